@@ -1,0 +1,68 @@
+import * as vscode from 'vscode';
+import { isCancellation, messageOf, UserError } from '../core/errors';
+import type { Task } from '../core/task';
+import { log } from './log';
+
+/** Registers a command whose failures reach the user through {@link reportError}. */
+export function registerCommand(
+  context: vscode.ExtensionContext,
+  id: string,
+  handler: (...args: unknown[]) => unknown,
+): void {
+  const guarded = async (...args: unknown[]) => {
+    try {
+      return await handler(...args);
+    } catch (error) {
+      reportError(error);
+      return undefined;
+    }
+  };
+  context.subscriptions.push(vscode.commands.registerCommand(id, guarded));
+}
+
+/** Says nothing of a cancellation, shows a user's error as it is, and points to the log for our own bugs. */
+export function reportError(error: unknown): void {
+  if (isCancellation(error)) return;
+  const expected = error instanceof UserError;
+  log().error(!expected && error instanceof Error ? error : messageOf(error));
+  const message = expected ? error.message : `Trellis met an unexpected error: ${messageOf(error)}`;
+  void vscode.window.showErrorMessage(withoutLinks(message), 'Show Log').then((choice) => {
+    if (choice) log().show();
+  });
+}
+
+/** Notifications turn `[text](command:…)` into a link that runs the command; users' text must stay text. */
+export function withoutLinks(text: string): string {
+  return text.replaceAll('](', ']\u200b(');
+}
+
+/** Call before anything that runs, fetches or connects. */
+export function requireTrust(): void {
+  if (vscode.workspace.isTrusted) return;
+  throw new UserError(
+    'Trellis runs nothing in an untrusted workspace.',
+    'Use "Workspaces: Manage Workspace Trust" to trust this one.',
+  );
+}
+
+/** Runs `work` under a progress notification with a Cancel button. */
+export async function withProgress<T>(title: string, work: (task: Required<Task>) => Promise<T>): Promise<T> {
+  const options = {
+    location: vscode.ProgressLocation.Notification,
+    title: withoutLinks(title),
+    cancellable: true,
+  };
+  return vscode.window.withProgress(options, (progress, token) => {
+    const stop = new AbortController();
+    token.onCancellationRequested(() => stop.abort());
+    let shown = 0;
+    return work({
+      signal: stop.signal,
+      report(message, fraction) {
+        const increment = fraction === undefined ? undefined : (fraction - shown) * 100;
+        shown = fraction ?? shown;
+        progress.report({ message: withoutLinks(message), increment });
+      },
+    });
+  });
+}

@@ -1,0 +1,19 @@
+import type * as vscode from 'vscode';
+import { activateCluster } from './cluster/activate';
+import { activateExperiments } from './experiments/activate';
+import { activateHosts } from './hosts/activate';
+import { activateLanguage } from './language/activate';
+import { log } from './log';
+import { activateMap } from './map/activate';
+import { activateResults } from './results/activate';
+
+/** Wires the features together. Each is handed what it needs, and starts nothing until it has a use. */
+export function activate(context: vscode.ExtensionContext): void {
+  context.subscriptions.push(log());
+  const hosts = activateHosts(context);
+  const cluster = activateCluster(context, hosts);
+  const experiments = activateExperiments(context, hosts, cluster);
+  activateLanguage(context, hosts, cluster);
+  activateMap(context, cluster);
+  activateResults(context, hosts, experiments);
+}

@@ -1,0 +1,107 @@
+import { closeSync, openSync } from 'node:fs';
+import { once } from 'node:events';
+import { spawn } from 'node:child_process';
+import { CancelledError, codeOf } from '../errors';
+import {
+  DEFAULT_MAX_OUTPUT_BYTES,
+  DEFAULT_TIMEOUT_MS,
+  NOT_FOUND_EXIT_CODE,
+  type Command,
+  type CommandResult,
+  type RunOptions,
+} from './host';
+
+const HAS_PROCESS_GROUPS = process.platform !== 'win32';
+const CANNOT_EXECUTE_EXIT_CODE = 126;
+
+/** `Host.run` on this machine. */
+export async function runLocally(
+  [program, ...args]: Command,
+  options: RunOptions = {},
+): Promise<CommandResult> {
+  // Loading execa takes longer than a whole `trellis status`, so only those who need it pay.
+  const { execa } = await import('execa');
+  if (options.signal?.aborted) throw new CancelledError();
+  const child = execa(program, args, {
+    cwd: options.cwd,
+    env: environment(options),
+    extendEnv: false,
+    input: options.stdin ?? '',
+    detached: HAS_PROCESS_GROUPS,
+    buffer: false,
+    reject: false,
+  });
+
+  const stopped: { exceeded: CommandResult['exceeded'] } = { exceeded: null };
+  const stop = (limit: CommandResult['exceeded']) => {
+    stopped.exceeded ??= limit;
+    if (child.pid !== undefined) killGroup(child.pid);
+    // A descendant that left the group could hold the pipes open for ever.
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  const maxBytes = options.maxOutputBytes ?? DEFAULT_MAX_OUTPUT_BYTES;
+  const stdout = collect(child.stdout, maxBytes, () => stop('output'));
+  const stderr = collect(child.stderr, maxBytes, () => stop('output'));
+  const cancel = () => stop(null);
+  const deadline = setTimeout(stop, options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 'time');
+  options.signal?.addEventListener('abort', cancel);
+  const result = await child;
+  clearTimeout(deadline);
+  options.signal?.removeEventListener('abort', cancel);
+
+  if (options.signal?.aborted) throw new CancelledError();
+  if (child.pid === undefined) {
+    const missing = codeOf(result.cause) === 'ENOENT';
+    return {
+      exitCode: missing ? NOT_FOUND_EXIT_CODE : CANNOT_EXECUTE_EXIT_CODE,
+      stdout: '',
+      stderr: `${program}: ${missing ? 'not found' : (result.originalMessage ?? 'cannot be run')}`,
+      exceeded: null,
+    };
+  }
+  return { exitCode: result.exitCode ?? null, stdout: stdout(), stderr: stderr(), ...stopped };
+}
+
+/** `Host.startDetached` on this machine. With no pipes to mind, it needs nothing of execa. */
+export async function startLocally([program, ...args]: Command, log: string): Promise<void> {
+  const output = openSync(log, 'a');
+  try {
+    const child = spawn(program, args, {
+      detached: true,
+      stdio: ['ignore', output, output],
+      windowsHide: true,
+    });
+    child.unref();
+    await once(child, 'spawn');
+  } finally {
+    closeSync(output);
+  }
+}
+
+function environment({ env = {}, unsetEnv = [] }: RunOptions): NodeJS.ProcessEnv {
+  const isUnset = (name: string) =>
+    unsetEnv.some((pattern) =>
+      pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
+    );
+  return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !isUnset(name))), ...env };
+}
+
+function collect(stream: NodeJS.ReadableStream, maxBytes: number, onOverflow: () => void): () => string {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  stream.on('data', (chunk: Buffer) => {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > maxBytes) onOverflow();
+  });
+  return () => Buffer.concat(chunks, Math.min(size, maxBytes)).toString();
+}
+
+function killGroup(leader: number): void {
+  try {
+    process.kill(HAS_PROCESS_GROUPS ? -leader : leader, 'SIGKILL');
+  } catch (error) {
+    if (codeOf(error) !== 'ESRCH' && codeOf(error) !== 'EPERM') throw error;
+  }
+}

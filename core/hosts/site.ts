@@ -1,0 +1,35 @@
+import type { Task } from '../task';
+import type { Host } from './host';
+
+/** What a path in a config is for. A remote site uploads some kinds and keeps others between experiments. */
+export type PathRole = 'program' | 'afterscript' | 'input' | 'download' | 'folder';
+
+/** Turns the paths that a config writes into the absolute paths that its programs will see. */
+export interface SitePaths {
+  resolve(written: string, role: PathRole): string;
+  /** The matches as resolved inputs, in an order that is the same every time. */
+  glob(written: string): Promise<string[]>;
+}
+
+/**
+ * One project's place on the host that runs it. A site serves a single launch: it remembers the paths that
+ * it resolved, and changes nothing until `upload` or `download`.
+ */
+export interface Site extends SitePaths {
+  readonly host: Host;
+  /**
+   * Reasons to think twice about the files resolved so far, such as a binary for another processor.
+   * Throws a UserError for one that is certain to fail, such as a file missing from the cluster.
+   */
+  inspect(): Promise<string[]>;
+  /** Puts the files resolved so far where `resolve` and `glob` said they would be. */
+  upload(task: Task): Promise<void>;
+  /** Downloads to a resolved path unless a file is there; never leaves half a file. */
+  download(download: Download, task: Task): Promise<void>;
+}
+
+export interface Download {
+  readonly url: string;
+  readonly path: string;
+  readonly executable: boolean;
+}

@@ -1,0 +1,53 @@
+import { UserError } from '../errors';
+import { NOT_FOUND_EXIT_CODE, type CommandResult, type Host, type RunOptions } from '../hosts/host';
+
+/** For every command but sbatch: users' variables filter rows and change formats, even under explicit flags. */
+export const QUERY_OPTIONS = {
+  unsetEnv: ['SQUEUE_*', 'SINFO_*', 'SACCT_*', 'SCONTROL_*', 'SCANCEL_*', 'SLURM_CLUSTERS'],
+  env: { SLURM_TIME_FORMAT: '%s', SLURM_BITSTR_LEN: '0', LC_ALL: 'C' },
+} as const satisfies RunOptions;
+
+/** A Slurm command failed; `words` is what it said. */
+export class SlurmError extends UserError {
+  constructor(
+    readonly words: string,
+    readonly kind: 'missing' | 'unreachable' | 'refused',
+    reason: string,
+    nextStep: string,
+  ) {
+    super(reason, nextStep);
+  }
+}
+
+const UNREACHABLE =
+  /timed out|Unable to contact|connect failure|Connection refused|Zero Bytes were transmitted/i;
+
+/** The output of a Slurm command that succeeded; otherwise throws its {@link slurmError}. */
+export function outputOf(host: Host, program: string, result: CommandResult, nextStep?: string): string {
+  if (result.exitCode === 0 && !result.exceeded) return result.stdout;
+  throw slurmError(host, program, result, nextStep);
+}
+
+/** Slurm's own words about a failed command. `nextStep` is the advice for a refusal. */
+export function slurmError(
+  host: Host,
+  program: string,
+  result: CommandResult,
+  nextStep = 'Mend what Slurm names, then try again.',
+): SlurmError {
+  const words = result.stderr.trim() || result.stdout.trim().slice(0, 2000);
+  if (result.exitCode === NOT_FOUND_EXIT_CODE) {
+    const reason = `Slurm was not found on ${host.name ?? 'this machine'}: ${program} is not on the PATH.`;
+    const advice =
+      host.name === null
+        ? 'Run locally instead, or reach a cluster over SSH with "Trellis: Add Cluster" (--host on the command line).'
+        : 'Give the host a set-up command that loads Slurm, such as "module load slurm".';
+    return new SlurmError(words, 'missing', reason, advice);
+  }
+  const said =
+    result.exceeded === 'time' ? `${program} did not answer in time.` : `${program} said: "${words}".`;
+  if (result.exceeded === 'time' || UNREACHABLE.test(words)) {
+    return new SlurmError(words, 'unreachable', said, 'Slurm may be busy or down. Try again in a while.');
+  }
+  return new SlurmError(words, 'refused', said, nextStep);
+}

@@ -1,0 +1,67 @@
+// Bundles the extension, the language server, the command line and the webviews into dist/.
+import { readFile, rm } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { globSync } from 'tinyglobby';
+
+/** Gives `import text from './file?raw'` the meaning that it has in the tests' bundler. */
+const rawText: Plugin = {
+  name: 'raw-text',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\?raw$/ }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path.slice(0, -'?raw'.length)),
+      suffix: '?raw',
+    }));
+    bundler.onLoad({ filter: /./ }, async ({ path, suffix }) =>
+      suffix === '?raw' ? { contents: await readFile(path), loader: 'text' } : undefined,
+    );
+  },
+};
+
+const shared: BuildOptions = {
+  bundle: true,
+  minify: !process.argv.includes('--debug'),
+  sourcemap: 'linked',
+  outdir: 'dist',
+  plugins: [rawText],
+  logLevel: 'warning',
+};
+
+const node: BuildOptions = {
+  ...shared,
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  // ssh2 tries these native modules and does without them.
+  external: ['vscode', 'cpu-features', '*.node'],
+};
+
+await rm('dist', { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...node,
+    entryPoints: { extension: 'client/extension.ts' },
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+  }),
+  // Split into chunks, so that a verb loads only what it uses. The editor's server is `cli.js lsp`.
+  build({
+    ...node,
+    entryPoints: { cli: 'cli/main.ts' },
+    format: 'esm',
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
+    banner: {
+      js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url),__dirname='.';",
+    },
+  }),
+  build({
+    ...shared,
+    entryPoints: globSync('webview/*/main.ts').map((file) => ({
+      in: file,
+      out: `webview/${basename(dirname(file))}`,
+    })),
+    format: 'iife',
+    target: 'es2022',
+  }),
+]);

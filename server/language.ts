@@ -1,0 +1,99 @@
+import type { Edit, Problem, Rule, Span } from '../core/text/problem';
+import type { Workspace } from './workspace';
+
+/**
+ * One kind of file. A language takes text and offsets and returns plain values; only `server/lsp/` knows
+ * the protocol, so `trellis check` runs the same code without it.
+ */
+export interface Language {
+  /** The editor's language id. */
+  readonly id: string;
+  /** Every code that `check` can give. */
+  readonly rules: readonly Rule[];
+  /** Whether a file is of this language, for callers that have no language id. */
+  matches(path: string): boolean;
+  check(document: Document, workspace: Workspace): Answer<Problem[]>;
+  complete?(document: Document, offset: number, workspace: Workspace): Answer<Completion[]>;
+  hover?(document: Document, offset: number, workspace: Workspace): Answer<Hover | undefined>;
+  outline?(document: Document): OutlineItem[];
+  foldingRanges?(document: Document): Span[];
+  links?(document: Document, workspace: Workspace): Answer<Link[]>;
+  definition?(document: Document, offset: number, workspace: Workspace): Answer<Place[]>;
+  references?(document: Document, offset: number, workspace: Workspace): Answer<Reference[]>;
+  /** The span that a rename at `offset` would replace, if anything there can be renamed. */
+  prepareRename?(document: Document, offset: number, workspace: Workspace): Answer<Span | undefined>;
+  /** Throws a UserError for a name that cannot be used. */
+  rename?(document: Document, offset: number, name: string, workspace: Workspace): Answer<FileEdit[]>;
+  inlayHints?(document: Document, workspace: Workspace): Answer<InlayHint[]>;
+  codeLenses?(document: Document, workspace: Workspace): Answer<CodeLens[]>;
+}
+
+export type Answer<T> = T | Promise<T>;
+
+/** The same object is handed out until the text changes, so a WeakMap can cache its parse. */
+export interface Document {
+  readonly path: string;
+  readonly text: string;
+  /** How the file on disk is encoded. `text` never holds the byte-order mark. */
+  readonly encoding: 'utf-8' | 'utf-8-bom' | 'utf-16' | 'legacy';
+}
+
+export interface Place {
+  readonly path: string;
+  readonly span: Span;
+}
+
+export interface Reference extends Place {
+  readonly isDeclaration: boolean;
+}
+
+export interface FileEdit extends Edit {
+  readonly path: string;
+}
+
+export interface Completion {
+  readonly label: string;
+  readonly kind: 'key' | 'table' | 'value' | 'name' | 'file' | 'folder' | 'snippet';
+  /** What the completion replaces. */
+  readonly span: Span;
+  /** In snippet syntax; the label, as plain text, when absent. */
+  readonly snippet?: string;
+  readonly detail?: string;
+  /** Markdown. */
+  readonly documentation?: string;
+  /** Open the list again after inserting, as after a key whose values are known. */
+  readonly retrigger?: boolean;
+}
+
+export interface Hover {
+  readonly span: Span;
+  readonly markdown: string;
+}
+
+export interface OutlineItem {
+  readonly name: string;
+  readonly kind: 'section' | 'record' | 'key';
+  readonly detail?: string;
+  readonly span: Span;
+  readonly nameSpan: Span;
+  readonly children?: readonly OutlineItem[];
+}
+
+export interface Link {
+  readonly span: Span;
+  /** An absolute path or a URL. */
+  readonly target: string;
+}
+
+export interface InlayHint {
+  readonly offset: number;
+  readonly label: string;
+  readonly tooltip?: string;
+}
+
+export interface CodeLens {
+  readonly span: Span;
+  readonly title: string;
+  /** An editor command, which gets the document's URI as its argument. */
+  readonly command: string;
+}
