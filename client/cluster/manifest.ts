@@ -1,0 +1,4 @@
+import type { Contribution } from '../contribution';
+import { settings } from './settings';
+
+export default { settings } satisfies Contribution;

@@ -1,0 +1,59 @@
+import { compressHostlist, sortHosts } from '../hostlist';
+import { parseLimit } from '../time';
+import type { ClusterUser, Partition } from './model';
+import type { NodeRecord } from './nodes';
+import { parseRecords, type Fields } from './scontrol';
+import { commaList, groupBy, optional } from './values';
+
+/** Reads `scontrol show partition`. */
+export function parsePartitions(output: string, user: ClusterUser): Partition[] {
+  return parseRecords(output, 'PartitionName').map((fields) => {
+    const groups = allowed(fields.get('AllowGroups'));
+    const isOpen = user.role !== 'user' || (groups?.some((group) => user.groups.includes(group)) ?? true);
+    return { ...parsePartition(fields), hidden: fields.get('Hidden') === 'YES' || !isOpen };
+  });
+}
+
+/** Brings partitions read earlier up to date with sinfo's rows, which have all but their rarer limits. */
+export function updatePartitions(known: readonly Partition[], records: readonly NodeRecord[]): Partition[] {
+  const rows = groupBy(records, (record) => record.PartitionName ?? '');
+  const partitions = new Map(known.map((partition) => [partition.name, partition]));
+  // sinfo has no row for a partition without nodes; any other that it leaves out is gone.
+  for (const { name, nodes } of known) if (nodes !== '' && !rows.has(name)) partitions.delete(name);
+  for (const [name, members] of rows) {
+    if (name === '') continue;
+    const [{ Available = '', Partition, Time, DefaultTime }] = members;
+    partitions.set(name, {
+      ...(partitions.get(name) ?? parsePartition(new Map([['PartitionName', name]]))),
+      state: Available === 'inact' ? 'INACTIVE' : Available.toUpperCase(),
+      isDefault: Partition === `${name}*`,
+      nodes: compressHostlist(sortHosts(members.flatMap(({ NodeList }) => optional(NodeList) ?? []))),
+      maxSeconds: parseLimit(Time),
+      defaultSeconds: parseLimit(DefaultTime),
+    });
+  }
+  return [...partitions.values()];
+}
+
+function parsePartition(fields: Fields): Partition {
+  const limit = (key: string) => Number(fields.get(key)) || null;
+  return {
+    name: fields.get('PartitionName') ?? '',
+    state: fields.get('State') ?? '',
+    isDefault: fields.get('Default') === 'YES',
+    hidden: false,
+    nodes: optional(fields.get('Nodes')) ?? '',
+    maxSeconds: parseLimit(fields.get('MaxTime')),
+    defaultSeconds: parseLimit(fields.get('DefaultTime')),
+    maxNodes: limit('MaxNodes'),
+    maxCpusPerNode: limit('MaxCPUsPerNode'),
+    maxMemoryPerNodeMb: limit('MaxMemPerNode'),
+    maxMemoryPerCpuMb: limit('MaxMemPerCPU'),
+    allowedAccounts: allowed(fields.get('AllowAccounts')),
+    deniedAccounts: commaList(fields.get('DenyAccounts')),
+  };
+}
+
+function allowed(text = 'ALL'): string[] | null {
+  return text === 'ALL' ? null : commaList(text);
+}

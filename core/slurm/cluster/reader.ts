@@ -1,0 +1,128 @@
+import type { Command, CommandResult, Host } from '../../hosts/host';
+import { outputOf, QUERY_OPTIONS } from '../commands';
+import { newToken, splitRecords } from '../delimited';
+import { makeContact, parseSwitches, type Contact } from './contact';
+import { JOB_FIELDS, jobsCommand, parseJobs } from './jobs';
+import type { ClusterSnapshot } from './model';
+import { NODE_FIELDS, nodesCommand, parseNodes } from './nodes';
+import { parsePartitions, updatePartitions } from './partitions';
+import { parseReservations } from './reservations';
+
+/** Every so many polls, the third command reads the partitions' rarer limits instead of the reservations. */
+export const POLLS_BETWEEN_PARTITION_READS = 10;
+
+export interface ReadOptions {
+  readonly allUsers?: boolean;
+}
+
+/** What an action may have changed besides jobs and nodes, which every poll reads. */
+export type Changed = 'partitions' | 'reservations' | 'everything';
+
+/** Reads a cluster once. To read it again, keep a {@link ClusterReader}. */
+export function readCluster(host: Host, options: ReadOptions = {}): Promise<ClusterSnapshot> {
+  return new ClusterReader().read(host, options);
+}
+
+/** Reads one cluster: with up to 7 Slurm commands at first, then with 3 in one round trip. */
+export class ClusterReader {
+  private last: ClusterSnapshot | undefined;
+  private changed: Changed | undefined;
+  private pollsSincePartitions = 0;
+
+  /** Makes the next read look at what has changed. */
+  expect(changed: Changed): void {
+    this.changed = this.changed === undefined || this.changed === changed ? changed : 'everything';
+  }
+
+  async read(host: Host, { allUsers = false }: ReadOptions = {}): Promise<ClusterSnapshot> {
+    const changed = this.changed;
+    this.changed = undefined;
+    const last = changed === 'everything' ? undefined : this.last;
+    try {
+      const contact = last ? { ...last, hasTopology: false } : await makeContact(host);
+      const topics: Topic[] = last ? [this.nextTopic(changed)] : ['partitions', 'reservations'];
+      if (contact.hasTopology) topics.push('topology');
+      const snapshot = await poll(host, { contact, last, topics, allUsers });
+      this.pollsSincePartitions = topics.includes('partitions') ? 0 : this.pollsSincePartitions + 1;
+      const isNew = (name: string) => !last?.partitions.some((known) => known.name === name);
+      if (!topics.includes('partitions') && snapshot.partitions.some(({ name }) => isNew(name))) {
+        this.pollsSincePartitions = POLLS_BETWEEN_PARTITION_READS;
+      }
+      return (this.last = snapshot);
+    } catch (error) {
+      if (changed) this.expect(changed);
+      throw error;
+    }
+  }
+
+  private nextTopic(changed: Changed | undefined): Topic {
+    if (changed === 'partitions' || changed === 'reservations') return changed;
+    return this.pollsSincePartitions >= POLLS_BETWEEN_PARTITION_READS ? 'partitions' : 'reservations';
+  }
+}
+
+const TOPICS = {
+  partitions: ['scontrol', '-a', 'show', 'partition'],
+  reservations: ['scontrol', 'show', 'reservation'],
+  topology: ['scontrol', 'show', 'topology'],
+} as const satisfies Record<string, Command>;
+
+type Topic = keyof typeof TOPICS;
+type Withheld = ClusterSnapshot['withheld'][number];
+
+interface Poll {
+  readonly contact: Contact;
+  /** The source of what this poll does not read. */
+  readonly last: ClusterSnapshot | undefined;
+  readonly topics: readonly Topic[];
+  readonly allUsers: boolean;
+}
+
+async function poll(host: Host, { contact, last, topics, allUsers }: Poll): Promise<ClusterSnapshot> {
+  const token = newToken();
+  const polledAt = Date.now();
+  const commands = [
+    jobsCommand(token, allUsers),
+    nodesCommand(token),
+    ...topics.map((topic) => TOPICS[topic]),
+  ];
+  const [queue, nodeRows, ...shown] = await host.runAll(commands, QUERY_OPTIONS);
+  const answers = new Map(topics.map((topic, place) => [topic, shown[place]]));
+  const withheld = new Set(last?.withheld);
+
+  /** A site's PrivateData may close a part of the cluster to its users; the rest still works. */
+  const textOf = (part: Withheld, program: string, result: CommandResult | undefined) => {
+    if (!result) return undefined;
+    withheld.delete(part);
+    if (result.exitCode === 0 || !/permission denied/i.test(result.stderr + result.stdout)) {
+      return outputOf(host, program, result);
+    }
+    withheld.add(part);
+    return '';
+  };
+
+  const jobs = await parseJobs(splitRecords(queue ? outputOf(host, 'squeue', queue) : '', JOB_FIELDS, token));
+  const records = splitRecords(textOf('nodes', 'sinfo', nodeRows) ?? '', NODE_FIELDS, token);
+  const partitionText = textOf('partitions', 'scontrol', answers.get('partitions'));
+  const reservationText = textOf('reservations', 'scontrol', answers.get('reservations'));
+  return {
+    host: host.name,
+    polledAt,
+    stale: null,
+    info: contact.info,
+    user: contact.user,
+    allUsers,
+    jobs,
+    nodes: await parseNodes(records),
+    partitions:
+      partitionText !== undefined
+        ? parsePartitions(partitionText, contact.user)
+        : withheld.has('nodes')
+          ? (last?.partitions ?? [])
+          : updatePartitions(last?.partitions ?? [], records),
+    reservations:
+      reservationText === undefined ? (last?.reservations ?? []) : parseReservations(reservationText),
+    switches: last?.switches ?? parseSwitches(answers.get('topology')?.stdout ?? ''),
+    withheld: [...withheld],
+  };
+}
