@@ -12,6 +12,9 @@ export interface Language {
   readonly rules: readonly Rule[];
   /** Whether a file is of this language, for callers that have no language id. */
   matches(path: string): boolean;
+  /** Whether a file is of this language although its name does not say so, as a shell script with `#SBATCH`. */
+  recognises?(document: Document, workspace: Workspace): boolean;
+  /** A problem whose code ends in `/encoding` is offered a fix that saves the file as plain UTF-8. */
   check(document: Document, workspace: Workspace): Answer<Problem[]>;
   complete?(document: Document, offset: number, workspace: Workspace): Answer<Completion[]>;
   hover?(document: Document, offset: number, workspace: Workspace): Answer<Hover | undefined>;

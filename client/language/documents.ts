@@ -1,0 +1,37 @@
+import * as vscode from 'vscode';
+
+const OWN_LANGUAGES = ['gourd', 'gres-conf', 'slurm-conf', 'slurmdbd-conf'];
+
+/** By name too, since another extension may have claimed these files for its own language. */
+const OWN_FILES = [
+  ...OWN_LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ scheme, language }))),
+  { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,gres.conf,slurm.conf,slurmdbd.conf}' },
+];
+
+/** Files that are ours only if their text shows it: batch scripts and input schemas. */
+const SHARED_FILES = [
+  {
+    filters: [
+      { scheme: 'file', language: 'shellscript' },
+      { scheme: 'untitled', language: 'shellscript' },
+      { scheme: 'file', pattern: '**/*.{sbatch,slurm}' },
+    ],
+    sign: /^[ \t]*#SBATCH/m,
+  },
+  { filters: [{ scheme: 'file', pattern: '**/*.toml' }], sign: /^[ \t]*\[\[[ \t]*inputs?[ \t]*\]\]/m },
+];
+
+/** The sign is looked for only this far into a file, since the search may run at each keystroke. */
+const HEAD = new vscode.Range(0, 0, 200, 0);
+
+/** What the server is shown once it runs. */
+export const DOCUMENT_FILTERS = [...OWN_FILES, ...SHARED_FILES.flatMap(({ filters }) => filters)];
+
+/** Whether a document is reason enough to start the server. */
+export function needsServer(document: vscode.TextDocument): boolean {
+  const matches = (selector: vscode.DocumentSelector) => vscode.languages.match(selector, document) > 0;
+  return (
+    matches(OWN_FILES) ||
+    SHARED_FILES.some(({ filters, sign }) => matches(filters) && sign.test(document.getText(HEAD)))
+  );
+}

@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { RELEASES } from '../../core/slurm/releases';
+import type { Contribution } from '../contribution';
+
+const HAS_GRES = 'editorLangId == gres-conf || editorLangId == slurm-conf';
+
+// The language server asks for these itself, as it does in any editor.
+const settings = {
+  'slurm.version': z
+    .enum(['auto', ...RELEASES])
+    .default('auto')
+    .meta({
+      scope: 'resource',
+      markdownDescription:
+        "The release of Slurm whose keys and rules apply. `auto` is the connected cluster's, or else the newest.",
+    }),
+  'gourd.strict': z.boolean().default(false).meta({
+    scope: 'resource',
+    markdownDescription: 'Warn of whatever Gourd 1.2.1 itself would refuse in a `gourd.toml`.',
+  }),
+};
+
+export default {
+  activationEvents: ['onLanguage:shellscript', 'onLanguage:toml'],
+  settings,
+  contributes: {
+    commands: [
+      { command: 'trellis.showNodeGres', title: "Show a Node's GRES", category: 'Trellis' },
+      { command: 'trellis.restartLanguageServer', title: 'Restart Language Server', category: 'Trellis' },
+    ],
+    menus: {
+      commandPalette: [
+        { command: 'trellis.showNodeGres', when: HAS_GRES },
+        { command: 'trellis.restartLanguageServer', when: 'trellis.languageServerStarted' },
+      ],
+      'editor/context': [{ command: 'trellis.showNodeGres', when: HAS_GRES, group: 'navigation@90' }],
+    },
+  },
+} satisfies Contribution;

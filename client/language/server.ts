@@ -1,0 +1,61 @@
+import * as vscode from 'vscode';
+import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
+import { CLUSTER_CHANGED, SAVE_AS_UTF8_COMMAND, type Message } from '../../core/language/messages';
+import type { ClusterMonitor } from '../cluster/activate';
+import { reportError } from '../commands';
+import type { Hosts } from '../hosts/activate';
+import { log } from '../log';
+import { DOCUMENT_FILTERS } from './documents';
+
+/** The running language server, kept informed of the cluster. */
+export class LanguageServer {
+  private readonly client: LanguageClient;
+
+  constructor(
+    context: vscode.ExtensionContext,
+    private readonly hosts: Hosts,
+    _cluster: ClusterMonitor,
+  ) {
+    this.client = new LanguageClient(
+      'trellis',
+      'Trellis',
+      { module: context.asAbsolutePath('dist/cli.js'), args: ['lsp'], transport: TransportKind.stdio },
+      { documentSelector: DOCUMENT_FILTERS, outputChannel: log(), middleware: { executeCommand } },
+    );
+    context.subscriptions.push(
+      this.client,
+      this.client.onDidChangeState(() => this.describeCluster()),
+      hosts.onDidChangeActive(() => this.describeCluster()),
+    );
+    void vscode.commands.executeCommand('setContext', 'trellis.languageServerStarted', true);
+    this.client.start().catch(reportError);
+  }
+
+  request<Params, Result>({ method }: Message<Params, Result>, params: Params): Promise<Result> {
+    return this.client.sendRequest<Result>(method, params);
+  }
+
+  restart(): Promise<void> {
+    return this.client.isRunning() ? this.client.restart() : this.client.start();
+  }
+
+  private describeCluster(): void {
+    if (this.client.state !== State.Running) return;
+    this.client
+      .sendNotification(CLUSTER_CHANGED.method, { remote: this.hosts.active !== null })
+      .catch(reportError);
+  }
+}
+
+/** The server rewrites the file on disk, which would clash with unsaved edits. */
+async function executeCommand(
+  command: string,
+  args: unknown[],
+  next: (command: string, args: unknown[]) => unknown,
+): Promise<unknown> {
+  const [uri] = args;
+  if (command === SAVE_AS_UTF8_COMMAND && typeof uri === 'string') {
+    await vscode.workspace.save(vscode.Uri.parse(uri));
+  }
+  return next(command, args);
+}
