@@ -1,0 +1,60 @@
+import { parseNumber } from './numbers';
+
+export type CustomMetric = readonly [name: string, value: number | string];
+
+/** Objects nested deeper than this in an afterscript's JSON make no columns. */
+export const MAX_METRIC_DEPTH = 4;
+
+const ASSIGNMENT = /^\s*([\p{L}_][\p{L}\p{N}_.%/()-]{0,79})\s*=(.*)$/u;
+
+/**
+ * The metrics in an afterscript's output: a lone number, which is named `value`; a JSON object; or the lines
+ * of the form `name=value` among others. A JSON object may also be the last line, below a log.
+ */
+export function customMetrics(output: string): CustomMetric[] {
+  const text = output.trim();
+  const lone = parseNumber(text);
+  if (!Number.isNaN(lone)) return [['value', lone]];
+  const whole = parseObject(text);
+  if (whole) return flatten(whole, '', 1);
+  const lines = text.split(/\r\n?|\n/);
+  return [...lines.flatMap(assignment), ...flatten(parseObject(lines.at(-1)?.trim() ?? '') ?? {}, '', 1)];
+}
+
+function assignment(line: string): CustomMetric[] {
+  const [, name, written = ''] = ASSIGNMENT.exec(line) ?? [];
+  const value = written.trim();
+  return name && value ? [[name, numberOrText(value)]] : [];
+}
+
+function numberOrText(text: string): number | string {
+  const number = parseNumber(text);
+  // A checksum or a seed of 16 digits or more would not survive as a number.
+  const exact = !/^[+-]?\d+$/.test(text) || Number.isSafeInteger(number);
+  return Number.isNaN(number) || !exact ? text : number;
+}
+
+function parseObject(text: string): object | null {
+  if (!text.startsWith('{')) return null;
+  try {
+    return JSON.parse(
+      text.replace(PYTHON_CONSTANT, (match, quoted?: string) => (quoted ? match : 'null')),
+    ) as object;
+  } catch {
+    return null;
+  }
+}
+
+/** Python's `json.dumps` writes NaN and Infinity, which JSON lacks. Strings are matched to be skipped. */
+const PYTHON_CONSTANT = /("(?:[^"\\]|\\.)*"?)|-?Infinity|NaN/g;
+
+function flatten(object: object, prefix: string, depth: number): CustomMetric[] {
+  return Object.entries(object).flatMap(([key, value]: [string, unknown]): CustomMetric[] => {
+    const name = prefix + key;
+    if (typeof value === 'number') return Number.isFinite(value) ? [[name, value]] : [];
+    if (typeof value === 'string') return [[name, numberOrText(value)]];
+    if (typeof value === 'boolean') return [[name, String(value)]];
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) return [];
+    return depth < MAX_METRIC_DEPTH ? flatten(value, `${name}.`, depth + 1) : [];
+  });
+}

@@ -1,0 +1,198 @@
+// Puts a figure in the plotting library's terms.
+import type { EChartsOption, SeriesOption, XAXisComponentOption } from 'echarts';
+import { oneLine } from '../export';
+import { significant } from '../numbers';
+import { canShow, fractionAlong, ticksOf } from './axes';
+import type { Axis, Figure, Point, Series, Stroke } from './figure';
+import { frameOf, LEGEND, PADDING, shorten, xLabels, yTitleGap, type Frame, type Size } from './layout';
+import { colourOf, HEAT, symbolOf, type Look } from './palette';
+import { thin } from './thin';
+
+/** A line with more points than this has a symbol only on some. */
+const MOST_SYMBOLS = 60;
+/** A series with more points than this is drawn small, and as one shape. */
+const MOST_LARGE_POINTS = 1000;
+
+export function chartOption(figure: Figure, look: Look, size: Size): EChartsOption {
+  const frame = frameOf(figure, look, size);
+  const textStyle = { color: look.foreground, fontFamily: look.font, fontSize: look.fontSize };
+  const { slanted, titleGap } = xLabels(figure, look, frame.width);
+  const axisOf = figure.colours ? cellAxis : valueAxis;
+  return {
+    animation: false,
+    backgroundColor: look.background,
+    textStyle,
+    grid: { ...frame, outerBoundsMode: 'none' },
+    xAxis: axisOf(figure.x, look, titleGap, slanted),
+    yAxis: axisOf(figure.y, look, yTitleGap(figure, look), false) as EChartsOption['yAxis'],
+    title: {
+      text: oneLine(figure.caption ?? ''),
+      left: 'center',
+      bottom: 2,
+      textStyle: {
+        ...textStyle,
+        fontSize: look.fontSize - 2,
+        fontWeight: 'normal',
+        width: size.width - 2 * PADDING,
+        overflow: 'break',
+      },
+    },
+    ...(figure.colours ? cells(figure, figure.colours, look, frame) : marks(figure, look, frame)),
+  };
+}
+
+function commonAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean) {
+  const lineStyle = { color: look.foreground, opacity: 0.7 };
+  return {
+    name: oneLine(axis.title),
+    nameLocation: 'middle',
+    nameGap,
+    nameMoveOverlap: false,
+    nameTextStyle: { color: look.foreground, fontSize: look.fontSize },
+    axisLine: { show: true, onZero: false, lineStyle },
+    axisTick: { show: true, lineStyle },
+    axisLabel: { color: look.foreground, fontSize: look.fontSize - 1, rotate: slanted ? 45 : 0 },
+  } as const;
+}
+
+/** The library places everything from 0 to 1; the scale and its ticks are ours. */
+function valueAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): XAXisComponentOption {
+  const common = commonAxis(axis, look, nameGap, slanted);
+  const labels = new Map(ticksOf(axis).map(({ value, label }) => [along(axis, value), shorten(label)]));
+  const customValues = [...labels.keys()];
+  return {
+    ...common,
+    type: 'value',
+    min: 0,
+    max: 1,
+    axisTick: { ...common.axisTick, customValues },
+    axisLabel: { ...common.axisLabel, customValues, formatter: (value: number) => labels.get(value) ?? '' },
+    splitLine: { lineStyle: { color: look.foreground, opacity: 0.12 } },
+  };
+}
+
+function cellAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): XAXisComponentOption {
+  const common = commonAxis(axis, look, nameGap, slanted);
+  const shown = new Set(ticksOf(axis).map(({ value }) => value));
+  return {
+    ...common,
+    type: 'category',
+    data: axis.ticks?.map(({ label }) => shorten(label)),
+    axisTick: { show: false },
+    axisLabel: { ...common.axisLabel, interval: (index: number) => shown.has(index) },
+  };
+}
+
+function along(axis: Axis, value: number): number {
+  return Math.round(fractionAlong(axis, value) * 1e6) / 1e6;
+}
+
+function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
+  const guideStyle = { color: look.foreground, opacity: 0.45, width: 1, type: 'dashed' } as const;
+  return {
+    legend: {
+      top: PADDING - 5,
+      left: 'center',
+      itemWidth: 11,
+      itemHeight: 11,
+      itemGap: LEGEND.gap,
+      textStyle: { color: look.foreground, fontSize: look.fontSize },
+      inactiveColor: '#888888',
+      data: figure.series.map(({ name, style }) => ({
+        name: oneLine(name),
+        icon: symbolOf(style),
+        itemStyle: { color: colourOf(style, look), opacity: 1, borderWidth: 0 },
+      })),
+    },
+    series: [
+      { ...lines(figure, figure.guides ?? []), lineStyle: guideStyle },
+      ...figure.series.flatMap((series) => seriesMarks(figure, series, look, frame)),
+    ],
+  };
+}
+
+function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): SeriesOption[] {
+  const [name, color] = [oneLine(series.name), colourOf(series.style, look)];
+  const points = thin(series, figure, frame);
+  const path: Stroke = series.joined ? points.map(({ x, y }) => [x, y]) : [];
+  const stride = series.joined && points.length > MOST_SYMBOLS ? Math.ceil(points.length / 20) : 1;
+  const marked = points.filter(
+    (point, index) => point.partial === true || (points.length - 1 - index) % stride === 0,
+  );
+  const crowded = marked.length > MOST_LARGE_POINTS;
+  const symbols = (own: readonly Point[], itemStyle: object): SeriesOption => ({
+    type: 'scatter',
+    name,
+    silent: true,
+    z: 3,
+    symbol: symbolOf(series.style),
+    symbolSize: crowded ? 3 : 8,
+    large: crowded,
+    largeThreshold: 0,
+    progressive: 0,
+    itemStyle,
+    data: own.map(({ x, y }) => [along(figure.x, x), along(figure.y, y)]),
+  });
+  return [
+    symbols(
+      marked.filter((point) => !point.partial),
+      { color, opacity: series.joined ? 1 : 0.75 },
+    ),
+    symbols(
+      marked.filter((point) => point.partial),
+      { color: look.background, borderColor: color, borderWidth: 1.5, opacity: 1 },
+    ),
+    { ...lines(figure, [path]), name, lineStyle: { color, width: 2 } },
+    { ...lines(figure, series.strokes ?? []), name, lineStyle: { color, width: 1.5 } },
+  ];
+}
+
+function lines({ x, y }: Figure, strokes: readonly Stroke[]) {
+  const gap = [NaN, NaN];
+  const data = strokes.flatMap((stroke) => [...stroke.map((at) => [along(x, at[0]), along(y, at[1])]), gap]);
+  return { type: 'line', silent: true, symbol: 'none', z: 2, data } as const;
+}
+
+function cells(figure: Figure, scale: Axis, look: Look, frame: Frame): EChartsOption {
+  const [width, height] = [frame.width / (figure.x.max + 0.5), frame.height / (figure.y.max + 0.5)];
+  const roomy = width >= look.fontSize * 3.4 && height >= look.fontSize * 1.3;
+  const data = (figure.series[0]?.points ?? []).map(({ x, y, colour = NaN, partial }) => {
+    const solved = !Number.isNaN(colour);
+    const heat = canShow(scale, colour) ? fractionAlong(scale, colour) : 0;
+    const text = solved ? `${roomy ? significant(colour, 3) : ''}${partial ? '*' : ''}` : '×';
+    const ink = heat > 0.55 ? '#000000' : '#ffffff';
+    return {
+      value: [x, y, heat],
+      label: { show: text !== '', formatter: text, color: solved ? ink : look.foreground },
+      ...(!solved && { itemStyle: { color: look.background } }),
+    };
+  });
+  const textStyle = { color: look.foreground, fontSize: look.fontSize - 1 };
+  const barHeight = Math.min(260, frame.height - 4 * look.fontSize);
+  return {
+    visualMap: {
+      type: 'continuous',
+      min: 0,
+      max: 1,
+      inRange: { color: HEAT },
+      text: [
+        `${oneLine(scale.title).replace(' (', '\n(')}\n${significant(scale.max, 3)}`,
+        significant(scale.min, 3),
+      ],
+      textStyle,
+      left: frame.left + frame.width + 8,
+      top: 'middle',
+      itemWidth: 16,
+      itemHeight: Math.max(20, barHeight),
+      hoverLink: false,
+    },
+    series: {
+      type: 'heatmap',
+      silent: true,
+      progressive: 0,
+      label: { fontSize: look.fontSize - 1 },
+      itemStyle: { borderColor: look.background, borderWidth: Math.min(width, height) > 12 ? 1 : 0 },
+      data,
+    },
+  };
+}
