@@ -9,7 +9,7 @@ export async function yieldingForEach<T>(
   let index = 0;
   for (const item of items) {
     visit(item, index++);
-    if (index % 16 !== 0 || Date.now() < sliceEnd) continue;
+    if (Date.now() < sliceEnd) continue;
     await new Promise((resume) => setTimeout(resume, 0));
     sliceEnd = Date.now() + SLICE_MS;
   }

@@ -18,12 +18,33 @@ const rawText: Plugin = {
   },
 };
 
+/** `import text from './file?bundle'` embeds a program, bundled so that Node can run it by itself. */
+const bundledText: Plugin = {
+  name: 'bundled-text',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\?bundle$/ }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path.replace(/\?bundle$/, '.ts')),
+      namespace: 'bundle',
+    }));
+    bundler.onLoad({ filter: /./, namespace: 'bundle' }, async ({ path }) => {
+      const { outputFiles } = await build({
+        entryPoints: [path],
+        bundle: true,
+        minify: true,
+        platform: 'node',
+        write: false,
+      });
+      return { contents: outputFiles[0]?.text, loader: 'text' };
+    });
+  },
+};
+
 const shared: BuildOptions = {
   bundle: true,
   minify: !process.argv.includes('--debug'),
   sourcemap: 'linked',
   outdir: 'dist',
-  plugins: [rawText],
+  plugins: [rawText, bundledText],
   logLevel: 'warning',
 };
 

@@ -24,6 +24,9 @@ export function isFinished(state: RunState): boolean {
 /** `local` is a pool of processes on the experiment's host, which may be a remote workstation. */
 export type RunMode = 'local' | 'slurm';
 
+/** How the comment of an experiment's Slurm job begins. */
+export const JOB_COMMENT_PREFIX = 'trellis:';
+
 /** What never changes about an experiment. */
 export interface ExperimentInfo {
   readonly number: number;
@@ -124,6 +127,10 @@ export interface ExperimentStatus {
   readonly countsByProgram: readonly StateCounts[];
   /** Whether any run is pending or running. */
   readonly active: boolean;
+  /** Whether unscheduled runs wait for room in Slurm's queue, which a watcher's refresh gives them. */
+  readonly waitingForRoom: boolean;
+  /** How many finished runs have not had their afterscript yet. */
+  readonly afterscriptsDue: number;
   /** Things to tell the user: why runs are held back, why the queue could not be read, overlapping labels. */
   readonly notices: readonly string[];
   /** Why the host could not be asked, when the runs are as last seen. */

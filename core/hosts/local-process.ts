@@ -10,8 +10,8 @@ import {
   type CommandResult,
   type RunOptions,
 } from './host';
+import { HAS_PROCESS_GROUPS, killGroup } from './processes';
 
-const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 const CANNOT_EXECUTE_EXIT_CODE = 126;
 
 /** `Host.run` on this machine. */
@@ -96,12 +96,4 @@ function collect(stream: NodeJS.ReadableStream, maxBytes: number, onOverflow: ()
     if (size > maxBytes) onOverflow();
   });
   return () => Buffer.concat(chunks, Math.min(size, maxBytes)).toString();
-}
-
-function killGroup(leader: number): void {
-  try {
-    process.kill(HAS_PROCESS_GROUPS ? -leader : leader, 'SIGKILL');
-  } catch (error) {
-    if (codeOf(error) !== 'ESRCH' && codeOf(error) !== 'EPERM') throw error;
-  }
 }

@@ -1,0 +1,251 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../errors';
+import type { ResourceLimits } from '../gourd/config';
+import type { Host } from '../hosts/host';
+import { readQueue, type QueueSource } from '../slurm/submit/queue';
+import type { Task } from '../task';
+import { runAfterscripts, type AfterscriptOptions } from './afterscripts';
+import { createLabeller, type Labeller } from './labeller';
+import { Ledger } from './ledger';
+import { cancelRuns } from './lifecycle/cancel';
+import { deleteExperiment, removeFiles } from './lifecycle/delete';
+import { addReruns } from './lifecycle/rerun';
+import { schedule, type Turn } from './lifecycle/schedule';
+import type { ExperimentInfo, ExperimentStatus, RunPaths } from './model';
+import { Observation } from './observation';
+import { hasOpenRuns, observe, type Mender } from './observe';
+import { cancelTasks } from './slurm/cancel';
+import { SCRIPT_FILE } from './slurm/launch';
+import { slurmLog } from './slurm/script';
+import { deriveStatus } from './status';
+import { toRanges } from './store/ranges';
+import type { StoredPlan } from './store/store';
+
+export interface RefreshOptions {
+  /** Whoever refreshes often passes a source that spares Slurm. By default `squeue` is asked each time. */
+  readonly queue?: QueueSource;
+  /** For a watcher: at each new reading of the queue, submit what now fits and withdraw skipped runs. */
+  readonly tend?: boolean;
+  /** False leaves afterscripts for later. */
+  readonly afterscripts?: AfterscriptOptions | false;
+}
+
+/** How long a cancellation waits for a pool to have killed its runs. */
+const KILL_PATIENCE_MS = 10_000;
+const SHORT_PAUSE_MS = 10;
+
+/**
+ * A stored experiment, and all that can be done with it. Any number of processes may hold one at once.
+ * Methods that take a host need the one that `info.host` names.
+ */
+export class Experiment {
+  private observation = new Observation();
+  private tendedAt?: number;
+  private previousWork: Promise<unknown> = Promise.resolve();
+
+  private constructor(
+    private readonly ledger: Ledger,
+    private readonly labeller: Labeller,
+    private latest: ExperimentStatus,
+  ) {}
+
+  /** Reads the store alone; it runs nothing and needs no host. */
+  static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Experiment> {
+    const ledger = await Ledger.open(experimentsFolder, number, justStored);
+    const labeller = await createLabeller(ledger.record);
+    const status = await deriveStatus({ ledger, labeller, observation: new Observation(), stale: null }, []);
+    return new Experiment(ledger, labeller, status);
+  }
+
+  get info(): ExperimentInfo {
+    return this.ledger.record.info;
+  }
+
+  /** The command line's flags for reaching the host, as given at launch. */
+  get connection(): Readonly<Record<string, string>> {
+    return this.ledger.record.connection;
+  }
+
+  /** Whether a refresh has anything to ask or run on the host. */
+  get needsHost(): boolean {
+    const { runs, afterscriptsDue, waitingForRoom } = this.latest;
+    const afterscripts = afterscriptsDue > 0 || runs.some((run) => run.afterscriptError !== null);
+    return afterscripts || waitingForRoom || hasOpenRuns(this.ledger);
+  }
+
+  /** As last seen. */
+  status(): ExperimentStatus {
+    return this.latest;
+  }
+
+  /** Throws a UserError for a run that does not exist. */
+  paths(id: number): RunPaths {
+    return this.ledger.paths(id);
+  }
+
+  /** The folders on the host that hold every run's outputs and metrics. */
+  get folders(): { output: string; metrics: string } {
+    return { output: this.ledger.layout.output, metrics: this.ledger.layout.metrics };
+  }
+
+  /** The batch script of a submitted run, and Slurm's own output for its task. */
+  slurmPaths(id: number): { script: string; log: string } | null {
+    const { index, layout, record } = this.ledger;
+    const batch = index.batchOf[id];
+    if (!record.slurm || typeof batch?.jobId !== 'number') return null;
+    const log = slurmLog(record.slurm, layout, batch.jobId, index.taskOf[id] ?? 0);
+    return { script: layout.batch(batch.tag, SCRIPT_FILE), log };
+  }
+
+  /** Takes in what other processes have stored, without the host. `stale` says why it cannot be asked. */
+  reload(stale: string | null = null): Promise<ExperimentStatus> {
+    return this.inOrder(async () => {
+      await this.ledger.sync();
+      return this.derive(stale);
+    });
+  }
+
+  /** Asks the host about the runs that have not finished, and runs the afterscripts that are due. */
+  async refresh(host: Host, options: RefreshOptions = {}): Promise<ExperimentStatus> {
+    await this.inOrder(async () => {
+      await this.ledger.sync();
+      await this.look(host, (change) => this.ledger.ifFree(change), options.queue);
+    });
+    if (options.tend) await this.tend(host, options.queue);
+    // Outside the order of work, so that a slow afterscript cannot hold up a cancellation.
+    const { afterscripts = {} } = options;
+    const ran = afterscripts && (await runAfterscripts(this.ledger, host, this.latest.runs, afterscripts));
+    return ran ? this.inOrder(() => this.derive()) : this.latest;
+  }
+
+  /** Launches the unscheduled runs, as far as there is room. Returns how many it launched. */
+  continue(host: Host, task: Task = {}, queue?: QueueSource): Promise<number> {
+    return this.takeTurn(host, { ...task, queue }, async (turn) => {
+      const { unscheduled } = this.latest.counts;
+      await schedule(turn, task);
+      return unscheduled - (await this.derive()).counts.unscheduled;
+    });
+  }
+
+  /** Cancels the unfinished runs among `ids`, or all of them. Returns those that it cancelled. */
+  async cancel(host: Host, ids?: readonly number[]): Promise<number[]> {
+    const cancelled = await this.takeTurn(host, {}, (turn) => cancelRuns(turn, this.existing(ids)));
+    const dying = () => cancelled.some((id) => this.latest.runs[id]?.state === 'running');
+    for (const deadline = Date.now() + KILL_PATIENCE_MS; dying() && Date.now() < deadline;) {
+      await this.pause(10 * SHORT_PAUSE_MS);
+      await this.refresh(host, { afterscripts: false });
+    }
+    return cancelled;
+  }
+
+  /** Repeats runs as new runs and launches them: see `rerunClosure` and `addReruns`. Returns the new ids. */
+  rerun(
+    host: Host,
+    ids: readonly number[],
+    options: Parameters<typeof addReruns>[2] & Task = {},
+  ): Promise<number[]> {
+    return this.takeTurn(host, options, async (turn) => {
+      const added = await addReruns(turn, this.existing(ids), options);
+      await schedule({ ...turn, runs: (await this.derive()).runs }, options);
+      return added;
+    });
+  }
+
+  /** Changes limits for the unscheduled runs among `ids`, or all of them. Returns those that it changed. */
+  setLimits(host: Host, limits: ResourceLimits, ids?: readonly number[]): Promise<number[]> {
+    return this.takeTurn(host, {}, async ({ save, runs }) => {
+      const chosen = this.existing(ids).filter((id) => runs[id]?.state === 'unscheduled');
+      if (chosen.length > 0)
+        await save({ limits: [...this.ledger.state.limits, { runs: toRanges(chosen), limits }] });
+      return chosen;
+    });
+  }
+
+  /** Removes the experiment and its runs' files for good. Refuses while runs are going. */
+  delete(host: Host): Promise<void> {
+    return this.takeTurn(host, {}, async () => {
+      if (!this.latest.active) return deleteExperiment(this.ledger, host);
+      throw new UserError(
+        `Experiment ${this.info.number} has runs that are still going.`,
+        'Cancel it first.',
+      );
+    });
+  }
+
+  /** Takes back an experiment of which nothing was ever launched. Returns whether that was so. */
+  discardIfUnlaunched(host: Host): Promise<boolean> {
+    return this.inOrder(() =>
+      this.ledger.exclusively(async () => {
+        if (this.ledger.state.batches.length > 0) return false;
+        await removeFiles(this.ledger, host);
+        return true;
+      }),
+    );
+  }
+
+  /** Waits between refreshes, but no longer than it takes a pool on this machine to finish. */
+  async pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    const { state, layout } = this.ledger;
+    const tag = this.info.host === null && this.info.mode === 'local' ? state.batches.at(-1)?.tag : undefined;
+    const done = tag === undefined ? undefined : layout.batch(tag, 'done');
+    if (done === undefined) return sleep(milliseconds, undefined, { signal });
+    const deadline = Date.now() + milliseconds;
+    do await sleep(SHORT_PAUSE_MS, undefined, { signal });
+    while (Date.now() < deadline && !existsSync(done));
+  }
+
+  private async tend(host: Host, queue: QueueSource | undefined): Promise<void> {
+    const askedAt =
+      this.observation.queueAskedAt ?? (this.latest.waitingForRoom ? (await queue?.())?.askedAt : undefined);
+    if (queue && askedAt === this.tendedAt) return;
+    this.tendedAt = askedAt;
+    const { runs, waitingForRoom } = this.latest;
+    const isStranded = (id: number) => runs[id]?.state === 'skipped' && this.observation.sightings.has(id);
+    if (this.info.mode === 'slurm' && runs.some(({ id }) => isStranded(id)))
+      await cancelTasks(this.ledger, host, isStranded);
+    if (waitingForRoom) await this.continue(host, {}, queue);
+  }
+
+  private takeTurn<T>(
+    host: Host,
+    options: Task & { queue?: QueueSource },
+    work: (turn: Turn) => Promise<T>,
+  ): Promise<T> {
+    const { ledger } = this;
+    return this.inOrder(() =>
+      ledger.exclusively(async (save) => {
+        await this.look(host, (change) => change(save), options.queue);
+        const before = ledger.state;
+        try {
+          return await work({ ledger, host, save, runs: this.latest.runs });
+        } finally {
+          if (ledger.state !== before) await this.derive();
+        }
+      }, options.signal),
+    );
+  }
+
+  private async look(host: Host, mend: Mender, queue: QueueSource = () => readQueue(host)): Promise<void> {
+    this.observation = await observe(this.ledger, host, queue, mend);
+    await this.derive();
+  }
+
+  private async derive(stale: string | null = null): Promise<ExperimentStatus> {
+    const { ledger, observation, labeller } = this;
+    this.latest = await deriveStatus({ ledger, observation, labeller, stale }, this.latest.runs);
+    return this.latest;
+  }
+
+  private existing(ids: readonly number[] | undefined): readonly number[] {
+    for (const id of ids ?? []) this.ledger.run(id);
+    return ids ?? this.latest.runs.map((run) => run.id);
+  }
+
+  /** Work on one object never overlaps, whatever its callers do. */
+  private inOrder<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.previousWork.then(work);
+    this.previousWork = result.catch(() => undefined);
+    return result;
+  }
+}

@@ -1,0 +1,48 @@
+import { posix, join as joinHere } from 'node:path';
+import type { ExperimentRecord } from './store/format';
+
+/** Where an experiment's files are on its host: Gourd's layout, and a folder of our own beside it. */
+export class Layout {
+  readonly output: string;
+  readonly metrics: string;
+  /** The runner and the batches. It is the store itself when outputs and experiments share a folder. */
+  readonly work: string;
+  readonly join: (...parts: string[]) => string;
+  private readonly number: number;
+
+  constructor(
+    record: Pick<ExperimentRecord, 'outputPath' | 'metricsPath'>,
+    number: number,
+    host: string | null,
+  ) {
+    this.join = joinOn(host);
+    this.number = number;
+    this.output = this.join(record.outputPath, String(number));
+    this.metrics = this.join(record.metricsPath, String(number));
+    this.work = this.join(record.outputPath, `${number}.trellis`);
+  }
+
+  /** Holds the experiment's id. */
+  get claim(): string {
+    return this.join(this.work, 'id');
+  }
+
+  get runner(): string {
+    return this.join(this.work, 'runner.py');
+  }
+
+  /** A batch's folder, or a file in it. */
+  batch(tag: string, file = ''): string {
+    return this.join(this.work, tag, file);
+  }
+
+  /** How the names of Slurm's own output files begin. */
+  get slurmLogPrefix(): string {
+    return `trellis-${this.number}-`;
+  }
+}
+
+/** An SSH host's paths are POSIX paths, whatever this machine is. */
+export function joinOn(host: string | null): (...parts: string[]) => string {
+  return (...parts) => (host === null ? joinHere(...parts) : posix.join(...parts));
+}

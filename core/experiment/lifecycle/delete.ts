@@ -1,0 +1,35 @@
+import { dirname, join } from 'node:path';
+import type { Host } from '../../hosts/host';
+import { localHost } from '../../hosts/local';
+import { retireNumber } from '../catalog';
+import type { Ledger } from '../ledger';
+import { RECORD_FILE } from '../store/store';
+
+/** Removes an experiment's outputs, metrics, Slurm logs and store. Its number is not used again. */
+export async function deleteExperiment(ledger: Ledger, host: Host): Promise<void> {
+  await retireNumber(dirname(ledger.folder), ledger.record.info.number);
+  await removeFiles(ledger, host);
+}
+
+/** The store goes last, so that a removal that is cut short can be asked for again. */
+export async function removeFiles({ folder, layout, record, state }: Ledger, host: Host): Promise<void> {
+  const [claim] = await host.read([{ path: layout.claim }]);
+  // Without our claim the folders are gone already, or have become somebody else's.
+  const ours = claim?.data.toString() === record.id;
+  if (ours) {
+    await host.remove(layout.output);
+    await host.remove(layout.metrics);
+  }
+  if (ours && record.slurm) {
+    const { outputFolder } = record.slurm;
+    const prefixes = state.batches.map(({ jobId }) => `${layout.slurmLogPrefix}${jobId ?? ''}_`);
+    const [names] = await host.list([outputFolder]);
+    for (const name of names ?? []) {
+      if (prefixes.some((prefix) => name.startsWith(prefix)))
+        await host.remove(layout.join(outputFolder, name));
+    }
+  }
+  if (ours && (host.name !== null || layout.work !== folder)) await host.remove(layout.work);
+  await localHost.remove(join(folder, RECORD_FILE));
+  await localHost.remove(folder);
+}

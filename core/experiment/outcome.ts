@@ -1,0 +1,91 @@
+import type { ResultNotes } from '../runner/protocol';
+import type { RunMetrics, RunState, RunStatus } from './model';
+
+/** How a run ended. */
+export interface Outcome extends Pick<
+  RunStatus,
+  'state' | 'reason' | 'exitCode' | 'signal' | 'metrics' | 'machine'
+> {
+  /**
+   * Set while an outcome rests on the absence of a result file, and says since when. A file server may lag
+   * and a job may be requeued, so such a run is looked at again for a while.
+   */
+  readonly provisionalSince: number | null;
+}
+
+/** Longer than Slurm keeps an ended job for requeueing, and than NFS caches a folder, by default. */
+export const PROVISIONAL_MS = 600_000;
+
+/** The order of the figures in a journal and in the store: the wall time, then `struct rusage`. */
+export const METRIC_NAMES = [
+  'wallSeconds',
+  'userSeconds',
+  'systemSeconds',
+  'maxRssKb',
+  'ixRss',
+  'idRss',
+  'isRss',
+  'minorFaults',
+  'majorFaults',
+  'swaps',
+  'blocksIn',
+  'blocksOut',
+  'messagesSent',
+  'messagesReceived',
+  'signalsReceived',
+  'voluntarySwitches',
+  'involuntarySwitches',
+] as const satisfies (keyof RunMetrics)[];
+
+export function metricsOf(figures: readonly number[]): RunMetrics | null {
+  if (figures.length === 0) return null;
+  const metrics: { -readonly [Name in keyof RunMetrics]: number } = { wallSeconds: 0 };
+  METRIC_NAMES.forEach((name, index) => {
+    const figure = figures[index];
+    if (figure !== undefined) metrics[name] = figure;
+  });
+  return metrics;
+}
+
+export function figuresOf(metrics: RunMetrics | null): number[] {
+  return METRIC_NAMES.map((name) => metrics?.[name]).filter((figure) => figure !== undefined);
+}
+
+/** The outcome that a runner recorded. */
+export function recordedOutcome(
+  exitCode: number,
+  notes: ResultNotes,
+  figures: readonly number[],
+  machine: Outcome['machine'],
+): Outcome {
+  return {
+    state: notes.stopped ?? (exitCode === 0 ? 'succeeded' : 'failed'),
+    reason: reasonOf(exitCode, notes),
+    exitCode: notes.signal === undefined ? exitCode : null,
+    signal: notes.signal ?? null,
+    metrics: metricsOf(figures),
+    machine,
+    provisionalSince: null,
+  };
+}
+
+/** The outcome of a run that ended without a result file. */
+export function inferredOutcome(state: RunState, reason: string): Outcome {
+  return {
+    state,
+    reason,
+    exitCode: null,
+    signal: null,
+    metrics: null,
+    machine: null,
+    provisionalSince: Date.now(),
+  };
+}
+
+export const CANCELLED_REASON = 'It was cancelled.';
+
+function reasonOf(exitCode: number, { stopped, signal, error }: ResultNotes): string | null {
+  if (stopped) return stopped === 'timeout' ? 'It reached its time limit.' : CANCELLED_REASON;
+  if (signal !== undefined) return `It was killed by ${signal}.`;
+  return error ?? (exitCode === 0 ? null : `It exited with status ${exitCode}.`);
+}

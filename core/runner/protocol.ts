@@ -1,0 +1,61 @@
+// The files in a batch's folder, through which Trellis and its runners talk.
+//
+//   plan       Trellis   a header, a table of offsets, and a line for each run
+//   owner      either    claimed once: by the pool or job that runs the batch, or by Trellis to give it up
+//   cancel     Trellis   the runs not to start, or to stop, as [first, last, step] ranges
+//   journal    a pool    a line when a run starts and one when it ends, to spare reading each result file
+//   done       a pool    there once the pool has nothing left to do
+//   started/N  a task    there from when array task N starts, unless Slurm ends it early
+//
+// An experiment keeps its own copy of the runner, so batches of an older release go on undisturbed.
+
+export interface BatchHeader {
+  readonly tag: string;
+  readonly mode: 'local' | 'slurm';
+  /** How many runs go at once. */
+  readonly threads: number;
+  /** Whether an array task holds several runs. */
+  readonly packed: boolean;
+  /** The experiment's folders. A run's place under them is `program/id`. */
+  readonly output: string;
+  readonly metrics: string;
+  /** Each program's path and its own arguments. */
+  readonly programs: readonly (readonly string[])[];
+}
+
+export type BatchLine = readonly [
+  id: number,
+  program: number,
+  inputArguments: readonly string[],
+  stdin: string | null,
+  /** Where to work, when not in its own folder. */
+  workPlace: string | null,
+  /** The run whose success it needs, unless that is known already. */
+  parentPlace: string | null,
+  timeLimitSeconds: number | null,
+  repeat: number,
+];
+
+/** What a runner adds to Gourd's fields: under `[trellis]` in a result file, and in the journal. */
+export interface ResultNotes {
+  readonly signal?: string;
+  /** Why the runner stopped the program. */
+  readonly stopped?: 'timeout' | 'cancelled';
+  /** Why the program could not start. */
+  readonly error?: string;
+}
+
+/** `figures` is the wall time and then, if known, the fields of `struct rusage` in their order. */
+export type JournalLine =
+  | readonly [id: number]
+  | readonly [id: number, exitCode: number, notes: ResultNotes, figures: readonly number[]];
+
+const OFFSET_WIDTH = 12;
+
+/** The `plan` file, from each task's lines. The offsets let a task read its own lines and no others. */
+export function formatPlan(header: BatchHeader, tasks: readonly string[]): string {
+  const offsets = [0];
+  for (const task of tasks) offsets.push((offsets.at(-1) ?? 0) + Buffer.byteLength(task));
+  const table = offsets.map((offset) => String(offset).padStart(OFFSET_WIDTH, '0')).join('');
+  return `${JSON.stringify({ ...header, tasks: tasks.length, offsetWidth: OFFSET_WIDTH })}\n${table}\n${tasks.join('')}`;
+}
