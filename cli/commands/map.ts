@@ -1,3 +1,31 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { MapOptions } from '../map/map';
+import { wholeNumber } from '../options';
 
-export function addMapVerb(_program: Command): void {}
+const MAX_INTERVAL_SECONDS = 86_400;
+
+export function addMapVerb(program: Command): void {
+  program
+    .command('map')
+    .description('draw the nodes of the cluster as smap did: a letter if taken, "." if free, "#" if out of service')
+    .addOption(
+      new Option('-D, --display <mode>', 'j for jobs, s for partitions, r for reservations, g for GRES')
+        .choices(['j', 's', 'r', 'g'])
+        .default('j'),
+    )
+    .option('-n, --nodes <hostlist>', 'only these nodes, and what is on them')
+    .option('-i, --iterate <seconds>', 'draw again at this interval, until interrupted', interval)
+    .option('--noheader', 'leave out the headings')
+    .option('-H, --show-hidden', 'include hidden partitions and their jobs')
+    .option('--holders', 'with -D g, ask which job holds each GPU')
+    .action(async (_: unknown, command: Command) => {
+      const { printMap } = await import('../map/map');
+      await printMap(command.optsWithGlobals<MapOptions>());
+    });
+}
+
+function interval(text: string): number {
+  const seconds = wholeNumber(text);
+  if (seconds >= 1 && seconds <= MAX_INTERVAL_SECONDS) return seconds;
+  throw new InvalidArgumentError(`It must be from 1 to ${MAX_INTERVAL_SECONDS}.`);
+}

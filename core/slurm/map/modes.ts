@@ -1,0 +1,202 @@
+// What each of the map's four modes lists, and in which columns.
+import type { Partition, Reservation, Selection } from '../cluster/model';
+import { formatCount, formatGres, gresLabel, type NodeGres } from '../gres';
+import { explainReason } from '../reasons';
+import { formatSlurmDuration } from '../time';
+import { gpuStateOf, type Atlas, type PlacedJob, type Spot } from './atlas';
+import { isGres, type Filtered } from './filters';
+
+export type Mode = 'jobs' | 'partitions' | 'reservations' | 'gres';
+
+export interface ColumnHead {
+  readonly title: string;
+  /** In characters. */
+  readonly width: number;
+  readonly numeric?: boolean;
+  readonly grow?: boolean;
+  /** Its text changes with the clock. */
+  readonly ticks?: boolean;
+  /** Left out of the page's table, which is narrow; the details and the command line have it. */
+  readonly minor?: boolean;
+}
+
+export interface Column<Item> extends ColumnHead {
+  /** `sincePoll` is in seconds. */
+  readonly text: (item: Item, sincePoll: number) => string;
+  /** What to sort by, if not the text. */
+  readonly value?: (item: Item) => number;
+}
+
+export interface ModeSpec<Item> {
+  /** What an action on a row applies to. */
+  readonly entity: Exclude<Selection['entity'], 'step'>;
+  readonly items: (atlas: Atlas, filtered: Filtered) => readonly Item[];
+  readonly name: (item: Item) => string;
+  /** Unique and lasting; the name unless given. */
+  readonly key?: (item: Item) => string;
+  readonly spots: (item: Item) => readonly Spot[];
+  /** Whether it takes a letter and shows on the grid without being selected. */
+  readonly occupies: (item: Item) => boolean;
+  readonly number?: (item: Item) => number;
+  readonly columns: readonly Column<Item>[];
+}
+
+export const JOBS: ModeSpec<PlacedJob> = {
+  entity: 'job',
+  items: (_atlas, { jobs }) => jobs,
+  name: ({ job }) => job.id,
+  spots: ({ spots }) => spots,
+  occupies: ({ phase }) => phase !== 'pending',
+  number: ({ job }) => job.rawId,
+  columns: [
+    { title: 'Job', width: 8, text: ({ job }) => job.id, value: ({ job }) => job.rawId },
+    { title: 'Partition', width: 9, minor: true, text: ({ job }) => job.partition },
+    { title: 'User', width: 8, text: ({ job }) => job.user },
+    { title: 'Name', width: 11, grow: true, text: ({ job }) => job.name },
+    { title: 'State', width: 9, text: ({ job }) => job.state },
+    {
+      title: 'Time',
+      width: 9,
+      numeric: true,
+      ticks: true,
+      text: ({ job }, since) => formatSlurmDuration(job.usedSeconds + (job.state === 'RUNNING' ? since : 0)),
+      value: ({ job }) => job.usedSeconds,
+    },
+    { title: 'Limit', width: 9, minor: true, text: ({ job }) => formatLimit(job.limitSeconds) },
+    { title: 'Account', width: 9, minor: true, text: ({ job }) => job.account ?? '' },
+    { title: 'CPUs', width: 5, minor: true, text: ({ job }) => String(job.cpus) },
+    { title: 'GRES', width: 10, text: ({ job }) => formatGres(job.gres) },
+    { ...count('Nodes', ({ job }) => job.nodeCount), minor: true },
+    {
+      title: 'Where',
+      width: 14,
+      grow: true,
+      text: ({ job, phase }) => (phase === 'pending' ? explainReason(job.reason ?? 'None') : job.nodes),
+    },
+  ],
+};
+
+type WithSpots<Item> = Item & { readonly spots: readonly Spot[] };
+
+export const PARTITIONS: ModeSpec<WithSpots<Partition>> = {
+  entity: 'partition',
+  items: (atlas, { filters, isNarrowed, matches }) =>
+    withSpots(atlas, atlas.data.partitions).filter(
+      ({ hidden, spots }) => (filters.showHidden || !hidden) && (!isNarrowed || spots.some(matches)),
+    ),
+  name: ({ name }) => name,
+  spots: ({ spots }) => spots,
+  occupies: () => true,
+  columns: [
+    { title: 'Partition', width: 11, text: ({ name, isDefault }) => (isDefault ? `${name}*` : name) },
+    { title: 'State', width: 7, text: ({ state, hidden }) => state + (hidden ? ', hidden' : '') },
+    {
+      title: 'Limit',
+      width: 10,
+      numeric: true,
+      text: ({ maxSeconds }) => formatLimit(maxSeconds),
+      value: ({ maxSeconds }) => maxSeconds ?? Number.MAX_VALUE,
+    },
+    count('Nodes', ({ spots }) => spots.length),
+    count('Idle', ({ spots }) => spots.filter(({ condition }) => condition === 'idle').length),
+    count('Free GPUs', ({ spots }) => spots.reduce((sum, spot) => sum + freeIndices(spot).length, 0)),
+    { title: 'Where', width: 14, grow: true, text: ({ nodes }) => nodes },
+  ],
+};
+
+export const RESERVATIONS: ModeSpec<WithSpots<Reservation>> = {
+  entity: 'reservation',
+  items: (atlas, { filters, isNarrowed, matches }) =>
+    withSpots(atlas, atlas.data.reservations).filter(
+      ({ users, spots }) => !isNarrowed || users.includes(filters.user) || spots.some(matches),
+    ),
+  name: ({ name }) => name,
+  spots: ({ spots }) => spots,
+  occupies: ({ state }) => state === 'ACTIVE',
+  columns: [
+    { title: 'Reservation', width: 12, text: ({ name }) => name },
+    { title: 'State', width: 9, minor: true, text: ({ state }) => state },
+    { title: 'Start', width: 15, text: ({ startTime }) => formatMinute(startTime) },
+    { title: 'End', width: 15, text: ({ endTime }) => formatMinute(endTime) },
+    count('Nodes', ({ nodeCount }) => nodeCount),
+    {
+      title: 'Access',
+      width: 12,
+      grow: true,
+      text: ({ users, accounts }) =>
+        [...users.map((user) => `U:${user}`), ...accounts.map((account) => `A:${account}`)].join(','),
+    },
+    { title: 'Flags', width: 10, minor: true, text: ({ flags }) => flags.join(',') },
+    { title: 'Where', width: 12, grow: true, text: ({ nodes }) => nodes },
+  ],
+};
+
+interface Resource {
+  readonly spot: Spot;
+  readonly gres: NodeGres;
+}
+
+export const GRES: ModeSpec<Resource> = {
+  entity: 'node',
+  items(_atlas, { filters, spots, matches }) {
+    const resources: Resource[] = [];
+    for (const spot of spots.filter(matches)) {
+      for (const gres of spot.node.gres) if (isGres(filters.gres, gres)) resources.push({ spot, gres });
+    }
+    return resources;
+  },
+  name: ({ spot }) => spot.node.name,
+  key: ({ spot, gres }) => `${spot.node.name} ${gresLabel(gres)}`,
+  spots: ({ spot }) => [spot],
+  occupies: () => false,
+  columns: [
+    { title: 'Node', width: 11, text: ({ spot }) => spot.node.name, value: ({ spot }) => spot.index },
+    { title: 'GRES', width: 14, grow: true, text: ({ gres }) => gresLabel(gres) },
+    {
+      title: 'Used',
+      width: 9,
+      numeric: true,
+      text: ({ gres }) => formatUse(gres),
+      value: ({ gres }) => gres.used ?? 0,
+    },
+    {
+      ...count('Free GPUs', (resource) => freeOf(resource).length),
+      text: (resource) => (resource.gres.name === 'gpu' ? String(freeOf(resource).length) : ''),
+    },
+    { title: 'Free indices', width: 11, grow: true, text: (resource) => freeOf(resource).join(',') },
+    { title: 'State', width: 11, text: ({ spot }) => spot.condition },
+  ],
+};
+
+/** `3 of 4`. Older releases say that shards are in use, but not how many. */
+export function formatUse({ used, total, consumable }: NodeGres): string {
+  if (!consumable) return 'never used up';
+  return `${used === null ? 'some' : formatCount(used)} of ${formatCount(total)}`;
+}
+
+function freeOf({ spot, gres }: Resource): number[] {
+  return gres.name === 'gpu' ? freeIndices(spot).filter((index) => gres.indices.includes(index)) : [];
+}
+
+function freeIndices(spot: Spot): number[] {
+  return spot.gpus.filter((gpu) => gpuStateOf(gpu, spot) === 'free').map(({ index }) => index);
+}
+
+function count<Item>(title: string, value: (item: Item) => number): Column<Item> {
+  return { title, width: title.length + 1, numeric: true, text: (item) => String(value(item)), value };
+}
+
+function withSpots<Item extends { nodes: string }>(atlas: Atlas, items: readonly Item[]): WithSpots<Item>[] {
+  return items.map((item) => ({ ...item, spots: atlas.spotsOf(item.nodes) }));
+}
+
+function formatLimit(seconds: number | null): string {
+  return seconds === null ? 'infinite' : formatSlurmDuration(seconds);
+}
+
+/** `2026-03-01 08:00` in local time, which sorts as text. */
+function formatMinute(moment: number | null): string {
+  if (moment === null) return '';
+  const local = new Date(moment - new Date(moment).getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 16).replace('T', ' ');
+}
