@@ -1,0 +1,96 @@
+import { readFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { messageOf } from '../../errors';
+import { isMissing } from '../files';
+import { LoginError } from './errors';
+
+/** As in OpenSSH. */
+export const MAX_INCLUDE_DEPTH = 16;
+
+export const SYSTEM_SSH_FOLDER =
+  process.platform === 'win32' ? join(process.env.ProgramData ?? 'C:\\ProgramData', 'ssh') : '/etc/ssh';
+
+export interface Directive {
+  /** In lower case. */
+  readonly keyword: string;
+  readonly words: readonly string[];
+  /** All that follows the keyword, for a command that a shell will read. */
+  readonly text: string;
+  /** For `Include`, the directives of each file that it names. */
+  readonly included?: readonly ConfigFile[];
+}
+
+export type ConfigFile = readonly Directive[];
+
+/** The given file alone, as with `ssh -F`; otherwise the user's and then the system's. */
+export async function readSshConfig(file?: string): Promise<ConfigFile[]> {
+  const own = join(homedir(), '.ssh');
+  if (file !== undefined) return [await readDirectives(expandHome(file), own, 0, true)];
+  return Promise.all([
+    readDirectives(join(own, 'config'), own, 0),
+    readDirectives(join(SYSTEM_SSH_FOLDER, 'ssh_config'), SYSTEM_SSH_FOLDER, 0),
+  ]);
+}
+
+/** The names that `Host` lines spell out, in their order. */
+export function hostNames(files: readonly ConfigFile[]): string[] {
+  const names = files.flat().flatMap(({ keyword, words, included = [] }) => {
+    return keyword === 'host' ? words.filter((word) => !/[*?!]/.test(word)) : hostNames(included);
+  });
+  return [...new Set(names)];
+}
+
+export function expandHome(path: string): string {
+  return /^~([/\\]|$)/.test(path) ? join(homedir(), path.slice(1)) : path;
+}
+
+async function readDirectives(
+  file: string,
+  base: string,
+  depth: number,
+  needed = false,
+): Promise<ConfigFile> {
+  if (depth > MAX_INCLUDE_DEPTH) {
+    throw new LoginError(`${file} is included more than ${MAX_INCLUDE_DEPTH} deep.`, 'Break the circle.');
+  }
+  const text = await readFile(file, 'utf8').catch((error: unknown) => {
+    if (isMissing(error) && !needed) return '';
+    throw new LoginError(`Cannot read the SSH config ${file}: ${messageOf(error)}.`, 'Check its path.');
+  });
+  const directives: Directive[] = [];
+  for (const directive of text.split('\n').flatMap(parseLine)) {
+    if (directive.keyword !== 'include') {
+      directives.push(directive);
+      continue;
+    }
+    const included: ConfigFile[] = [];
+    for (const word of directive.words) {
+      for (const match of await filesMatching(resolve(base, expandHome(word)))) {
+        included.push(await readDirectives(match, base, depth + 1));
+      }
+    }
+    directives.push({ ...directive, included });
+  }
+  return directives;
+}
+
+function parseLine(line: string): Directive[] {
+  const [, keyword, text] = /^(\w+)(?:\s*=\s*|\s+)(.+)$/.exec(line.trim()) ?? [];
+  if (keyword === undefined || text === undefined) return [];
+  const written: string[] = text.match(/(?:\\["' ]|"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  const comment = written.findIndex((word) => word.startsWith('#'));
+  const words = (comment < 0 ? written : written.slice(0, comment)).map((word) =>
+    word.replace(/\\(["' ])|"([^"]*)"|'([^']*)'/g, '$1$2$3'),
+  );
+  return [{ keyword: keyword.toLowerCase(), words, text }];
+}
+
+async function filesMatching(pattern: string): Promise<string[]> {
+  if (!/[*?]/.test(pattern)) return [pattern];
+  let folder = dirname(pattern);
+  let rest = basename(pattern);
+  for (; /[*?]/.test(folder); folder = dirname(folder)) rest = `${basename(folder)}/${rest}`;
+  const { glob } = await import('tinyglobby');
+  return (await glob(rest, { cwd: folder, absolute: true, expandDirectories: false })).sort();
+}

@@ -1,0 +1,237 @@
+import { hostname as ownHostname, homedir, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { expandHome, SYSTEM_SSH_FOLDER, type ConfigFile, type Directive } from './config-file';
+import { LoginError } from './errors';
+import { matchesPatterns } from './patterns';
+
+export const MAX_JUMP_HOSTS = 10;
+
+/** What the SSH config says about one host. */
+export interface Destination {
+  readonly alias: string;
+  readonly hostname: string;
+  readonly port: number;
+  readonly user: string;
+  readonly identityFiles: readonly string[];
+  readonly identitiesOnly: boolean;
+  readonly agent: string | null;
+  /** The ways to log in that are allowed, best first. */
+  readonly methods: readonly string[];
+  /** The name under which its key is recorded. */
+  readonly hostKeyName: string;
+  readonly userKnownHosts: readonly string[];
+  readonly globalKnownHosts: readonly string[];
+  readonly hashKnownHosts: boolean;
+  readonly hostKeyChecking: 'strict' | 'ask' | 'lax';
+  readonly proxyJump: readonly string[];
+  readonly proxyCommand: string | null;
+  /** Settings that ssh2 cannot follow. Without the `routing` ones it might reach the wrong host. */
+  readonly beyondSsh2: { readonly routing: readonly string[]; readonly login: readonly string[] };
+}
+
+export interface Address {
+  readonly alias: string;
+  readonly user?: string;
+  readonly port?: number;
+}
+
+const DEFAULT_KEYS = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk'];
+const ROUTING = ['hostname', 'port', 'user', 'proxyjump', 'proxycommand', 'hostkeyalias'];
+const ADDRESS = /^(?:ssh:\/\/)?(?:(\w[\w.@+-]*)@)?(?:\[([\w:.]+)\]|([\p{L}\w][\p{L}\w.+/-]*))(?::(\d+))?$/u;
+
+/** Reads `host`, `user@host` or `user@host:port`. Nothing in it can be taken for an option or by a shell. */
+export function parseAddress(name: string): Address {
+  const [, user, literal, alias = literal, port] = ADDRESS.exec(name) ?? [];
+  if (alias === undefined) {
+    throw new LoginError(
+      `${JSON.stringify(name)} is not the name of an SSH host.`,
+      'Give a host of your SSH config, user@host or user@host:port.',
+    );
+  }
+  return { alias, user, port: port === undefined ? undefined : parsePort(port, alias) };
+}
+
+/** The jump hosts in the order in which they are reached, and then the host itself. */
+export function resolveRoute(files: readonly ConfigFile[], name: string): Destination[] {
+  const route = [resolveDestination(files, name)];
+  // As in OpenSSH, only the first of several jump hosts is reached by its own proxy settings.
+  for (let jumps = route[0]?.proxyJump ?? []; jumps.length > 0; jumps = route[0]?.proxyJump ?? []) {
+    route.unshift(...jumps.map((jump) => resolveDestination(files, jump)));
+    if (route.length > MAX_JUMP_HOSTS + 1) {
+      throw new LoginError(
+        `The way to ${name} leads through more than ${MAX_JUMP_HOSTS} jump hosts.`,
+        'Look for a ProxyJump that applies to the jump host itself.',
+      );
+    }
+  }
+  return route;
+}
+
+export function resolveDestination(files: readonly ConfigFile[], name: string): Destination {
+  const address = parseAddress(name);
+  const { alias } = address;
+  const settings = new Settings(address);
+  for (const final of [false, true]) for (const file of files) settings.apply(file, final);
+
+  const { hostname, user } = settings;
+  const port = address.port ?? parsePort(settings.word('port') ?? '22', alias);
+  const tokens = {
+    h: hostname,
+    p: String(port),
+    r: user,
+    n: alias,
+    k: settings.word('hostkeyalias') ?? alias,
+  };
+  const path = (word: string) =>
+    expandHome(expandTokens(word, tokens)).replace(
+      /\$\{(\w+)\}/g,
+      (_, key: string) => process.env[key] ?? '',
+    );
+  const paths = (words: readonly string[]) => words.filter((word) => word !== 'none').map(path);
+  const knownHosts = (keyword: string, fallback: string) =>
+    paths(settings.first.get(keyword)?.words ?? [fallback, `${fallback}2`]);
+  const { identityFiles } = settings;
+  const proxy = settings.first.get('proxy');
+  const proxyOf = (keyword: string) => (proxy?.keyword === keyword && proxy.text !== 'none' ? proxy : null);
+  const command = proxyOf('proxycommand')?.text;
+
+  return {
+    alias,
+    hostname,
+    port,
+    user,
+    identityFiles: paths(
+      identityFiles.size > 0 ? [...identityFiles] : DEFAULT_KEYS.map((key) => `~/.ssh/${key}`),
+    ),
+    identitiesOnly: settings.isOn('identitiesonly'),
+    agent: agentOf(settings.word('identityagent') ?? 'SSH_AUTH_SOCK', path),
+    methods: methodsOf(settings),
+    hostKeyName: settings.word('hostkeyalias') ?? (port === 22 ? hostname : `[${hostname}]:${port}`),
+    userKnownHosts: knownHosts('userknownhostsfile', '~/.ssh/known_hosts'),
+    globalKnownHosts: knownHosts('globalknownhostsfile', join(SYSTEM_SSH_FOLDER, 'ssh_known_hosts')),
+    hashKnownHosts: settings.isOn('hashknownhosts'),
+    hostKeyChecking: checkingOf(settings.word('stricthostkeychecking') ?? 'ask'),
+    proxyJump: expandTokens(proxyOf('proxyjump')?.words[0] ?? '', tokens)
+      .split(',')
+      .filter(Boolean),
+    proxyCommand: command === undefined ? null : expandTokens(command, tokens),
+    beyondSsh2: {
+      routing: [
+        ...settings.undecided,
+        ...settings.used(['CanonicalizeHostname', 'ProxyUseFdpass', 'KnownHostsCommand', 'RevokedHostKeys']),
+      ],
+      login: settings.used(['CertificateFile', 'PKCS11Provider', 'ControlPath']),
+    },
+  };
+}
+
+/** The directives that apply to a host. The first value of each keyword wins. */
+class Settings {
+  readonly first = new Map<string, Directive>();
+  readonly identityFiles = new Set<string>();
+  /** Conditions that we cannot judge, and on which the way to the host depends. */
+  readonly undecided = new Set<string>();
+
+  constructor(private readonly address: Address) {}
+
+  get hostname(): string {
+    return expandTokens(this.word('hostname') ?? '%h', { h: this.address.alias }).toLowerCase();
+  }
+
+  get user(): string {
+    return this.address.user ?? this.word('user') ?? userInfo().username;
+  }
+
+  word(keyword: string): string | undefined {
+    return this.first.get(keyword)?.words[0];
+  }
+
+  isOn(keyword: string, fallback = 'no'): boolean {
+    return !/^(no|false|none)$/i.test(this.word(keyword) ?? fallback);
+  }
+
+  used(keywords: readonly string[]): string[] {
+    return keywords.filter((keyword) => this.isOn(keyword.toLowerCase()));
+  }
+
+  apply(file: ConfigFile, final: boolean): void {
+    let applies: boolean | string = true;
+    for (const directive of file) {
+      const { keyword, words, included } = directive;
+      // ProxyJump and ProxyCommand compete for one place.
+      const slot = keyword === 'proxyjump' || keyword === 'proxycommand' ? 'proxy' : keyword;
+      if (keyword === 'host') applies = matchesPatterns(this.address.alias, words);
+      else if (keyword === 'match') applies = this.judge(words, final);
+      else if (applies === false || this.first.has(slot)) continue;
+      else if (applies !== true) {
+        if (included || ROUTING.includes(keyword)) this.undecided.add(applies);
+      } else if (included) for (const inner of included) this.apply(inner, final);
+      else if (keyword === 'identityfile') this.identityFiles.add(words[0] ?? 'none');
+      else this.first.set(slot, directive);
+    }
+  }
+
+  /** Whether a `Match` line holds, or the criterion that leaves it open. */
+  private judge(words: readonly string[], final: boolean): boolean | string {
+    const subjects = new Map([
+      ['host', this.hostname],
+      ['originalhost', this.address.alias],
+      ['user', this.user],
+      ['localuser', userInfo().username],
+    ]);
+    const rest = words.flatMap((word) => /^(!?\w+)=(.*)$/.exec(word)?.slice(1) ?? word);
+    let verdict: true | string = true;
+    for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+      const criterion = word.toLowerCase().replace(/^!/, '');
+      const alone = ['all', 'final', 'canonical'].includes(criterion);
+      const patterns = alone ? [] : (rest.shift() ?? '').split(',');
+      const subject = subjects.get(criterion);
+      if (!alone && subject === undefined) {
+        verdict = `Match ${criterion}`;
+        continue;
+      }
+      const holds = subject === undefined ? criterion === 'all' || final : matchesPatterns(subject, patterns);
+      if (holds === word.startsWith('!')) return false;
+    }
+    return verdict;
+  }
+}
+
+function parsePort(text: string, alias: string): number {
+  const port = Number(text);
+  if (Number.isInteger(port) && port > 0 && port < 65_536) return port;
+  throw new LoginError(`${text} is not a port, for the host ${alias}.`, 'Give a number from 1 to 65535.');
+}
+
+function expandTokens(text: string, tokens: Readonly<Record<string, string>>): string {
+  if (!text.includes('%')) return text;
+  const { username, uid } = userInfo();
+  const own = { '%': '%', d: homedir(), u: username, i: String(uid), l: ownHostname() };
+  const all: Record<string, string | undefined> = { ...own, L: own.l.split('.')[0], ...tokens };
+  return text.replace(/%(.)/g, (whole, letter: string) => all[letter] ?? whole);
+}
+
+function agentOf(word: string, path: (word: string) => string): string | null {
+  if (word === 'none') return null;
+  const variable = word === 'SSH_AUTH_SOCK' ? word : /^\$(\w+)$/.exec(word)?.[1];
+  if (variable === undefined) return path(word);
+  return process.env[variable] ?? (process.platform === 'win32' ? '\\\\.\\pipe\\openssh-ssh-agent' : null);
+}
+
+function methodsOf(settings: Settings): string[] {
+  const switches = {
+    publickey: 'pubkeyauthentication',
+    'keyboard-interactive': 'kbdinteractiveauthentication',
+    password: 'passwordauthentication',
+  };
+  const allowed = Object.entries(switches).flatMap(([method, key]) =>
+    settings.isOn(key, 'yes') ? method : [],
+  );
+  const preferred = settings.word('preferredauthentications')?.split(',') ?? allowed;
+  return preferred.filter((method) => allowed.includes(method));
+}
+
+function checkingOf(word: string): Destination['hostKeyChecking'] {
+  if (/^(yes|true)$/i.test(word)) return 'strict';
+  return /^ask$/i.test(word) ? 'ask' : 'lax';
+}
