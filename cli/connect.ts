@@ -1,26 +1,55 @@
-import { dirname } from 'node:path';
-import { UserError } from '../core/errors';
+import { dirname, resolve } from 'node:path';
 import type { Host } from '../core/hosts/host';
 import { localHost } from '../core/hosts/local';
 import { localSite } from '../core/hosts/local-site';
+import type { RemoteHost } from '../core/hosts/remote/host';
 import type { Site } from '../core/hosts/site';
+import type { HostOptions } from './commands/hosts';
 import type { GlobalOptions } from './options';
 
+type Options = GlobalOptions & HostOptions;
+
 /** Lends `use` the named SSH host, or this machine for null, and closes the link afterwards. */
-export async function withHost<T>(
+export function withHost<T>(
   name: string | null,
-  _options: GlobalOptions,
+  options: Options,
   use: (host: Host) => Promise<T>,
 ): Promise<T> {
-  if (name !== null) throw new UserError('This build cannot reach SSH hosts.', 'Run it on the cluster.');
-  return use(localHost);
+  return name === null ? use(localHost) : withRemoteHost(name, options, use);
 }
 
 /** Lends `use` the place of a config's project on the host that `--host` names. */
 export function withSite<T>(
   configFile: string,
-  options: GlobalOptions,
+  options: Options,
   use: (site: Site) => Promise<T>,
 ): Promise<T> {
-  return withHost(options.host ?? null, options, () => use(localSite(dirname(configFile))));
+  const folder = dirname(resolve(configFile));
+  if (options.host === undefined) return use(localSite(folder));
+  return withRemoteHost(options.host, options, async (host) => {
+    const { remoteSite } = await import('../core/hosts/remote/site');
+    return use(
+      await remoteSite(host, folder, { remoteFolder: options.remoteFolder, uploads: options.upload }),
+    );
+  });
+}
+
+export async function withRemoteHost<T>(
+  name: string,
+  options: Options,
+  use: (host: RemoteHost) => Promise<T>,
+): Promise<T> {
+  const [{ Session }, { terminalPrompts }] = await Promise.all([
+    import('../core/hosts/remote/session'),
+    import('./hosts/prompts'),
+  ]);
+  const { sshConfig, transport, setup } = options;
+  const prompts = terminalPrompts(options);
+  const session = new Session({ name, sshConfig, transport, setup, prompts, promptsUnasked: true });
+  try {
+    await session.connect({ interactive: true });
+    return await use(session.host);
+  } finally {
+    session.close();
+  }
 }

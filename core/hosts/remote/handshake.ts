@@ -1,0 +1,82 @@
+import { randomBytes } from 'node:crypto';
+import { UserError } from '../../errors';
+import type { Channel } from '../ssh/channel';
+import { SetupError } from '../ssh/errors';
+import type { Machine } from './protocol';
+import { cshScript, startScript } from './start-script';
+
+/** How much of what a login prints is kept, to explain a failure. */
+const MAX_TRANSCRIPT_CHARACTERS = 16_384;
+const QUOTED_LINES = 6;
+
+/** Starts the helper on a new channel. From then on the channel carries only frames. */
+export function startHelper(name: string, channel: Channel, setup: string): Promise<Machine> {
+  const marker = `trellis${randomBytes(8).toString('hex')}`;
+  const announcement = new RegExp(`${marker}:([\\w-]+) ?(.*)\\n`);
+  let stage = 'login';
+  let printed = '';
+
+  return new Promise((resolve, reject) => {
+    const onStage = (next: string, detail: string) => {
+      if (next === 'ready') {
+        channel.stdout.off('data', onOutput).pause();
+        channel.stderr.off('data', onErrors).resume();
+        resolve(JSON.parse(detail) as Machine);
+      } else if (next === 'csh') {
+        channel.stdin.write(cshScript(marker));
+      } else if (next !== 'ended') {
+        stage = next;
+        printed = '';
+      } else if (stage === 'login') {
+        channel.stdin.write(`${marker}\n`);
+      } else {
+        reject(explain(name, stage, printed, setup));
+      }
+    };
+    const listener = () => {
+      let line = '';
+      return (chunk: Buffer) => {
+        const lines = (line + chunk.toString()).split(/(?<=\n)/);
+        line = lines.at(-1)?.endsWith('\n') ? '' : (lines.pop() ?? '').slice(-MAX_TRANSCRIPT_CHARACTERS);
+        for (const whole of lines) {
+          const [, next, detail = ''] = announcement.exec(whole) ?? [];
+          if (next === undefined) printed = (printed + whole).slice(-MAX_TRANSCRIPT_CHARACTERS);
+          else onStage(next, detail);
+        }
+      };
+    };
+    const onOutput = listener();
+    const onErrors = listener();
+    channel.stdout.on('data', onOutput);
+    channel.stderr.on('data', onErrors);
+    void channel.ended.then((failure) => reject(failure ?? explain(name, stage, printed, setup)));
+    channel.stdin.write(startScript(marker, setup));
+  });
+}
+
+function explain(name: string, stage: string, printed: string, setup: string): UserError {
+  const words = printed
+    .trim()
+    .split('\n')
+    .slice(-QUOTED_LINES)
+    .join(' ')
+    .replace(/\p{Cc}+/gu, ' ');
+  const said = words ? ` It said: "${words}".` : '';
+  switch (stage) {
+    case 'set-up':
+      return new SetupError(
+        `The set-up command of ${name} failed: ${setup}.${said}`,
+        'Mend it so that it works in your login shell there.',
+      );
+    case 'python':
+      return new SetupError(
+        `Python 3.6 or later was not found on ${name}.${said}`,
+        'Give the host a set-up command that loads it, such as "module load python".',
+      );
+    default:
+      return new UserError(
+        `${name} accepted the login, but ran no shell.${said}`,
+        `Check that "ssh ${name} sh -c true" works.`,
+      );
+  }
+}

@@ -1,0 +1,163 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { UserError } from '../../errors';
+import type { Task } from '../../task';
+import { plural } from '../../text/plural';
+import { yieldingMap } from '../../yielding';
+import { GLOB_LIMITS, globHere, type GlobLimits } from '../glob';
+import type { Host } from '../host';
+import { localHost } from '../local';
+import { resolveLocalPath } from '../local-site';
+import type { Download, PathRole, Site } from '../site';
+import { Fetcher } from './fetch';
+import { HEAD_BYTES, misfitOf } from './fitness';
+import type { RemoteHost } from './host';
+import { RemoteError } from './link';
+import { listLocalFiles, type LocalFiles } from './local-files';
+import { DEFAULT_REMOTE_FOLDER, isHostPath, Places } from './places';
+import type { Machine } from './protocol';
+import { uploadSnapshot } from './upload';
+
+export interface RemoteSiteOptions {
+  readonly remoteFolder?: string;
+  /** Globs of more files to upload, from the project's folder. */
+  readonly uploads?: readonly string[];
+}
+
+/** A project that lies here and runs on an SSH host. */
+export async function remoteSite(
+  host: RemoteHost,
+  projectFolder: string,
+  { remoteFolder = DEFAULT_REMOTE_FOLDER, uploads = [] }: RemoteSiteOptions = {},
+): Promise<Site> {
+  const { machine } = await host.link();
+  return new RemoteSite(host, machine, new Places(projectFolder, machine.home, remoteFolder), uploads);
+}
+
+/** Paths that runs need, and whether each is to be executed. */
+type Needed = Map<string, boolean>;
+
+class RemoteSite implements Site {
+  private readonly neededHere: Needed = new Map();
+  private readonly neededThere: Needed = new Map();
+  /** The local path of each download whose `store` is relative. */
+  private readonly localCopies = new Map<string, string>();
+  private readonly downloads = new Set<string>();
+  private readonly fetcher = new Fetcher();
+
+  constructor(
+    readonly host: RemoteHost,
+    private readonly machine: Machine,
+    private readonly places: Places,
+    private readonly uploads: readonly string[],
+  ) {}
+
+  get snapshot(): string {
+    return this.places.snapshot;
+  }
+
+  resolve(written: string, role: PathRole): string {
+    const there = this.places.onHost(written);
+    const here = this.places.here(written);
+    if (role === 'folder') return there ?? this.places.lasting(here);
+    if (role === 'download') {
+      const path = there ?? this.places.lasting(here);
+      if (there === null) this.localCopies.set(path, here);
+      this.downloads.add(path);
+      return path;
+    }
+    const needed = there === null ? this.neededHere : this.neededThere;
+    needed.set(there ?? here, role !== 'input' || needed.get(there ?? here) === true);
+    return there ?? `${this.snapshot}/${this.places.mirrored(here)}`;
+  }
+
+  async glob(written: string, { filesOnly = false } = {}): Promise<string[]> {
+    if (isHostPath(written)) return this.globThere(written, filesOnly);
+    const matches = await globHere(this.places.projectFolder, written, { filesOnly });
+    return yieldingMap(matches, (path) => {
+      if (!this.neededHere.has(path)) this.neededHere.set(path, false);
+      return `${this.snapshot}/${this.places.mirrored(path)}`;
+    });
+  }
+
+  async inspect(): Promise<string[]> {
+    await Promise.all([this.localFiles(), this.checkFilesThere()]);
+    const misfits = await Promise.all([
+      this.misfits(localHost, this.neededHere),
+      this.misfits(this.host, this.neededThere),
+    ]);
+    return misfits.flat();
+  }
+
+  async upload(task: Task): Promise<void> {
+    await uploadSnapshot(await this.host.link(), this.places, await this.localFiles(), task);
+  }
+
+  async download(download: Download, task: Task): Promise<void> {
+    await this.fetcher.fetch(await this.host.link(), download, this.localCopies.get(download.path), task);
+  }
+
+  private async localFiles(): Promise<LocalFiles> {
+    const { projectFolder } = this.places;
+    const extras = this.uploads.map((pattern) =>
+      globHere(projectFolder, pattern.startsWith('~') ? resolveLocalPath(projectFolder, pattern) : pattern),
+    );
+    const local = await listLocalFiles([...this.neededHere.keys(), ...(await Promise.all(extras)).flat()]);
+    // Windows has no execute bits to keep, so what a file is for decides.
+    const files = local.files.map((file) =>
+      this.neededHere.get(file.path) ? { ...file, executable: true } : file,
+    );
+    return { ...local, files };
+  }
+
+  private async checkFilesThere(): Promise<void> {
+    const paths = [...this.neededThere.keys()].filter((path) => !this.downloads.has(path));
+    if (paths.length === 0) return;
+    const { name } = this.host;
+    const { result } = await (await this.host.link()).call('stat', { paths });
+    paths.forEach((path, index) => {
+      const found = result[index];
+      if (!found) {
+        const advice = existsSync(path) ? 'To upload the one on this machine' : 'For a file on this machine';
+        throw new UserError(
+          `${path} does not exist on ${name}.`,
+          `An absolute path names a file of the cluster. ${advice}, write a relative path.`,
+        );
+      }
+      if (this.neededThere.get(path) && (found.isFolder || !found.executable)) {
+        throw new UserError(
+          `${path} on ${name} is not an executable file.`,
+          'Mend its path, or chmod +x it.',
+        );
+      }
+    });
+  }
+
+  private async misfits(holder: Host, needed: Needed): Promise<string[]> {
+    const programs = [...needed].flatMap(([path, isExecuted]) => (isExecuted ? path : []));
+    const heads = await holder.read(programs.map((path) => ({ path, maxBytes: HEAD_BYTES }))).catch(() => []);
+    return programs.flatMap((path, index) => {
+      const head = heads[index];
+      const misfit = head && misfitOf(head.data, this.machine);
+      return misfit ? `${basename(path)} ${misfit}` : [];
+    });
+  }
+
+  private async globThere(written: string, filesOnly: boolean): Promise<string[]> {
+    const folder = written.startsWith('~') ? this.machine.home : '/';
+    const link = await this.host.link();
+    const { result } = await link
+      .call('glob', { folder, pattern: written.slice(1), limits: GLOB_LIMITS })
+      .catch((error: unknown) => {
+        if (!(error instanceof RemoteError) || error.code !== 'ELIMIT') throw error;
+        const limit = error.words as keyof GlobLimits;
+        const most = plural(GLOB_LIMITS[limit], limit === 'folders' ? 'folder' : 'file');
+        throw new UserError(
+          `The pattern "${written}" covers more than ${most} on ${link.name}.`,
+          'Narrow it down.',
+        );
+      });
+    const wanted = result.filter(([, isFolder]) => (isFolder ? !filesOnly : !written.endsWith('/')));
+    return wanted.map(([path]) => path).sort();
+  }
+}

@@ -1,0 +1,97 @@
+// The shell text that turns a bare `sh -s` into the helper, in the environment of the user's login.
+import { quoteWord } from '../quote';
+import calls from './helper/trellis_calls.py?raw';
+import files from './helper/trellis_files.py?raw';
+import globs from './helper/trellis_globs.py?raw';
+import processes from './helper/trellis_processes.py?raw';
+import serve from './helper/trellis_serve.py?raw';
+import transfers from './helper/trellis_transfers.py?raw';
+import { HEARTBEAT_MS } from './protocol';
+
+/** Each comes after those that it imports. */
+const MODULES = Object.entries({ calls, files, globs, processes, transfers, serve });
+
+const FIND_PYTHON = `for name in python3 python /usr/libexec/platform-python /usr/bin/python3; do
+  "$name" -I -S -c 'import sys; sys.exit(sys.version_info < (3, 6))' 2>/dev/null && command -v "$name" && exit
+done
+echo false`;
+
+/** Debian's /etc/profile starts the PATH afresh, dropping what sshd and ~/.bashrc had put on it. */
+const RESTORE_PATH = `IFS=: before= after= seen=
+for folder in $TRELLIS_FIRST_PATH; do
+  case :$PATH: in
+    *:"$folder":*) seen=yes ;;
+    *) if [ "$seen" ]; then after=$after:$folder; else before=$before$folder:; fi ;;
+  esac
+done
+printf %s "$before$PATH$after"`;
+
+/** Short, because administrators see it in `ps`. */
+const PYTHON_ARGUMENTS = `-I -S -c 'import os; exec(os.environ["TRELLIS_HELPER"])'`;
+
+/**
+ * The script for `sh -s`. It prints `<marker>:<stage>` as it goes: `set-up`, `python`, then `ready` or `ended`.
+ *
+ * The link moves to descriptors 3 and 4, where start-up files neither read nor print. csh closes those, so
+ * it gets the link as it is, and at the stage `csh` it waits for {@link cshScript}. If the start-up files
+ * never give control back, answering `ended` with the marker goes on without them. The braces make sh
+ * read it all at once and exit, so that nothing sent later can be taken for a command.
+ */
+export function startScript(marker: string, setup: string): string {
+  const variables = {
+    TRELLIS_SETUP: setup.trim() || 'true',
+    TRELLIS_RESTORE_PATH: RESTORE_PATH,
+    TRELLIS_FIND: FIND_PYTHON,
+    TRELLIS_HELPER: loader(marker),
+  };
+  const script = (python: string) =>
+    quoteWord(
+      `${announce(marker, 'set-up')}; eval "$TRELLIS_SETUP" || exit; ${announce(marker, 'python')}; ` +
+        `exec env ${python} ${PYTHON_ARGUMENTS} <&3 >&4`,
+    );
+  return `{
+${Object.entries(variables)
+  .map(([name, value]) => `${name}=${quoteWord(value)}; export ${name}`)
+  .join('\n')}
+exec 3<&0 4>&1 </dev/null >&2
+TRELLIS_FIRST_PATH=$PATH; export TRELLIS_FIRST_PATH
+script='PATH=$(/bin/sh -c "$TRELLIS_RESTORE_PATH"); '${script('"$(sh -c "$TRELLIS_FIND")"')}
+case \${SHELL##*/} in
+  csh | tcsh) exec >&4 2>&4; ${announce(marker, 'csh')}; "$SHELL" -l <&3 ;;
+  fish) "$SHELL" -l -c ${script('(sh -c "$TRELLIS_FIND")')} ;;
+  bash | zsh | ksh | mksh | dash | ash) "$SHELL" -l -c "$script" ;;
+  *) sh -l -c "$script" ;;
+esac
+${announce(marker, 'ended')}
+read -r answer <&3 && [ "$answer" = ${marker} ] && sh -c "$script"
+exit
+}
+`;
+}
+
+export function cshScript(marker: string): string {
+  return `${announce(marker, 'set-up')}
+eval $TRELLIS_SETUP:q
+if ($status != 0) exit 1
+${announce(marker, 'python')}
+set python = \`printenv TRELLIS_FIND | sh\`
+exec env "$python" ${PYTHON_ARGUMENTS}
+exit 1
+`;
+}
+
+/** The colon is added in printing, so that a shell that traces its commands announces nothing early. */
+function announce(marker: string, stage: string): string {
+  return `printf '%s:%s\\n' ${marker} ${stage}`;
+}
+
+/** Python that builds the helper's modules in memory. JSON's strings are Python's too. */
+function loader(marker: string): string {
+  return `import sys, types
+for name in ("SETUP", "FIRST_PATH", "RESTORE_PATH", "FIND", "HELPER"):
+    del os.environ["TRELLIS_" + name]
+for name, source in ${JSON.stringify(MODULES)}:
+    module = sys.modules["trellis_" + name] = types.ModuleType("trellis_" + name)
+    exec(compile(source, module.__name__, "exec"), module.__dict__)
+module.main("${marker}", ${HEARTBEAT_MS / 1000})`;
+}
