@@ -1,3 +1,5 @@
+import type { Problem } from '../text/problem';
+
 /** A checked gourd.toml, with both dialects' spellings made one. Paths stand as the file writes them. */
 export interface Config {
   /** The file's absolute path; relative paths start at its folder. */
@@ -20,6 +22,8 @@ export interface Config {
   readonly parameters: ReadonlyMap<string, ParameterConfig>;
   /** In the order declared, which settles ties. */
   readonly labels: readonly LabelConfig[];
+  /** What the checks warn of, with places in `text`. */
+  readonly warnings?: readonly Problem[];
 }
 
 export interface SlurmConfig {

@@ -1,0 +1,179 @@
+import { dirname } from 'node:path';
+import { resolveLocalPath } from '../hosts/local-site';
+import type { DecodedText } from '../text/decode';
+import { positionsIn } from '../text/lines';
+import { plural } from '../text/plural';
+import type { Problem } from '../text/problem';
+import { checkArguments } from './checks/arguments';
+import { checkEncoding } from './checks/encoding';
+import { checkDownloads, checkFiles } from './checks/files';
+import { checkGlobs, type Matches } from './checks/globs';
+import { checkLabels, checkRegexes } from './checks/labels';
+import { checkNext } from './checks/next';
+import { checkParameters, checkParameterUses } from './checks/parameters';
+import { checkSchema } from './checks/schema';
+import { checkSlurm } from './checks/slurm';
+import { checkStrict } from './checks/strict';
+import { type CheckOptions, quoted, type Subject } from './checks/subject';
+import { checkDeclarations, checkInputs, checkNames, checkSpelling } from './checks/tables';
+import type { Config } from './config';
+import { countRuns, type Glob, globKey, type RunCount, sizeRefusal } from './count';
+import { CONFIG_FORMAT, SCHEMA_FORMAT } from './format/format';
+import { MAX_FILE_BYTES, MAX_PROBLEMS_PER_CODE } from './limits';
+import { kindOf, pathsIn } from './paths';
+import { declared, readConfig, schemaInputs } from './read';
+import { problem } from './rules';
+import { parseToml, type TomlDocument } from './toml/document';
+import { nodeAt, stringOf } from './toml/tree';
+
+/** A file's text. Hand out the same object while the text is the same, and it is parsed only once. */
+export interface Source extends DecodedText {
+  readonly path: string;
+}
+
+/** How the checks reach other files. The editor answers from unsaved text and from caches. */
+export interface Surroundings {
+  read(path: string): Source | undefined;
+  glob(glob: Glob): Promise<readonly string[]>;
+  /** Told of each file that was looked at without being read. */
+  dependOn(path: string): void;
+}
+
+export interface Analysis {
+  /** Fit to run only when no problem is an error. */
+  readonly config: Config;
+  readonly problems: readonly Problem[];
+  readonly schema?: { readonly source: Source; readonly problems: readonly Problem[] };
+  readonly matches: Matches;
+  /** A pattern that could not be searched here counts as one match. */
+  readonly count: RunCount;
+}
+
+/** Every check of a gourd.toml and its input schema. The editor, `check` and `run` all call this. */
+export async function analyse(
+  source: Source,
+  options: CheckOptions,
+  around: Surroundings,
+): Promise<Analysis> {
+  const document = documentOf(source);
+  const schemaPath = schemaPathOf(source);
+  const schemaSource = schemaPath === undefined ? undefined : around.read(schemaPath);
+  const config = readConfig(source.path, document, schemaSource && documentOf(schemaSource));
+  const matches: Matches = new Map();
+  const inputs = [...declared(document.root, 'input').values()];
+  const subject: Subject = { document, format: CONFIG_FORMAT, inputs, config, options };
+  const common = await commonChecks(subject, source, around, matches);
+
+  let schema: Analysis['schema'];
+  if (schemaSource) {
+    const schemaDocument = documentOf(schemaSource);
+    const inSchema = {
+      document: schemaDocument,
+      format: SCHEMA_FORMAT,
+      inputs: schemaInputs(schemaDocument.root),
+    };
+    const checks = await commonChecks({ ...subject, ...inSchema }, schemaSource, around, matches);
+    schema = { source: schemaSource, problems: collect(schemaDocument, checks) };
+  }
+  const count = countRuns(config, (glob) => matches.get(globKey(glob))?.length ?? 1);
+  const problems = collect(document, [
+    ...common,
+    checkDeclarations(subject),
+    checkNames(subject),
+    checkNext(subject),
+    checkParameters(subject, schemaPath === undefined || schema !== undefined),
+    checkLabels(subject),
+    await checkRegexes(subject),
+    checkSlurm(subject),
+    checkSize(subject, count),
+    schemaPath === undefined ? [] : summariseSchema(subject, schemaPath, schema),
+  ]);
+  return { config, problems, schema, matches, count };
+}
+
+const documents = new WeakMap<object, TomlDocument>();
+
+export function documentOf(source: Pick<Source, 'text'>): TomlDocument {
+  const document = documents.get(source) ?? parseToml(source.text);
+  documents.set(source, document);
+  return document;
+}
+
+/** The absolute path of a config's input schema, if it names one. */
+export function schemaPathOf(source: Source): string | undefined {
+  const written = stringOf(nodeAt(documentOf(source).root, 'input_schema'));
+  return written && !written.includes('\0') ? resolveLocalPath(dirname(source.path), written) : undefined;
+}
+
+export function isError(found: Problem): boolean {
+  return found.severity === 'error';
+}
+
+async function commonChecks(
+  subject: Subject,
+  source: Source,
+  around: Surroundings,
+  matches: Matches,
+): Promise<Iterable<Problem>[]> {
+  const paths = pathsIn(subject.document.root, subject.format);
+  return [
+    checkEncoding(subject, source.encoding),
+    checkSchema(subject),
+    checkSpelling(subject),
+    checkInputs(subject),
+    checkParameterUses(subject),
+    checkArguments(subject),
+    checkStrict(subject),
+    checkFiles(subject, paths, (path) => around.dependOn(path)),
+    checkDownloads(subject, paths),
+    await checkGlobs(subject, paths, (glob) => around.glob(glob), matches),
+  ];
+}
+
+/** In the order of the text. A check is cut short only once it has found enough errors. */
+function collect(document: TomlDocument, checks: readonly Iterable<Problem>[]): Problem[] {
+  const problems: Problem[] = [];
+  const counts = new Map<string, number>();
+  for (const check of [document.problems, ...(document.unread ? [] : checks)]) {
+    for (const found of check) {
+      const kind = `${found.severity} ${found.code}`;
+      const count = (counts.get(kind) ?? 0) + 1;
+      counts.set(kind, count);
+      if (count <= MAX_PROBLEMS_PER_CODE) problems.push(found);
+      else if (isError(found)) break;
+    }
+  }
+  return problems.sort((a, b) => a.span.start - b.span.start);
+}
+
+function checkSize({ document, config, inputs }: Subject, count: RunCount): Problem[] {
+  const refusal = sizeRefusal(count);
+  if (!refusal) return [];
+  const most = count.expansions.reduce((a, b) => Math.max(a, b), 0);
+  const largest = config.inputs[count.expansions.indexOf(most)]?.name;
+  const repeat = config.repeat > most ? nodeAt(document.root, 'repeat') : undefined;
+  const { span } = repeat ?? inputs.find(({ name }) => name === largest) ?? document.root;
+  return [problem('too-many-runs', span, `${refusal.reason} ${refusal.nextStep}`)];
+}
+
+/** The schema's errors show in its own file; the config gets one that leads there. */
+function summariseSchema({ document, config }: Subject, path: string, schema: Analysis['schema']): Problem[] {
+  const { span } = nodeAt(document.root, 'input_schema') ?? document.root;
+  if (!schema) {
+    const message = `The input schema cannot be read. It must be a text file of at most ${MAX_FILE_BYTES / 2 ** 20} MiB.`;
+    return kindOf(path) === 'file' ? [problem('input-schema', span, message)] : [];
+  }
+  const errors = schema.problems.filter(isError);
+  const [first] = errors;
+  if (!first) {
+    const message = 'There is no input, here or in the input schema, so nothing would run.';
+    return config.inputs.length === 0 ? [problem('missing-key', span, message)] : [];
+  }
+  const line = positionsIn(schema.source.text)(first.span.start).line + 1;
+  const name = quoted(stringOf(nodeAt(document.root, 'input_schema')) ?? path);
+  const message = `${name} has ${plural(errors.length, 'error')}. On its line ${line}: ${first.message}`;
+  const related = errors
+    .slice(0, 10)
+    .map((error) => ({ file: path, span: error.span, message: error.message }));
+  return [problem('input-schema', span, message, { related })];
+}

@@ -1,0 +1,121 @@
+import { readdirSync } from 'node:fs';
+import { basename, delimiter, dirname, join } from 'node:path';
+import { hasWildcard } from '../../hosts/glob';
+import type { Fix, Problem } from '../../text/problem';
+import { closest } from '../../text/suggest';
+import { isExecutable, kindOf, pathHere, type WrittenPath } from '../paths';
+import { readFetch } from '../read';
+import { problem } from '../rules';
+import { withForwardSlashes } from '../toml/mistakes';
+import { textAt } from '../toml/syntax';
+import { nameSpanOf } from '../toml/tree';
+import { replacement, tomlString } from '../toml/write';
+import { quoted, type Subject } from './subject';
+
+/** The paths of the file against the disk; patterns apart. */
+export function* checkFiles(
+  subject: Subject,
+  paths: readonly WrittenPath[],
+  dependOn: (path: string) => void,
+): Generator<Problem> {
+  const listings = new Map<string, string[]>();
+  for (const place of paths) {
+    const { node, written, role } = place;
+    if (role === 'glob' || role === 'argument') continue;
+    // The schema is read here, wherever the runs go, and has a check of its own.
+    const path = pathHere(node.name === 'input_schema' ? { ...subject, options: {} } : subject, written);
+    const kind = path === undefined ? undefined : kindOf(path);
+    const windows = kind === 'file' || kind === 'folder' ? undefined : windowsPath(subject, place);
+    if (windows) yield windows;
+    if (windows || path === undefined) continue;
+    if (role !== 'folder') dependOn(path);
+    if (kind === (role === 'folder' ? 'file' : 'folder')) {
+      const wanted = role === 'folder' ? 'a file, but a folder' : 'a folder, but a file';
+      yield problem('wrong-file-type', node.span, `${quoted(written)} is ${wanted} belongs here.`);
+    } else if (role === 'folder' || role === 'store') {
+      continue;
+    } else if (kind === 'denied') {
+      yield problem('missing-file', node.span, `You have no permission to reach ${quoted(written)}.`);
+    } else if (kind === 'missing') {
+      yield missingFile(place, path, listings);
+    } else if (role === 'executable' && !isExecutable(path)) {
+      const message = `${quoted(written)} is not executable. Allow it with chmod +x, and give a script a #! line.`;
+      yield problem('not-executable', node.span, message);
+    }
+  }
+}
+
+/** A stored file is never fetched again, so a second URL for it would silently get the first one's contents. */
+export function* checkDownloads(subject: Subject, paths: readonly WrittenPath[]): Generator<Problem> {
+  const urls = new Map<string, { url: string; place: WrittenPath }>();
+  for (const place of paths.filter(({ role }) => role === 'store')) {
+    const { node, written } = place;
+    const url = readFetch(node.name === 'store' ? node.parent : node)?.url ?? '';
+    const path = pathHere(subject, written) ?? written;
+    const earlier = urls.get(path) ?? { url, place };
+    urls.set(path, earlier);
+    if (earlier.url === url) continue;
+    const message = `Another URL is stored at ${quoted(written)} too. Give each its own path.`;
+    const related = [{ span: earlier.place.node.span, message: 'The other download.' }];
+    yield problem('download-clash', node.span, message, { related });
+  }
+}
+
+/** For a path that names nothing: whether its backslashes are why. */
+export function windowsPath({ document }: Subject, { node, written }: WrittenPath): Problem | undefined {
+  const raw = textAt(document.text, node.span);
+  const lostToEscape = /[\b\t\n\f\r]/.test(written) || written.includes('\u001b');
+  const isSeparator = written.includes('\\') && process.platform !== 'win32';
+  if (!raw.includes('\\') || !(lostToEscape || isSeparator)) return undefined;
+  const cause = lostToEscape
+    ? 'In double quotes a backslash starts an escape, such as \\t for a tab.'
+    : 'A backslash separates folders only on Windows.';
+  const fixes = [replacement(node.span, withForwardSlashes(raw), 'Use forward slashes')];
+  return problem('backslash', node.span, `${cause} Write the path with forward slashes.`, { fixes });
+}
+
+function missingFile(place: WrittenPath, path: string, listings: Map<string, string[]>): Problem {
+  const { advice, fixes } = adviceOn(place, path, listings);
+  return problem('missing-file', place.node.span, `${quoted(place.written)} does not exist. ${advice}`, {
+    fixes,
+  });
+}
+
+function adviceOn(
+  { node, written, role }: WrittenPath,
+  path: string,
+  listings: Map<string, string[]>,
+): { advice: string; fixes: Fix[] } {
+  const instead = (other: string) => [replacement(node.span, tomlString(other))];
+  if (node.name === 'file' && hasWildcard(written)) {
+    return { advice: 'A pattern goes under "glob".', fixes: [replacement(nameSpanOf(node), 'glob')] };
+  }
+  const command = role === 'executable' ? findCommand(written) : undefined;
+  if (command) return { advice: `PATH is not searched: write ${quoted(command)}.`, fixes: instead(command) };
+  const [folder, name] = [dirname(path), basename(path)];
+  const siblings = listings.get(folder) ?? namesIn(folder);
+  listings.set(folder, siblings);
+  const meant = written.endsWith(name) ? closest(name, siblings) : undefined;
+  if (meant) {
+    const mended = written.slice(0, -name.length) + meant;
+    return { advice: `Did you mean ${quoted(mended)}?`, fixes: instead(mended) };
+  }
+  if (node.name === 'binary' && /\s\S/.test(written)) {
+    return { advice: 'If it is a command line, put all but the program under "arguments".', fixes: [] };
+  }
+  return { advice: path === written ? 'Check the path.' : `Trellis looked for ${quoted(path)}.`, fixes: [] };
+}
+
+function findCommand(name: string): string | undefined {
+  if (/[/\\]/.test(name)) return undefined;
+  const candidates = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
+  return candidates.find((path) => kindOf(path) === 'file' && isExecutable(path));
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,75 @@
+import { messageOf } from '../../errors';
+import type { Problem } from '../../text/problem';
+import { MAX_REGEX_LENGTH } from '../limits';
+import { declared } from '../read';
+import { problem } from '../rules';
+import { textAt } from '../toml/syntax';
+import { isString, nameSpanOf, nodeAt, numberOf, type TomlNode } from '../toml/tree';
+import { addPairs, fixOf, replacement } from '../toml/write';
+import { quoted, type Subject } from './subject';
+
+export function* checkLabels({ document, config }: Subject): Generator<Problem> {
+  const labels = [...declared(document.root, 'label').values()].filter(({ kind }) => kind === 'table');
+  const highest = config.labels.reduce((most, { priority }) => Math.max(most, priority), 0);
+  const byPriority = new Map<number, TomlNode>();
+  for (const label of labels) {
+    const written = nodeAt(label, 'priority');
+    const priority = written ? numberOf(written) : 0;
+    const rival = priority === undefined ? undefined : byPriority.get(priority);
+    if (rival) {
+      const edit = written
+        ? { span: written.span, text: String(highest + 1) }
+        : addPairs(document, label, [`priority = ${highest + 1}`]);
+      const message = `${quoted(label.name)} and ${quoted(rival.name)} have the same priority. Where both match, ${quoted(rival.name)} wins, because it is declared first.`;
+      yield problem('label-tie', written?.span ?? nameSpanOf(label), message, {
+        related: [{ span: nameSpanOf(rival), message: 'The other label.' }],
+        fixes: fixOf('Give this label the highest priority', edit),
+      });
+    } else if (priority !== undefined) {
+      byPriority.set(priority, label);
+    }
+    if (nodeAt(label, 'rerun_by_default')) continue;
+    const fixes = ['false', 'true'].flatMap((value) =>
+      fixOf(`Add rerun_by_default = ${value}`, addPairs(document, label, [`rerun_by_default = ${value}`])),
+    );
+    const message = 'Without rerun_by_default, Trellis takes it as false and Gourd as true.';
+    yield problem('rerun-default', nameSpanOf(label), message, { fixes });
+  }
+  if (labels[0] && config.programs.every(({ afterscript }) => afterscript === undefined)) {
+    const message = "No program has an afterscript, and labels match only an afterscript's output.";
+    yield problem('unused-label', nameSpanOf(labels[0]), message);
+  }
+}
+
+export async function checkRegexes({ document }: Subject): Promise<Problem[]> {
+  const written = [...declared(document.root, 'label').values()].map((label) => nodeAt(label, 'regex'));
+  const problems: Problem[] = [];
+  for (const { value, span } of written.filter(isString)) {
+    const raw = textAt(document.text, span);
+    if (value.includes('\b') && /^"[^']*"$/.test(raw)) {
+      const message = 'In double quotes \\b is a backspace, not a word boundary. Use single quotes.';
+      const fixes = [replacement(span, `'${raw.slice(1, -1).replaceAll('\\\\', '\\')}'`)];
+      problems.push(problem('backslash', span, message, { severity: 'warning', fixes }));
+    }
+    const fault = value.length > MAX_REGEX_LENGTH ? undefined : await regexFault(value);
+    if (fault) problems.push(problem('invalid-regex', span, fault));
+  }
+  return problems;
+}
+
+async function regexFault(regex: string): Promise<string | undefined> {
+  // Plain words always compile, and the library takes a while to load.
+  if (/^[\w :=,|^$.-]*$/.test(regex)) return undefined;
+  const { RE2JS } = await import('re2js');
+  try {
+    RE2JS.compile(regex);
+    return undefined;
+  } catch (error) {
+    const reason = messageOf(error)
+      .replace(/^error parsing regexp: /, '')
+      .slice(0, 200);
+    if (/\(\?<?[=!]/.test(reason)) return 'Look-ahead and look-behind are not supported, as in Gourd.';
+    if (/escape sequence: `\\[1-9]/.test(reason)) return 'Back-references are not supported, as in Gourd.';
+    return `This is not a regular expression: ${reason}.`;
+  }
+}

@@ -1,0 +1,109 @@
+import type * as z from 'zod/mini';
+import type { Problem } from '../../text/problem';
+import { fieldOf, type Shape, shapeAt } from '../format/shape';
+import { problem } from '../rules';
+import { textAt } from '../toml/syntax';
+import { type KeyPath, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
+import { addPairs, dottedKey, fixOf, replacement } from '../toml/write';
+import { quoted, type Subject } from './subject';
+import { isMisspelledIn, unknownKey } from './unknown-key';
+
+/** What zod finds wrong, each at its token and in our own words. */
+export function* checkSchema(subject: Subject): Generator<Problem> {
+  const { document, format } = subject;
+  for (const { issue, path } of flatten(format.schema.safeParse(document.data).error?.issues ?? [], [])) {
+    const node = nodeAt(document.root, ...path);
+    const shape = shapeAt(format, path);
+    if (issue.code === 'unrecognized_keys') {
+      for (const key of issue.keys) {
+        const child = nodeAt(node, key);
+        if (child && !isUnfinished(child)) yield unknownKey(subject, child);
+      }
+    } else if (!node) {
+      yield* missingKey(subject, path);
+    } else if (shape && !(node.kind === 'scalar' && node.value === undefined)) {
+      yield refusedValue(subject, node, shape);
+    }
+  }
+}
+
+/** Of a union's complaints, those of the branch whose form the value has. */
+function* flatten(
+  issues: readonly z.core.$ZodIssue[],
+  base: KeyPath,
+): Generator<{ issue: z.core.$ZodIssue; path: KeyPath }> {
+  for (const issue of issues) {
+    const path = [...base, ...(issue.path as KeyPath)];
+    const branches = issue.code === 'invalid_union' ? issue.errors : [];
+    const meant = branches.find(([first]) => first?.code !== 'invalid_type' || first.path.length > 0);
+    if (meant) yield* flatten(meant, path);
+    else yield { issue, path };
+  }
+}
+
+/** A key with no equals sign yet already has a syntax error. */
+function isUnfinished(node: TomlNode): boolean {
+  return node.pair !== undefined && node.pair.equals === undefined;
+}
+
+function* missingKey({ document, format }: Subject, path: KeyPath): Generator<Problem> {
+  const key = String(path.at(-1));
+  const tablePath = path.slice(0, -1);
+  const table = nodeAt(document.root, ...tablePath);
+  const shape = shapeAt(format, tablePath);
+  if (!table || isMisspelledIn(table, shape, key)) return;
+  const edit = addPairs(document, table, [`${key} = ${fieldOf(shape, key)?.example ?? '""'}`]);
+  const message = table.parent
+    ? `[${dottedKey(tablePath)}] needs the key "${key}".`
+    : `The key "${key}" is missing. It goes at the top, before the first table.`;
+  yield problem('missing-key', table.header ? table.span : nameSpanOf(table), message, {
+    fixes: fixOf(`Add ${key}`, edit),
+  });
+}
+
+function refusedValue({ document, format }: Subject, node: TomlNode, shape: Shape): Problem {
+  const { parent } = node;
+  const isItem = typeof node.name === 'number' && parent !== undefined;
+  const subject = isItem ? `Each item of ${quoted(parent.name)}` : quoted(node.name);
+  const form = formOf(node);
+  const rightForm = form === shape.form || form === shape.alternative?.form;
+  const raw = textAt(document.text, node.span);
+  const slip = node.syntax && shape.nearMiss?.(node, raw);
+  const found = rightForm && raw === '""' ? ', and not empty' : rightForm ? '' : `, not a ${form}`;
+  const advice = slip?.cause ?? tableAdvice(node, shape, format);
+  const fixes = slip?.meant.map((text) => replacement(node.span, text)) ?? [];
+  if (isItem && slip && shape.form === 'string') fixes.unshift(...quoteAll(document.text, parent));
+  const rule = rightForm ? (shape.rule ?? 'invalid-value') : 'wrong-type';
+  const message = `${subject} must be ${shape.noun}${found}.${advice ? ` ${advice}` : ''}`;
+  return problem(rule, node.span, message, { fixes });
+}
+
+function formOf(node: TomlNode): string {
+  if (node.kind !== 'scalar') return node.kind;
+  if (node.value instanceof Date) return 'date or time';
+  return typeof node.value === 'bigint' ? 'number' : typeof node.value;
+}
+
+function tableAdvice(node: TomlNode, shape: Shape, format: Shape): string | undefined {
+  const name = dottedKey(pathOf(node));
+  if (shape.entry) return `Write each as [${name}.NAME].`;
+  if (shape.item?.form === 'table') return `Start each with [[${name}]].`;
+  if (shape.form !== 'table' || !node.parent) return undefined;
+  const parentPath = pathOf(node.parent);
+  const lacksName = shapeAt(format, parentPath)?.entry && fieldOf(shape, String(node.name));
+  if (lacksName) return `The header above lacks a name, as in [${dottedKey(parentPath)}.NAME].`;
+  return typeof node.name === 'string' ? `Write it as [${name}], with its keys below.` : undefined;
+}
+
+const quoteAllFixes = new WeakMap<TomlNode, ReturnType<typeof fixOf>>();
+
+/** One fix for a whole list of numbers, shared by the problems of its items. */
+function quoteAll(text: string, list: TomlNode): ReturnType<typeof fixOf> {
+  const known = quoteAllFixes.get(list);
+  if (known) return known;
+  const bare = list.items?.filter(({ value }) => value !== undefined && typeof value !== 'string') ?? [];
+  const edits = bare.map(({ span }) => ({ span, text: `"${textAt(text, span)}"` }));
+  const fixes = edits.length > 1 ? [{ title: 'Put every item in quotes', edits }] : [];
+  quoteAllFixes.set(list, fixes);
+  return fixes;
+}

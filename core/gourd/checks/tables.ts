@@ -1,0 +1,136 @@
+import type { Problem } from '../../text/problem';
+import { CONFIG_FORMAT, INPUT, PARAMETER, PROGRAM } from '../format/format';
+import { fieldOf, type Shape, walk } from '../format/shape';
+import { declared } from '../read';
+import { problem } from '../rules';
+import { childrenOf, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
+import { addPairs, addSection, dottedKey, fixOf, removePair } from '../toml/write';
+import { listed, quoted, type Subject } from './subject';
+import { isMisspelledIn } from './unknown-key';
+
+/** The spellings that only Gourd's manual has. */
+export function checkSpelling({ document, format }: Subject): Problem[] {
+  const problems: Problem[] = [];
+  walk(document.root, format, (table, shape) => {
+    for (const [name, { alias }] of shape.fields ?? []) {
+      const node = alias === undefined ? undefined : nodeAt(table, alias);
+      if (!node) continue;
+      const twice = definedTwice(nodeAt(table, name), node);
+      for (const one of twice) problems.push(one);
+      const edits = node.keySpans.map((span) => ({ span, text: name }));
+      const fixes = twice.length === 0 ? [{ title: `Change to ${name}`, edits }] : [];
+      const message = `Write "${name}": Gourd's manual has ${quoted(node.name)}, but Gourd itself refuses it.`;
+      for (const span of node.keySpans) problems.push(problem('spelling', span, message, { fixes }));
+    }
+  });
+  return problems;
+}
+
+export function* checkInputs(subject: Subject): Generator<Problem> {
+  const sources = ['file', 'glob', 'fetch'];
+  for (const input of subject.inputs) {
+    yield* exclusive(subject, input, sources);
+    if (!lacksAll(input, INPUT, [...sources, 'arguments'])) continue;
+    const message = 'An input needs a file, a glob, a fetch or arguments.';
+    const fixes = fixOf('Add arguments', addPairs(subject.document, input, ['arguments = [""]']));
+    yield problem('empty-input', nameSpanOf(input), message, { fixes });
+  }
+}
+
+/** What the programs and parameters of a gourd.toml need, and that there is something to run. */
+export function* checkDeclarations(subject: Subject): Generator<Problem> {
+  const { document } = subject;
+  const { root } = document;
+  const programs = declared(root, 'program');
+  for (const program of programs.values())
+    yield* exactlyOne(subject, program, PROGRAM, ['binary', 'fetch', 'git']);
+  for (const parameter of declared(root, 'parameter').values()) {
+    yield* exactlyOne(subject, parameter, PARAMETER, ['values', 'sub']);
+  }
+  const hasInputs = subject.config.inputs.length > 0 || nodeAt(root, 'input_schema') !== undefined;
+  for (const [kind, present, firstKey] of [
+    ['program', programs.size > 0, 'binary = "./solver"'],
+    ['input', hasInputs, 'arguments = [""]'],
+  ] as const) {
+    const table = nodeAt(root, kind) ?? nodeAt(root, `${kind}s`);
+    if (present || (table ? table.kind !== 'table' : isMisspelledIn(root, CONFIG_FORMAT, kind))) continue;
+    const message = `There is no ${kind}, so nothing would run. Add a table [${kind}.NAME].`;
+    const fixes = fixOf(`Add [${kind}.first]`, addSection(document.text, [`[${kind}.first]`, firstKey]));
+    yield problem('missing-key', (table ?? root).span, message, { fixes });
+  }
+}
+
+export function* checkNames({ document }: Subject): Generator<Problem> {
+  for (const kind of ['program', 'input', 'parameter', 'label'] as const) {
+    for (const [name, node] of declared(document.root, kind)) {
+      const fault = nameFault(name);
+      if (fault) yield problem('reserved-name', nameSpanOf(node), fault);
+      if (!name.includes('_i_') || (kind !== 'input' && kind !== 'program')) continue;
+      const edits = node.keySpans.map((span) => ({
+        span,
+        text: document.text.slice(span.start, span.end).replace(/_i(?=_)/g, '-i'),
+      }));
+      yield problem(
+        'reserved-name',
+        nameSpanOf(node),
+        'A name may not contain "_i_", which marks generated names.',
+        {
+          severity: kind === 'input' ? 'error' : 'warning',
+          fixes: kind === 'input' ? [{ title: 'Change _i_ to -i_', edits }] : [],
+        },
+      );
+    }
+  }
+}
+
+/** Why nothing may have this name, if that is so. */
+export function nameFault(name: string): string | undefined {
+  if (name.trim() === '') return 'A name may not be empty.';
+  if (/\p{Cc}/u.test(name)) return 'A name may not contain line breaks or other control characters.';
+  return name === '__proto__' ? 'The name "__proto__" is reserved.' : undefined;
+}
+
+function definedTwice(first: TomlNode | undefined, second: TomlNode): Problem[] {
+  if (!first || first.kind === 'list') return [];
+  const pairs = first.children
+    ? childrenOf(second).map((child) => [nodeAt(first, child.name), child] as const)
+    : [[first, second] as const];
+  return pairs.flatMap(([earlier, later]) => {
+    if (!earlier) return [];
+    const message = `This is already defined, as ${dottedKey(pathOf(earlier))}.`;
+    const related = [{ span: nameSpanOf(earlier), message: 'Also defined here.' }];
+    return problem('duplicate-key', nameSpanOf(later), message, { related });
+  });
+}
+
+function* exactlyOne(
+  subject: Subject,
+  table: TomlNode,
+  shape: Shape,
+  keys: readonly string[],
+): Generator<Problem> {
+  yield* exclusive(subject, table, keys);
+  if (!lacksAll(table, shape, keys)) return;
+  const [usual = ''] = keys;
+  const edit = addPairs(subject.document, table, [`${usual} = ${fieldOf(shape, usual)?.example ?? ''}`]);
+  const message = `[${dottedKey(pathOf(table))}] needs ${listed(keys.map(quoted), 'or')}.`;
+  yield problem('missing-key', nameSpanOf(table), message, { fixes: fixOf(`Add ${usual}`, edit) });
+}
+
+function* exclusive({ document }: Subject, table: TomlNode, keys: readonly string[]): Generator<Problem> {
+  const [first, ...others] = childrenOf(table).filter(({ name }) => keys.includes(String(name)));
+  if (!first) return;
+  for (const other of others) {
+    const message = `${quoted(other.name)} and ${quoted(first.name)} exclude each other: give only one of ${listed(keys)}.`;
+    yield problem('exclusive-keys', nameSpanOf(other), message, {
+      related: [{ span: nameSpanOf(first), message: 'The other key.' }],
+      fixes: [other, first].flatMap((node) => fixOf(`Remove ${node.name}`, removePair(document.text, node))),
+    });
+  }
+}
+
+function lacksAll(table: TomlNode, shape: Shape, keys: readonly string[]): boolean {
+  return (
+    table.kind === 'table' && !keys.some((key) => nodeAt(table, key) ?? isMisspelledIn(table, shape, key))
+  );
+}

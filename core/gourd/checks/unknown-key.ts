@@ -1,0 +1,94 @@
+import type { Problem } from '../../text/problem';
+import { closest } from '../../text/suggest';
+import { fieldOf, type Shape, shapeAt } from '../format/shape';
+import { problem } from '../rules';
+import { textAt } from '../toml/syntax';
+import { childrenOf, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
+import { addPairs, dottedKey, fixOf, removePair } from '../toml/write';
+import { listed, quoted, type Subject } from './subject';
+
+/** What people who know other tools, or older releases of Gourd, tend to write. */
+const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
+  arguments: ['args', 'argv'],
+  binary: ['command', 'cmd', 'executable', 'exe', 'bin', 'path', 'script'],
+  file: ['input', 'stdin', 'path'],
+  time_limit: ['time', 'timeout', 'walltime'],
+  cpus: ['cores', 'cpus_per_task'],
+  mem_per_cpu: ['mem', 'memory'],
+  gres: ['gpu', 'gpus'],
+  experiment_name: ['name', 'job_name'],
+  partition: ['queue'],
+  max_submit: ['array_count_limit'],
+  num_threads: ['threads', 'workers', 'jobs'],
+  resource_limits: ['limits', 'resources'],
+  parameter: ['param', 'params'],
+  repeat: ['repetitions', 'runs'],
+  regex: ['pattern', 'match'],
+  git_uri: ['url', 'uri', 'repository'],
+  commit_id: ['commit', 'rev'],
+};
+
+export function unknownKey({ document, format }: Subject, node: TomlNode): Problem {
+  const key = String(node.name);
+  const table = node.parent ?? document.root;
+  const shape = shapeAt(format, pathOf(table));
+  const span = nameSpanOf(node);
+  const where = table.parent ? ` in [${dottedKey(pathOf(table))}]` : '';
+  const opening = `Unknown ${node.pair ? 'key' : 'table'} ${quoted(key)}${where}.`;
+
+  const meant = meantKey(key, shape);
+  const home = homeOf(key, format);
+  if (meant && !(home !== undefined && closest(key, [meant]) === undefined) && !nodeAt(table, meant)) {
+    const advice =
+      meant === key.toLowerCase() ? `Keys are in lower case: "${meant}".` : `Did you mean "${meant}"?`;
+    const fixes = fixOf(`Change to ${meant}`, ...node.keySpans.map((at) => ({ span: at, text: meant })));
+    return problem('unknown-key', span, `${opening} ${advice}`, { fixes });
+  }
+  const removal = removePair(document.text, node);
+  const remove = fixOf(`Remove ${key}`, removal);
+  if (home === undefined) {
+    const advice = meant ? `Did you mean "${meant}"?` : `The keys here are ${listed(keysOf(shape))}.`;
+    return problem('unknown-key', span, `${opening} ${advice}`, { fixes: remove });
+  }
+  const place = home.length === 0 ? 'at the top, before the first table' : `in [${home.join('.')}]`;
+  const target = nodeAt(document.root, ...home);
+  const movable = target && node.pair?.keys.length === 1 && !nodeAt(target, key);
+  const addition = movable ? addPairs(document, target, [textAt(document.text, node.pair.span)]) : undefined;
+  const fixes = [...fixOf(`Move ${key} to where it belongs`, addition, removal), ...remove];
+  return problem('unknown-key', span, `${opening} It belongs ${place}.`, { fixes });
+}
+
+/** Whether a key is absent only because it is misspelled, which is reported at the misspelling. */
+export function isMisspelledIn(table: TomlNode, shape: Shape | undefined, key: string): boolean {
+  return childrenOf(table).some(({ name }) => {
+    return !fieldOf(shape, String(name)) && meantKey(String(name), shape) === key;
+  });
+}
+
+function meantKey(key: string, shape: Shape | undefined): string | undefined {
+  const keys = keysOf(shape);
+  const plain = key.toLowerCase().replaceAll('-', '_');
+  return (
+    fieldOf(shape, plain)?.name ??
+    keys.find((known) => SYNONYMS[known]?.includes(plain)) ??
+    closest(plain, keys)
+  );
+}
+
+function keysOf(shape: Shape | undefined): string[] {
+  return [...((shape?.fields ?? shape?.alternative?.fields)?.keys() ?? [])];
+}
+
+/** The outermost table that has this key. */
+function homeOf(key: string, format: Shape): string[] | undefined {
+  const tables: [string[], Shape][] = [[[], format]];
+  for (const [path, shape] of tables) {
+    const field = fieldOf(shape, key);
+    if (field && !field.shape.entry) return path;
+    for (const [name, { shape: inner }] of shape.fields ?? []) {
+      if (inner.entry) tables.push([[...path, name, 'NAME'], inner.entry]);
+      else if (inner.fields) tables.push([[...path, name], inner]);
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,114 @@
+import * as z from 'zod/mini';
+import { MAX_PATTERN_LENGTH, MAX_REGEX_LENGTH } from '../limits';
+import { stringOf, type TomlNode } from '../toml/tree';
+import { tomlString } from '../toml/write';
+import { listOf, type NearMiss, type Role, type Shape } from './shape';
+
+/** A string that `accepts` has the last word on. No program can be given a NUL. */
+export function textWhere(noun: string, accepts: (text: string) => boolean): Shape {
+  const schema = z.string().check(z.refine((text) => !text.includes('\0') && accepts(text)));
+  return { schema, form: 'string', noun, nearMiss: unquotedValue };
+}
+
+export const text = textWhere('a string', () => true);
+
+export const line = textWhere('a line of text', (value) => value.trim() !== '' && !/[\r\n]/.test(value));
+
+/** For what becomes an argument of another tool, which would take a leading dash for an option. */
+export function word(noun: string): Shape {
+  return textWhere(noun, (value) => /^[^\s-]\S*$/.test(value));
+}
+
+export function path(role: Role): Shape {
+  return { ...textWhere('a path', (value) => value !== ''), role };
+}
+
+export const pattern: Shape = {
+  ...textWhere('a glob pattern', (value) => value !== '' && value.length <= MAX_PATTERN_LENGTH),
+  role: 'glob',
+};
+
+export const regex: Shape = {
+  ...textWhere('a regular expression', (value) => value.length <= MAX_REGEX_LENGTH),
+  nearMiss: (node, raw) =>
+    (stringOf(node)?.length ?? 0) > MAX_REGEX_LENGTH
+      ? { cause: `It may have at most ${MAX_REGEX_LENGTH} characters.`, meant: [] }
+      : unquotedValue(node, raw),
+};
+
+export const url: Shape = { ...textWhere('an http or https URL', isWebAddress), role: 'url' };
+
+export const fetchText: Shape = {
+  ...textWhere('"URL | path"', (value) => parseFetch(value) !== undefined),
+  role: 'fetch',
+  nearMiss(node) {
+    const value = stringOf(node)?.trim();
+    if (value === undefined) return undefined;
+    const parts = value.split('|');
+    if (parts.length > 2) return { cause: 'Write a | within the URL as %7C.', meant: [] };
+    if (!isWebAddress(parts[0]?.trim() ?? '')) {
+      return { cause: 'The URL must start with http:// or https://.', meant: [] };
+    }
+    const address = parts[0]?.trim() ?? '';
+    const name = new URL(address).pathname.split('/').findLast((part) => part !== '') ?? 'file';
+    const cause = 'The path to store the download at is missing.';
+    return { cause, meant: [tomlString(`${address} | downloads/${name}`)] };
+  },
+};
+
+export const flag: Shape = {
+  schema: z.boolean(),
+  form: 'boolean',
+  noun: 'true or false',
+  choices: { true: '', false: '' },
+  nearMiss(node) {
+    const value = String(node.value).toLowerCase();
+    const meant = /^(true|yes|on|1)$/.test(value) ? 'true' : /^(false|no|off|0)$/.test(value) ? 'false' : '';
+    return meant ? { cause: `Write ${meant}, without quotes.`, meant: [meant] } : undefined;
+  },
+};
+
+export function wholeNumber(least: number): Shape {
+  const noun = `a whole number from ${least}`;
+  return { schema: z.int().check(z.gte(least)), form: 'number', noun, nearMiss: quotedNumber };
+}
+
+export function strings(item: Shape = text): Shape {
+  return {
+    ...listOf(item, 'a list of strings'),
+    nearMiss(node, raw) {
+      if (node.kind !== 'scalar') return undefined;
+      const value = stringOf(node) ?? raw;
+      const words = value.trim().split(/\s+/);
+      const lists = words.length > 1 ? [words, [value]] : [[value]];
+      const meant = lists.map((list) => `[${list.map(tomlString).join(', ')}]`);
+      return { cause: 'Put each item in quotes of its own, between [ and ].', meant };
+    },
+  };
+}
+
+/** The two halves of the manual's `"URL | path"`. */
+export function parseFetch(value: string): { url: string; store: string } | undefined {
+  const [address = '', store, ...more] = value.split('|').map((part) => part.trim());
+  return store && more.length === 0 && isWebAddress(address) ? { url: address, store } : undefined;
+}
+
+export function quotedNumber(node: TomlNode): NearMiss | undefined {
+  const digits = /^\s*(\d{1,15})\s*$/.exec(stringOf(node) ?? '')?.[1];
+  return digits ? { cause: 'Write the number without quotes.', meant: [String(Number(digits))] } : undefined;
+}
+
+function unquotedValue(node: TomlNode, raw: string): NearMiss | undefined {
+  if (node.kind === 'scalar' && typeof node.value !== 'string') {
+    return { cause: 'Put it in quotes.', meant: [tomlString(raw)] };
+  }
+  const value = stringOf(node);
+  if (value?.includes('\0')) return { cause: 'It holds a NUL character.', meant: [] };
+  const trimmed = value?.trim();
+  if (!trimmed || trimmed === value) return undefined;
+  return { cause: 'It has white space around it.', meant: [tomlString(trimmed)] };
+}
+
+function isWebAddress(value: string): boolean {
+  return /^https?:\/\/\S/i.test(value) && URL.canParse(value);
+}

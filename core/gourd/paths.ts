@@ -1,0 +1,77 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, isAbsolute } from 'node:path';
+import { codeOf } from '../errors';
+import { globHere, type GlobOptions } from '../hosts/glob';
+import { resolveLocalPath } from '../hosts/local-site';
+import { parseArgument } from './arguments';
+import type { Subject } from './checks/subject';
+import type { Glob } from './count';
+import { type Role, type Shape, walk } from './format/shape';
+import { parseFetch } from './format/values';
+import { isString, type StringNode, type TomlNode } from './toml/tree';
+
+/** A path or a pattern that a string of the file holds. */
+export interface WrittenPath {
+  readonly node: StringNode;
+  readonly written: string;
+  /** `argument` is the pattern of a `path|`. */
+  readonly role: Exclude<Role, 'fetch' | 'url' | 'program'>;
+}
+
+export type FileKind = 'file' | 'folder' | 'missing' | 'denied';
+
+export function pathsIn(root: TomlNode, format: Shape): WrittenPath[] {
+  const paths: WrittenPath[] = [];
+  walk(root, format, (node, { role }) => {
+    if (!isString(node) || !role || role === 'url' || role === 'program' || node.value.includes('\0')) return;
+    if (role === 'argument') {
+      const argument = parseArgument(node.value);
+      if (argument.kind === 'path') paths.push({ node, written: argument.pattern, role });
+      return;
+    }
+    const written = role === 'fetch' ? parseFetch(node.value)?.store : node.value;
+    if (written) paths.push({ node, written, role: role === 'fetch' ? 'store' : role });
+  });
+  return paths;
+}
+
+/** The path on this machine, unless it names a file of the remote host. */
+export function pathHere(
+  { config, options }: Pick<Subject, 'config' | 'options'>,
+  written: string,
+): string | undefined {
+  const isRooted = isAbsolute(written) || /^~([/\\]|$)/.test(written);
+  return options.remote && isRooted ? undefined : resolveLocalPath(dirname(config.file), written);
+}
+
+export function searchGlob(
+  folder: string,
+  { pattern, filesOnly }: Glob,
+  onFolder?: GlobOptions['onFolder'],
+): Promise<string[]> {
+  const atHome = /^~[/\\]/.test(pattern);
+  return globHere(atHome ? homedir() : folder, atHome ? `.${pattern.slice(1)}` : pattern, {
+    filesOnly,
+    onFolder,
+  });
+}
+
+export function kindOf(path: string): FileKind {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats ? (stats.isDirectory() ? 'folder' : 'file') : 'missing';
+  } catch (error) {
+    return codeOf(error) === 'EACCES' ? 'denied' : 'missing';
+  }
+}
+
+/** Windows has no such permission, and says yes. */
+export function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
