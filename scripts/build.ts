@@ -3,6 +3,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { buildPlotting, sharedPlotting } from './plotting';
 
 /** Gives `import text from './file?raw'` the meaning that it has in the tests' bundler. */
 const rawText: Plugin = {
