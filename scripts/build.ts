@@ -45,7 +45,7 @@ const shared: BuildOptions = {
   minify: !process.argv.includes('--debug'),
   sourcemap: 'linked',
   outdir: 'dist',
-  plugins: [rawText, bundledText],
+  plugins: [rawText, bundledText, sharedPlotting],
   logLevel: 'warning',
 };
 
@@ -60,6 +60,7 @@ const node: BuildOptions = {
 
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
+  buildPlotting(shared),
   build({
     ...node,
     entryPoints: { extension: 'client/extension.ts' },
