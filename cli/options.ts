@@ -5,6 +5,7 @@ export interface GlobalOptions {
   readonly host?: string;
   readonly sshConfig?: string;
   readonly transport?: 'ssh2' | 'openssh';
+  readonly setup?: string;
   readonly json?: boolean;
   readonly dry?: boolean;
   readonly script?: boolean;

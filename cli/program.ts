@@ -3,6 +3,7 @@ import { version } from '../package.json';
 import { addAnalyseVerbs } from './commands/analyse';
 import { addClusterVerbs } from './commands/cluster';
 import { addExperimentVerbs } from './commands/experiment';
+import { addHostOptions } from './commands/hosts';
 import { addInitVerb } from './commands/init';
 import { addLanguageVerbs } from './commands/language';
 import { addMapVerb } from './commands/map';
@@ -26,6 +27,7 @@ export function createProgram(): Command {
     .option('-v, --verbose', 'say more about what is going on')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
+  addHostOptions(program);
   addExperimentVerbs(program);
   addInitVerb(program);
   addAnalyseVerbs(program);

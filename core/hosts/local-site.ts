@@ -9,7 +9,8 @@ export function localSite(projectFolder: string): Site {
   return {
     host: localHost,
     resolve: (written) => resolveLocalPath(projectFolder, written),
-    glob: async (written) => (await import('./glob')).globHere(projectFolder, expandHome(written)),
+    glob: async (written, options) =>
+      (await import('./glob')).globHere(projectFolder, expandHome(written), options),
     inspect: () => Promise.resolve([]),
     upload: () => Promise.resolve(),
     download: downloadHere,

@@ -8,7 +8,7 @@ export type PathRole = 'program' | 'afterscript' | 'input' | 'download' | 'folde
 export interface SitePaths {
   resolve(written: string, role: PathRole): string;
   /** The matches as resolved inputs, in an order that is the same every time. */
-  glob(written: string): Promise<string[]>;
+  glob(written: string, options?: { filesOnly?: boolean }): Promise<string[]>;
 }
 
 /**
@@ -17,6 +17,8 @@ export interface SitePaths {
  */
 export interface Site extends SitePaths {
   readonly host: Host;
+  /** The folder on the host that holds this launch's uploads, and goes when its experiment does. */
+  readonly snapshot?: string;
   /**
    * Reasons to think twice about the files resolved so far, such as a binary for another processor.
    * Throws a UserError for one that is certain to fail, such as a file missing from the cluster.

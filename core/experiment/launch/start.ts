@@ -33,8 +33,11 @@ export interface StartOptions extends Task {
 
 /** Creates the experiment and launches it. One that is refused outright leaves nothing behind. */
 export async function startExperiment(draft: Draft, options: StartOptions = {}): Promise<Experiment> {
-  const experiment = await createExperiment(draft, options);
-  const { host } = draft.site;
+  const { host, snapshot } = draft.site;
+  const experiment = await createExperiment(draft, options).catch(async (error: unknown) => {
+    if (snapshot !== undefined) await host.remove(snapshot).catch(() => undefined);
+    throw error;
+  });
   try {
     await experiment.continue(host, options);
     return experiment;
@@ -82,6 +85,7 @@ export async function createExperiment(draft: Draft, options: StartOptions = {})
     experimentsFolder,
     outputPath,
     metricsPath,
+    snapshot: site.snapshot,
     inputCount: plan.inputs.length,
     runCount: plan.runs.length,
     warnOnLabelOverlap: config.warnOnLabelOverlap,

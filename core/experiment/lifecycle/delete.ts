@@ -19,6 +19,7 @@ export async function removeFiles({ folder, layout, record, state }: Ledger, hos
   if (ours) {
     await host.remove(layout.output);
     await host.remove(layout.metrics);
+    if (record.snapshot !== undefined) await host.remove(record.snapshot);
   }
   if (ours && record.slurm) {
     const { outputFolder } = record.slurm;

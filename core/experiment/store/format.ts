@@ -71,6 +71,7 @@ export const recordSchema = z.object({
   /** On the host. */
   outputPath: z.string(),
   metricsPath: z.string(),
+  snapshot: z.string().optional(),
   inputCount: count,
   runCount: count,
   warnOnLabelOverlap: z.boolean(),

@@ -1,0 +1,163 @@
+import { describeCounts, describeLimits, describeSeconds } from '../../core/experiment/describe';
+import type { Experiment } from '../../core/experiment/experiment';
+import {
+  isFailure,
+  type ExperimentInfo,
+  type ExperimentStatus,
+  type RunStatus,
+} from '../../core/experiment/model';
+import { quoteCommand } from '../../core/hosts/quote';
+import { plural } from '../../core/text/plural';
+import { formatTable, printable } from '../output';
+import type { ExperimentOptions } from './options';
+
+/** Above this many runs, a summary lists only those that need attention. */
+export const LISTED_RUNS = 100;
+const LISTED_FAILURES = 20;
+
+export function placeOf({ mode, host }: ExperimentInfo): string {
+  if (mode === 'slurm') return host === null ? 'Slurm' : `Slurm at ${host}`;
+  return host ?? 'this machine';
+}
+
+export function formatSummary(status: ExperimentStatus, options: ExperimentOptions): string {
+  const { info, counts, countsByProgram, notices } = status;
+  const current = status.runs.filter((run) => run.replacedBy === null);
+  const failures = current.filter((run) => isFailure(run, info));
+  const troubled = current.filter((run) => isFailure(run, info) || run.afterscriptError !== null);
+  const whole = options.full || options.afterOut || current.length <= LISTED_RUNS;
+  const listed = whole ? (options.full ? status.runs : current) : troubled.slice(0, LISTED_FAILURES);
+  const programs = info.programs.map(({ name }, index) => {
+    const ofProgram = countsByProgram[index];
+    return [name, ofProgram ? describeCounts(ofProgram) : '', describeLabels(current, index)];
+  });
+  const advice = [
+    ...notices.map(printable),
+    whole ? '' : `--full lists all ${plural(status.runs.length, 'run')}.`,
+    counts.unscheduled > 0 ? `"trellis continue ${info.number}" launches the unscheduled runs.` : '',
+    failures[0]
+      ? `"trellis status ${info.number} -i ${failures[0].id}" shows a failed run; "trellis rerun ${info.number}" repeats them.`
+      : '',
+  ];
+  return [
+    printable(`Experiment ${info.number} (${info.name}) on ${placeOf(info)}: ${describeCounts(counts)}`),
+    formatRuns(listed, info, options),
+    formatTable(programs),
+    advice.filter(Boolean).join('\n'),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function formatRun(experiment: Experiment, run: RunStatus): string {
+  const { info } = experiment;
+  const { stdout, stderr, metrics: metricsPath, workFolder, stdin } = experiment.paths(run.id);
+  const { metrics, machine } = run;
+  const seconds = (value?: number) => (value === undefined ? null : describeSeconds(value));
+  const rows: [string, string | number | null | undefined][] = [
+    ['run', `${run.id} of experiment ${info.number}`],
+    ['program', info.programs[run.program]?.name],
+    ['input', run.input.name],
+    ['command', quoteCommand([info.programs[run.program]?.binary ?? '', ...argumentsOf(run, info)])],
+    ['state', run.state],
+    ['reason', run.reason],
+    ['exit status', run.exitCode],
+    ['signal', run.signal],
+    ['label', run.label],
+    ['afterscript', run.afterscriptError ?? run.afterscript],
+    ['follows run', run.parent],
+    ['rerun of', run.rerunOf],
+    ['replaced by', run.replacedBy],
+    ['Slurm job', run.slurmId],
+    ['limits', info.mode === 'slurm' ? describeLimits(run.limits) : null],
+    ['machine', machine && `${machine.hostname} (${machine.processor})`],
+    ['wall time', seconds(metrics?.wallSeconds)],
+    ['user time', seconds(metrics?.userSeconds)],
+    ['system time', seconds(metrics?.systemSeconds)],
+    ['peak memory', metrics?.maxRssKb === undefined ? null : `${(metrics.maxRssKb / 1024).toFixed(1)} MB`],
+    ['folder', workFolder],
+    ['stdin', stdin],
+    ['stdout', stdout],
+    ['stderr', stderr],
+    ['metrics', metricsPath],
+    ['Slurm output', experiment.slurmPaths(run.id)?.log],
+  ];
+  return formatTable(
+    rows.flatMap(([name, value]) => (value === null || value === undefined ? [] : [[name, String(value)]])),
+  );
+}
+
+/** A run as `status --json` prints it. Scripts rely on these fields: add, but never change. */
+export function runJson(experiment: Experiment, run: RunStatus): object {
+  const { info } = experiment;
+  const { stdout, stderr, metrics } = experiment.paths(run.id);
+  return {
+    id: run.id,
+    program: info.programs[run.program]?.name,
+    input: run.input.name,
+    arguments: argumentsOf(run, info),
+    group: run.input.group,
+    parameters: run.input.parameters,
+    repeat: run.repeat,
+    parent: run.parent,
+    rerunOf: run.rerunOf,
+    replacedBy: run.replacedBy,
+    state: run.state,
+    reason: run.reason,
+    exitCode: run.exitCode,
+    signal: run.signal,
+    label: run.label,
+    afterscript: run.afterscript,
+    afterscriptError: run.afterscriptError,
+    stdoutPath: stdout,
+    stderrPath: stderr,
+    metricsPath: metrics,
+    slurmId: run.slurmId,
+    limits: run.limits,
+    machine: run.machine,
+    metrics: run.metrics,
+  };
+}
+
+function argumentsOf(run: RunStatus, info: ExperimentInfo): string[] {
+  return [...(info.programs[run.program]?.arguments ?? []), ...run.input.arguments];
+}
+
+/** Columns that no listed run has anything for are left out. */
+function formatRuns(
+  runs: readonly RunStatus[],
+  info: ExperimentInfo,
+  { afterOut }: ExperimentOptions,
+): string {
+  const columns: [string, (run: RunStatus) => string | null | undefined][] = [
+    ['RUN', (run) => String(run.id)],
+    ['PROGRAM', (run) => info.programs[run.program]?.name],
+    ['INPUT', (run) => run.input.name],
+    ['STATE', (run) => run.state],
+    ['TIME', (run) => run.metrics && describeSeconds(run.metrics.wallSeconds)],
+    ['LABEL', (run) => run.label],
+    ['JOB', (run) => run.slurmId],
+    ['AFTERSCRIPT', (run) => (afterOut ? run.afterscript : null)],
+    [
+      'NOTE',
+      (run) =>
+        run.replacedBy === null ? (run.reason ?? run.afterscriptError) : `Rerun as ${run.replacedBy}.`,
+    ],
+  ];
+  const used = columns.filter(([, cell]) => runs.some(cell));
+  return formatTable([
+    used.map(([title]) => title),
+    ...runs.map((run) => used.map(([, cell]) => cell(run) ?? '')),
+  ]);
+}
+
+function describeLabels(runs: readonly RunStatus[], program: number): string {
+  const counts = new Map<string, number>();
+  for (const run of runs) {
+    if (run.program === program && run.label !== null)
+      counts.set(run.label, (counts.get(run.label) ?? 0) + 1);
+  }
+  return counts.size === 0
+    ? ''
+    : `(${[...counts].map(([label, count]) => plural(count, label, label)).join(', ')})`;
+}

@@ -1,0 +1,105 @@
+import { isCancellation, UserError } from '../../core/errors';
+import { describeCounts } from '../../core/experiment/describe';
+import type { Experiment } from '../../core/experiment/experiment';
+import { isFailure, type ExperimentStatus } from '../../core/experiment/model';
+import type { Host } from '../../core/hosts/host';
+import { LoginError } from '../../core/hosts/ssh/errors';
+import { pollingQueue } from '../../core/slurm/submit/queue';
+import type { Task } from '../../core/task';
+import { plural } from '../../core/text/plural';
+import { printJson } from '../output';
+import { interruptible } from './interrupt';
+import type { ExperimentOptions } from './options';
+import { ProgressLine } from './progress';
+import { formatSummary } from './report';
+
+/** How many looks in a row may fail before a watcher gives up on the host. */
+const MAX_FAILURES = 5;
+
+/** Runs `work` with a progress line, and a signal that Ctrl-C aborts. */
+export function withTask<T>(
+  options: ExperimentOptions,
+  work: (task: Required<Task>) => Promise<T>,
+): Promise<T> {
+  const line = new ProgressLine(options.verbose);
+  return interruptible((signal) => work({ signal, report: line.report })).finally(() => line.clear());
+}
+
+/** Refreshes until nothing is going. With `tend` it also sees to it that all runs get their turn. */
+export function watch(
+  experiment: Experiment,
+  host: Host,
+  options: ExperimentOptions,
+  tend: boolean,
+): Promise<ExperimentStatus> {
+  const began = Date.now();
+  // The longer it has taken, the less hurry there is to hear of the end.
+  const growing = (least: number, most: number) => Math.min(most, Math.max(least, (Date.now() - began) / 10));
+  const queue = pollingQueue(host, () => (options.pollSeconds ?? 0) * 1000 || growing(2_000, 60_000));
+  return withTask(options, async ({ signal, report }) => {
+    const afterscripts = { timeoutSeconds: options.afterscriptTimeout, signal };
+    for (let failures = 0; ;) {
+      try {
+        const status = await experiment.refresh(host, { queue, tend, afterscripts });
+        if (!status.active && !(tend && status.waitingForRoom)) return status;
+        report(
+          [`Experiment ${status.info.number}: ${describeCounts(status.counts)}.`, ...status.notices].join(
+            ' ',
+          ),
+        );
+        failures = 0;
+      } catch (error) {
+        if (!(error instanceof UserError) || error instanceof LoginError || ++failures === MAX_FAILURES)
+          throw error;
+        report(`Trying again. ${error.reason}`);
+      }
+      await experiment.pause(growing(500, 5_000) * 2 ** failures, signal);
+    }
+  });
+}
+
+/** The end of `run`, `continue` and `rerun`: waits if that is asked for, and reports. */
+export async function conclude(
+  experiment: Experiment,
+  host: Host,
+  options: ExperimentOptions,
+  json: object = {},
+): Promise<void> {
+  const { number, mode } = experiment.info;
+  const waits = mode === 'local' ? !options.detach : options.wait;
+  if (waits) await waitForEnd(experiment, host, options);
+  const status = experiment.status();
+  const { counts, info, notices, runs } = status;
+  if (
+    waits &&
+    runs.some((run) => run.replacedBy === null && (isFailure(run, info) || run.state === 'unscheduled'))
+  ) {
+    process.exitCode = 1;
+  }
+  if (options.json) {
+    for (const notice of notices) console.error(notice);
+    return printJson({ experiment: number, ...json, counts, notices });
+  }
+  if (waits) return console.log(formatSummary(status, options));
+  console.log([`Experiment ${number}: ${describeCounts(counts)}.`, ...notices].join('\n'));
+  if (status.waitingForRoom)
+    console.log(`Submit the rest as room appears with "trellis continue ${number} --wait".`);
+  else if (status.active) console.log(`Follow it with "trellis status ${number} --follow".`);
+}
+
+async function waitForEnd(experiment: Experiment, host: Host, options: ExperimentOptions): Promise<void> {
+  const { number, mode } = experiment.info;
+  try {
+    await watch(experiment, host, options, true);
+  } catch (error) {
+    if (!isCancellation(error)) throw error;
+    // Ctrl-C stops what a terminal seems to be running, but nobody expects it to empty a cluster's queue.
+    if (mode === 'local')
+      console.error(`Cancelled ${plural((await experiment.cancel(host)).length, 'run')}.`);
+    else
+      throw new UserError(
+        `Stopped waiting; experiment ${number} goes on.`,
+        `To stop it, use "trellis cancel ${number}".`,
+      );
+  }
+}
