@@ -1,0 +1,105 @@
+import { UserError } from '../../errors';
+import type { Command } from '../../hosts/host';
+import { plural } from '../../text/plural';
+import { formatAssignment, parseTyped } from './assignments';
+import type { Action, Assignment } from './model';
+import { existsIn } from './offers';
+import { needsSomeField } from './table';
+import { checkTarget, chunks } from './targets';
+
+/** One action never sends the controller more commands than this. */
+export const MAX_COMMANDS_PER_ACTION = 200;
+const TARGETS_PER_COMMAND = 200;
+
+export interface Request {
+  readonly action: Action;
+  /** In the form that Slurm reads: see `jobTargets`. None for the controller. */
+  readonly targets: readonly string[];
+  readonly assignments: readonly Assignment[];
+  /** True when all targets are jobs that have not started, so that a change costs no work. */
+  readonly allPending?: boolean;
+}
+
+export interface ActionPlan {
+  readonly action: Action;
+  readonly commands: readonly Command[];
+  /** What may be lost; the user must see the commands and agree unless this is empty. */
+  readonly dangers: readonly string[];
+}
+
+/** Checks a request and spells out its commands. It runs nothing. */
+export function planAction(request: Request): ActionPlan {
+  const { action, targets } = request;
+  const assignments = withDefaults(action, request.assignments);
+  for (const target of targets) checkTarget(action, target);
+  if (needsSomeField(action) && assignments.length === 0) {
+    throw new UserError('There is nothing to change.', 'Give at least one field, as Key=value.');
+  }
+  // Slurm works out a relative time limit from a single job's.
+  const isOneByOne = action.command.includes('{one}') || assignments.some(isRelative);
+  const batches = action.entity === 'controller' ? [[]] : chunks(targets, isOneByOne ? 1 : TARGETS_PER_COMMAND);
+  if (batches.length === 0) throw new UserError(`No ${action.entity} is named.`, 'Name at least one.');
+  if (batches.length > MAX_COMMANDS_PER_ACTION) {
+    throw new UserError(
+      `That would take ${plural(batches.length, 'command')}, and the limit is ${MAX_COMMANDS_PER_ACTION}.`,
+      `Choose fewer ${action.entity}s at a time.`,
+    );
+  }
+  const risky = request.allPending ? [] : assignments.filter(({ value }) => !value.startsWith('+'));
+  return {
+    action,
+    commands: batches.map((batch) => spell(action, batch, assignments)),
+    dangers: [action, ...risky.map(({ field }) => field)].flatMap(({ danger }) => danger ?? []),
+  };
+}
+
+/** Whether some release lacks the action or one of the values given. */
+export function dependsOnRelease(request: Request): boolean {
+  return partsOf(request).some(({ removedIn }) => removedIn !== undefined);
+}
+
+export function checkRelease(request: Request, release: string): void {
+  const gone = partsOf(request).find((part) => !existsIn(release, part));
+  if (!gone) return;
+  throw new UserError(
+    `Slurm ${release} has no "${'verb' in gone ? gone.verb : gone.value}".`,
+    `It was removed in ${gone.removedIn ?? release}.`,
+  );
+}
+
+function partsOf({ action, assignments }: Request) {
+  const chosen = assignments.flatMap(({ field, value }) => field.choices?.find((one) => one.value === value) ?? []);
+  return [action, ...chosen];
+}
+
+function isRelative({ field, value }: Assignment): boolean {
+  return field.kind === 'duration' && /^[+-]/.test(value);
+}
+
+function withDefaults(action: Action, given: readonly Assignment[]): Assignment[] {
+  const missing = (action.fields ?? []).filter(
+    (field) => field.need === 'required' && !given.some((assignment) => assignment.field === field),
+  );
+  const defaults = missing.map((field) => {
+    if (field.default !== undefined) return parseTyped(field, field.default);
+    throw new UserError(`"${action.title}" needs ${field.key}.`, `Add ${field.key}=VALUE.`);
+  });
+  return [...given, ...defaults];
+}
+
+function spell(action: Action, targets: readonly string[], assignments: readonly Assignment[]): Command {
+  const [program = '', ...template] = action.command.split(' ');
+  const free = assignments.filter(({ field }) => !action.command.includes(`{${field.key}}`));
+  const words = template.flatMap((word) => {
+    const [, before = '', name] = /^(.*)\{(\w+)\}$/.exec(word) ?? [];
+    if (name === undefined) return [word];
+    if (name === 'fields') return free.map(formatAssignment);
+    if (name === 'words') return targets;
+    if (name === 'list' || name === 'one') return [before + targets.join(',')];
+    const given = assignments.findLast(({ field }) => field.key === name);
+    return given ? [before + given.value] : [];
+  });
+  // scontrol would take a value such as `-Backfill` for its own option.
+  const hasDash = words.some((word) => word.startsWith('-') && !template.includes(word));
+  return program === 'scontrol' && hasDash ? [program, '--', ...words] : [program, ...words];
+}

@@ -1,0 +1,49 @@
+import type { CommandResult, Host } from '../../hosts/host';
+import { outputOf, QUERY_OPTIONS, slurmError } from '../commands';
+import { NEWEST_RELEASE, parseRelease } from '../releases';
+import type { ActionPlan } from './plan';
+
+/** The most that a command's answer may hold; a document of more would be of no use in an editor. */
+export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
+
+/** Answers are for people, so times are dates. */
+const OPTIONS = {
+  ...QUERY_OPTIONS,
+  env: { ...QUERY_OPTIONS.env, SLURM_TIME_FORMAT: 'standard' },
+  maxOutputBytes: MAX_ANSWER_BYTES,
+};
+
+/** Runs all of a plan's commands in one round trip, and returns what they printed or throws their refusals. */
+export async function runPlan(host: Host, { action, commands }: ActionPlan): Promise<string> {
+  const program = commands[0]?.[0] ?? '';
+  const results = (await host.runAll(commands, OPTIONS)).map((result) => withoutChatter(program, result));
+  const refused = results.filter(isRefusal);
+  const [first] = refused;
+  if (!first) return results.map(({ stdout }) => stdout).join('');
+  const words = [...new Set(refused.map(({ stdout, stderr }) => stderr.trim() || stdout.trim()))].join('\n');
+  throw slurmError(host, program, { ...first, stderr: words }, adviceOn(words, action.shows !== undefined));
+}
+
+/** The release of the host's Slurm commands, which they know without asking the controller. */
+export async function readRelease(host: Host): Promise<string> {
+  const result = await host.run(['scontrol', '--version'], QUERY_OPTIONS);
+  return parseRelease(outputOf(host, 'scontrol', result)) ?? NEWEST_RELEASE;
+}
+
+/** scancel and some verbs of scontrol report a failure and still exit with 0. */
+function isRefusal({ exitCode, stdout, stderr, exceeded }: CommandResult): boolean {
+  if (exitCode !== 0 || exceeded !== null) return true;
+  return stdout.trim() === '' && /error|failed|denied|invalid|could not/i.test(stderr);
+}
+
+function withoutChatter(program: string, result: CommandResult): CommandResult {
+  if (program !== 'scancel') return result;
+  const errors = result.stderr.split('\n').filter((line) => /error|fatal/i.test(line));
+  return errors.length === 0 && result.exitCode !== 0 ? result : { ...result, stderr: errors.join('\n') };
+}
+
+function adviceOn(words: string, onlyShows: boolean): string {
+  if (/permission denied|invalid user id/i.test(words)) return "Ask the cluster's administrators.";
+  if (/invalid job id|already (finished|completing)/i.test(words)) return 'The job may have ended.';
+  return onlyShows ? 'There is nothing to show.' : 'Mend what Slurm names, then try again.';
+}

@@ -1,0 +1,28 @@
+import { CLUSTER_ACTIONS } from './cluster-actions';
+import { CONTROLLER_ACTIONS } from './controller-actions';
+import { JOB_ACTIONS } from './job-actions';
+import type { Action, Entity, Field } from './model';
+
+/** The source of the menus, the palette, the prompts, their validation and `trellis control`. */
+export const ACTIONS: readonly Action[] = [...JOB_ACTIONS, ...CLUSTER_ACTIONS, ...CONTROLLER_ACTIONS];
+
+export const ENTITIES: readonly Entity[] = [...new Set(ACTIONS.map(({ entity }) => entity))];
+
+export function actionsOn(entity: Entity): Action[] {
+  return ACTIONS.filter((action) => action.entity === entity);
+}
+
+/** A name for the action that is unique in the table, such as `jobTimeLimit`. */
+export function actionId({ entity, verb }: Pick<Action, 'entity' | 'verb'>): string {
+  return `${entity}-${verb}`.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+}
+
+/** Whether the action is pointless without at least one of its fields. */
+export function needsSomeField(action: Action): boolean {
+  return action.verb === 'update';
+}
+
+/** The fields that the user is asked for one by one, before any other. */
+export function askedFields(action: Action): Field[] {
+  return (action.fields ?? []).filter(({ need }) => need === 'required' || (need && action.creates));
+}
