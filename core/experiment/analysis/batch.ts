@@ -1,4 +1,5 @@
 // Runs travel to the page, and into analysis, by column: that is several times smaller and quicker than objects.
+import { plural } from '../../text/plural';
 import { isFailure, isFinished, type ExperimentStatus, type RunStatus } from '../model';
 import { customMetrics } from './custom-metrics';
 import { CUSTOM_PREFIX, FIELDS, OUTCOME_KEY, Outcome, PARAMETER_PREFIX } from './fields';
@@ -27,10 +28,16 @@ export class RunEncoder {
   private readonly customKeys = new Map<string, string>();
   private overflowed = false;
 
-  /** What the user should know about the columns. */
-  get notices(): string[] {
-    if (!this.overflowed) return [];
-    return [`The afterscripts print more than ${MAX_CUSTOM_METRICS} names. The later ones make no columns.`];
+  /** What the user should know beside the runs of a status that has been encoded. */
+  noticesOf({ notices, stale, afterscriptsDue }: ExperimentStatus): string[] {
+    return [
+      stale !== null && `These are the results as last seen. ${stale}`,
+      ...notices,
+      afterscriptsDue > 0 &&
+        `Labels and custom metrics are still to come for ${plural(afterscriptsDue, 'run')}.`,
+      this.overflowed &&
+        `The afterscripts print more than ${MAX_CUSTOM_METRICS} names. The later ones make no columns.`,
+    ].filter((notice) => notice !== false);
   }
 
   *changes(status: ExperimentStatus): Generator<RunBatch> {

@@ -48,3 +48,8 @@ export function split(runs: Runs, column: Column): Group[] {
 export function splitByName(runs: Runs, column: Column): Map<string, Group> {
   return new Map(split(runs, column).map((group) => [String(column.value(group[0]) ?? ''), group]));
 }
+
+/** Such as `Program: quick, size: 500`. */
+export function groupName([first]: Group, groupedBy: readonly Column[]): string {
+  return groupedBy.map((column) => `${column.title}: ${column.value(first) ?? 'none'}`).join(', ');
+}

@@ -1,0 +1,48 @@
+// The messages between the results page and the extension.
+import type { LimitChange } from '../experiment/analysis/advice';
+import type { RunBatch } from '../experiment/analysis/batch';
+import type { FileFormat } from '../experiment/analysis/formats';
+import type { ExperimentInfo } from '../experiment/model';
+
+/** Enough to find an experiment again after the window has reloaded. */
+export interface ExperimentAddress {
+  readonly folder: string;
+  readonly number: number;
+}
+
+/** The page shows one experiment, and may compare it with a second. */
+export type Role = 'shown' | 'reference';
+
+/** The end of a run's stderr, or why it cannot be shown. */
+export type Tail = { readonly text: string } | { readonly problem: string };
+
+export type ToResultsPage =
+  /** Starts an experiment afresh, with no runs. */
+  | {
+      readonly type: 'begin';
+      readonly role: Role;
+      readonly address: ExperimentAddress;
+      readonly info: ExperimentInfo;
+    }
+  | { readonly type: 'runs'; readonly role: Role; readonly batch: RunBatch }
+  /** Every run that changed has been sent. */
+  | { readonly type: 'settled'; readonly role: Role; readonly notices: readonly string[] }
+  | { readonly type: 'tail'; readonly run: number; readonly tail: Tail }
+  | { readonly type: 'applied'; readonly changes: readonly LimitChange[] };
+
+export type FromResultsPage =
+  | { readonly type: 'open'; readonly run: number; readonly file: 'stdout' | 'stderr' }
+  | { readonly type: 'diff'; readonly left: number; readonly leftRole: Role; readonly right: number }
+  | { readonly type: 'readTail'; readonly run: number }
+  | { readonly type: 'rerun'; readonly runs: readonly number[] }
+  | { readonly type: 'applyLimits'; readonly changes: readonly LimitChange[] }
+  | { readonly type: 'diffConfig' }
+  | { readonly type: 'pickReference' }
+  | { readonly type: 'setReference'; readonly address: ExperimentAddress | null }
+  /** `subject` goes into the suggested name of the file. */
+  | {
+      readonly type: 'save';
+      readonly subject: string;
+      readonly format: FileFormat;
+      readonly data: Uint8Array;
+    };

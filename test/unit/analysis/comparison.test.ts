@@ -1,0 +1,212 @@
+// The expected values are worked out by hand beside each test, and the one interval by SciPy.
+import { describe, expect, test } from 'vitest';
+import { compare } from '../../../core/experiment/analysis/comparison';
+import { failuresOf, progressOf } from '../../../core/experiment/analysis/overview';
+import { findRegressions } from '../../../core/experiment/analysis/regressions';
+import { resultsOf, type RunSketch } from './statuses';
+
+const near = (value: number) => expect.closeTo(value, 6) as number;
+
+function compared(
+  sketches: RunSketch[],
+  { metric = 'wall-time', higherIsBetter = false, baseline = 'a' } = {},
+) {
+  const results = resultsOf(sketches);
+  return compare(results, results.runs, { metric: results.metric(metric), higherIsBetter }, baseline);
+}
+
+const times = (program: string, seconds: number[]): RunSketch[] =>
+  seconds.map((value, index) => ({ program, input: `i${index}`, seconds: value }));
+
+const repeats = (program: string, input: string, seconds: number[]): RunSketch[] =>
+  seconds.map((value, repeat) => ({ program, input, repeat, seconds: value }));
+
+describe('programs', () => {
+  const mixed: RunSketch[] = [
+    ...times('a', [2, 8, 3, 27]),
+    { program: 'a', input: 'i4', seconds: 0.1, state: 'failed', exitCode: 3 },
+    ...times('b', [1, 2, 6]),
+    { program: 'b', input: 'i3', seconds: 100, state: 'timeout' },
+    { program: 'b', input: 'i4', state: 'running' },
+  ];
+
+  test('failed and unfinished runs enter no average, and PAR2 charges twice the limit', () => {
+    const { standings, notes } = compared(mixed);
+    expect(standings).toMatchObject([
+      // (2 + 8 + 3 + 27 + 200) / 5
+      { name: 'a', solved: 4, failed: 1, unfinished: 0, mean: 10, median: 5.5, par2: 48 },
+      // (1 + 2 + 6 + 200) / 4
+      { name: 'b', solved: 3, failed: 1, unfinished: 1, mean: 3, median: 2, par2: 52.25 },
+    ]);
+    expect(notes.join()).toMatch(/Unfinished inputs.*Failed inputs/);
+  });
+
+  test('the speed-up is over the inputs that both solved, and inverts with the baseline', () => {
+    // The cube root of 2 × 4 × 0.5.
+    const ratio = { value: near(1.587401052), interval: [near(0.11439403), near(22.02774184)] };
+    expect(compared(mixed).standings[1]?.gain).toEqual({ common: 3, ratio });
+    expect(compared(mixed, { baseline: 'b' }).standings[0]?.gain.ratio?.value).toBeCloseTo(1 / 1.587401052);
+  });
+
+  test('a rerun replaces its earlier attempt', () => {
+    const { standings } = compared([
+      { program: 'a', input: 'x', seconds: 100, state: 'timeout', replacedBy: 1 },
+      { program: 'a', input: 'x', seconds: 150, rerunOf: 0 },
+    ]);
+    expect(standings).toMatchObject([{ inputs: 1, solved: 1, failed: 0, mean: 150, par2: 150 }]);
+  });
+
+  test('a run that its label condemns is not solved', () => {
+    const { standings } = compared([
+      ...times('a', [4]),
+      { program: 'a', input: 'x', seconds: 1, label: 'wrong' },
+    ]);
+    expect(standings).toMatchObject([{ solved: 1, failed: 1, mean: 4, par2: 102 }]);
+  });
+
+  test('repeats count as their mean, show their spread, and must all be solved', () => {
+    const { standings } = compared([
+      ...repeats('a', 'x', [9, 10, 11]),
+      ...repeats('a', 'y', [14, 20, 26]),
+      ...repeats('a', 'z', [5, 5]),
+      { program: 'a', input: 'z', repeat: 2, state: 'timeout' },
+    ]);
+    // Deviations of 1 in 10 and 6 in 20. For PAR2, z costs (5 + 5 + 200) / 3 = 70.
+    expect(standings).toMatchObject([
+      { solved: 2, failed: 1, mean: 15, spread: near(0.2), par2: near(100 / 3) },
+    ]);
+  });
+
+  test('with one input the interval comes from its repeats', () => {
+    const { standings } = compared([
+      ...repeats('a', 'x', [10.2, 9.8, 10.5, 10.1]),
+      ...repeats('b', 'x', [5.1, 4.6, 5.5]),
+    ]);
+    expect(standings[1]?.gain.ratio?.interval).toEqual([near(1.59264467), near(2.51981423)]);
+  });
+
+  test('there is no PAR2 for a failure without a time limit', () => {
+    const { standings, notes } = compared([
+      ...times('a', [1]),
+      { program: 'a', input: 'x', state: 'failed', limits: {} },
+    ]);
+    expect(standings[0]?.par2).toBeNaN();
+    expect(notes.join()).toContain('PAR2 needs a time limit');
+  });
+
+  test('a custom metric may be better when higher, and what gives no ratio is owned up to', () => {
+    const scores = (program: string, outputs: string[]) =>
+      outputs.map((afterscript, index) => ({ program, input: `i${index}`, seconds: 1, afterscript }));
+    const { standings, notes } = compared(
+      [...scores('a', ['2', '0', '5']), ...scores('b', ['6', '1', 'none'])],
+      {
+        metric: 'value',
+        higherIsBetter: true,
+      },
+    );
+    expect(standings[1]).toMatchObject({
+      mean: 3.5,
+      par2: NaN,
+      gain: { common: 1, ratio: { value: near(3) } },
+    });
+    expect(notes.join()).toMatch(/no value of value: 1 solved run.*zero or less: 1 value/);
+  });
+
+  test('a follow-up is not pooled across its parents', () => {
+    const { standings } = compared([
+      ...times('a', [1]),
+      ...times('b', [1]),
+      { program: 'check', input: 'i0', parent: 0, seconds: 3 },
+      { program: 'check', input: 'i0', parent: 1, seconds: 7 },
+    ]);
+    expect(standings.map(({ name, mean }) => [name, mean])).toEqual([
+      ['a', 1],
+      ['a → check', 3],
+      ['b', 1],
+      ['b → check', 7],
+    ]);
+  });
+
+  test('the overview counts states and groups failures by cause', () => {
+    const results = resultsOf([
+      ...mixed,
+      { program: 'a', input: 'p', state: 'failed', exitCode: 3 },
+      { program: 'a', input: 'q', state: 'failed', signal: 'SIGSEGV' },
+      { program: 'b', input: 'p', label: 'wrong' },
+    ]);
+    expect(progressOf(results)[1]).toMatchObject({
+      solved: 3,
+      states: [
+        ['succeeded', [5, 6, 7, 12]],
+        ['timeout', [8]],
+        ['running', [9]],
+      ],
+      labels: [['wrong', [12]]],
+    });
+    expect(failuresOf(results)).toEqual([
+      { program: 'a', cause: 'Exit code 3', runs: [4, 10] },
+      { program: 'a', cause: 'Killed by SIGSEGV', runs: [11] },
+      { program: 'b', cause: 'Out of time', runs: [8] },
+      { program: 'b', cause: 'Labelled "wrong"', runs: [12] },
+    ]);
+  });
+});
+
+describe('experiments', () => {
+  function since(before: RunSketch[], now: RunSketch[], metric = 'wall-time') {
+    const results = resultsOf(now, 2);
+    return findRegressions(results, results.runs, resultsOf(before), {
+      metric: results.metric(metric),
+      higherIsBetter: false,
+    });
+  }
+
+  test('changes are listed worst first, and small ones not at all', () => {
+    const found = since(
+      [...times('a', [10, 10, 10, 10, 10]), { program: 'a', input: 'hard', state: 'timeout' }],
+      [
+        ...times('a', [10.5, 20, 40, 5]),
+        { program: 'a', input: 'i4', state: 'failed' },
+        { program: 'a', input: 'hard', seconds: 90 },
+        { program: 'a', input: 'new', seconds: 1 },
+      ],
+    );
+    expect(found.changes.map(({ input, verdict }) => `${input} ${verdict}`)).toEqual([
+      'i4 now fails',
+      'i2 worse',
+      'i1 worse',
+      'hard now solved',
+      'i3 better',
+    ]);
+    expect(found.programs[0]?.gain).toMatchObject({
+      common: 4,
+      ratio: { value: near((1 / 1.05 / 4) ** 0.25) },
+    });
+    expect(found.notes).toEqual(['Left out for having no counterpart in experiment 1: 1 run.']);
+  });
+
+  test('a change within the noise of the repeats is none', () => {
+    expect(since(repeats('a', 'x', [5, 10, 15]), repeats('a', 'x', [8, 13, 18])).changes).toEqual([]);
+    expect(
+      since(repeats('a', 'x', [9.9, 10, 10.1]), repeats('a', 'x', [12.9, 13, 13.1])).changes,
+    ).toHaveLength(1);
+  });
+
+  test('a count that rises from zero is worse', () => {
+    const errors = (count: number) => [{ program: 'a', input: 'x', afterscript: `errors=${count}` }];
+    expect(since(errors(0), errors(5), 'errors').changes).toMatchObject([{ verdict: 'worse' }]);
+  });
+
+  test('inputs are matched by what the program gets, wherever the files are', () => {
+    const run = (name: string, size: string, folder: string, seconds: number) => ({
+      program: 'a',
+      input: { name, arguments: [size, `${folder}/model.txt`], stdin: `${folder}/data.in` },
+      seconds,
+    });
+    const found = since(
+      [run('n_0', '100', '/my project', 10)],
+      [run('n_0', '1', '/cluster', 0.1), run('n_1', '100', '/cluster', 30)],
+    );
+    expect(found.changes).toMatchObject([{ input: 'n_1', verdict: 'worse', gain: near(1 / 3) }]);
+  });
+});

@@ -1,0 +1,52 @@
+import { csvParseRows } from 'd3-dsv';
+import { expect, test } from 'vitest';
+import type { Cell } from '../../../core/experiment/analysis/columns';
+import { exportTable } from '../../../core/experiment/analysis/export';
+import { heading, measure, type Table } from '../../../core/experiment/analysis/table';
+
+function table(...rows: Cell[][]): Table {
+  return {
+    headings: [heading('args', 'Arguments'), measure('max-rss', 'Peak memory', 'KiB')],
+    rows,
+    notes: [],
+  };
+}
+
+test('CSV has plain numbers, and text that comes back as it was', () => {
+  const text = 'a, "b"\nc';
+  const csv = exportTable(table([text, 1234567.125], [null, -2], ['-0.50', null]), 'csv');
+  expect(csvParseRows(csv)).toEqual([
+    ['args', 'max-rss'],
+    [text, '1234567.125'],
+    ['', '-2'],
+    ['-0.50', ''],
+  ]);
+});
+
+test.each(['=1+1', '+A1', '-n 5', '@SUM(A1)', '\t=1', '\r=1', ' =1', '-1+1\nx'])(
+  'CSV keeps %j as text',
+  (text) => {
+    expect(csvParseRows(exportTable(table([text, 1]), 'csv'))[1]).toEqual([`'${text}`, '1']);
+  },
+);
+
+test('JSON is a list of records with exact values', () => {
+  expect(JSON.parse(exportTable(table(['=1', 1536.5], [null, null]), 'json'))).toEqual([
+    { args: '=1', 'max-rss': 1536.5 },
+    { args: null, 'max-rss': null },
+  ]);
+  expect(JSON.parse(exportTable(table(), 'json'))).toEqual([]);
+});
+
+test('Markdown has units, and no markup from the data', () => {
+  expect(exportTable(table(['a|b\n<i>[x](y)_', 1536]), 'markdown')).toBe(
+    '| Arguments | Peak memory (MiB) |\n| --- | --: |\n| a\\|b \\<i\\>\\[x\\](y)\\_ | 1.5 |\n',
+  );
+});
+
+test('LaTeX has units, and no commands from the data', () => {
+  const latex = exportTable(table(['[a] --n_1 & 5% \\input{x}', 1536]), 'latex');
+  expect(latex).toContain('\\begin{tabular}{lr}');
+  expect(latex).toContain('Arguments & Peak memory (MiB) \\\\');
+  expect(latex).toContain('{[}a] -{}-n\\_1 \\& 5\\% \\textbackslash{}input\\{x\\} & 1.5 \\\\');
+});

@@ -1,0 +1,147 @@
+import { formatCount } from '../../core/experiment/analysis/numbers';
+import { failuresOf, progressOf, type Failure, type Progress } from '../../core/experiment/analysis/overview';
+import type { Results, Runs } from '../../core/experiment/analysis/results';
+import { plural } from '../../core/text/plural';
+import { button } from '../shared/controls';
+import { fill, h } from '../shared/dom';
+import { fillKeyed, fingerprint, type Keyed } from './keyed';
+import { tailBox } from './tails';
+import type { Actions, View } from './view';
+import { link, stateBadge } from './widgets';
+
+/** Each shown cause costs a read of a file on the experiment's host. */
+const MAX_CAUSES_SHOWN = 30;
+
+export function overviewView(actions: Actions): View {
+  const [programs, failures] = [h('div', { class: 'programs' }), h('div', { class: 'cards' })];
+  const element = h(
+    'div',
+    { class: 'document' },
+    h('h2', {}, 'Progress'),
+    programs,
+    h('h2', {}, 'Failures'),
+    failures,
+  );
+  return {
+    element,
+    draw({ results }) {
+      fillKeyed(
+        programs,
+        progressOf(results).map((progress) => [
+          [
+            progress.name,
+            [...progress.states, ...progress.labels].map(([name, runs]) => [name, fingerprint(runs)]),
+          ],
+          () => progressRow(progress, actions),
+        ]),
+      );
+      fillKeyed(failures, failureEntries(results, actions));
+    },
+  };
+}
+
+function progressRow({ name, runs, solved, states, labels }: Progress, actions: Actions): HTMLElement {
+  const count = (what: string, own: Runs) => `${formatCount(own.length)} ${what}`;
+  const segments = states.map(([state, own]) =>
+    h('span', {
+      title: count(state, own),
+      attributes: { 'data-state': state },
+      style: { flex: String(own.length) },
+    }),
+  );
+  const chip = (content: HTMLElement, what: string, own: Runs) =>
+    link(content, () => actions.showRuns(own, `${name}, ${what}`), 'Show these runs');
+  return h(
+    'div',
+    { class: 'program' },
+    h('strong', {}, name),
+    h('div', { class: 'bar', attributes: { 'aria-hidden': 'true' } }, ...segments),
+    h('span', { class: 'numeric' }, `${formatCount(solved)} of ${formatCount(runs.length)} solved`),
+    h(
+      'div',
+      { class: 'chips' },
+      ...states.map(([state, own]) => chip(stateBadge(state, count(state, own)), state, own)),
+      ...labels.map(([label, own]) => chip(h('span', { class: 'label' }, count(label, own)), label, own)),
+    ),
+  );
+}
+
+function failureEntries(results: Results, actions: Actions): (Keyed | false)[] {
+  const failures = failuresOf(results);
+  const hidden = failures.slice(MAX_CAUSES_SHOWN).flatMap((failure) => failure.runs);
+  const scriptError = results.column('afterscript-error');
+  const unjudged = results.runs.filter((run) => scriptError.value(run) !== null);
+  const aside = (text: string, runs: Runs, description: string): Keyed | false =>
+    runs.length > 0 && [
+      [text, fingerprint(runs)],
+      () =>
+        h(
+          'p',
+          {},
+          `${text} `,
+          link('Show runs', () => actions.showRuns(runs, description)),
+        ),
+    ];
+  return [
+    failures.length === 0 && ['none', () => h('p', { class: 'muted' }, 'No run has failed.')],
+    ...failures
+      .slice(0, MAX_CAUSES_SHOWN)
+      .map((failure): Keyed => [
+        [failure.program, failure.cause, fingerprint(failure.runs)],
+        () => failureCard(results, failure, actions),
+      ]),
+    aside(`${plural(hidden.length, 'more run')} failed for other causes.`, hidden, 'Other failures'),
+    aside(
+      `The afterscript failed on ${plural(unjudged.length, 'run')}: ${scriptError.value(unjudged[0] ?? -1) ?? ''}`,
+      unjudged,
+      'Afterscript failed',
+    ),
+  ];
+}
+
+function failureCard(results: Results, { program, cause, runs }: Failure, actions: Actions): HTMLElement {
+  const [caption, tail] = [h('span', { class: 'muted' }), h('div')];
+  let position = 0;
+  const step = (by: number) => {
+    position = (position + by + runs.length) % runs.length;
+    const run = runs[position] ?? runs[0];
+    const place = runs.length > 1 ? ` (${formatCount(position + 1)} of ${formatCount(runs.length)})` : '';
+    const reason = results.column('reason').value(run);
+    fill(
+      caption,
+      `Run ${run} on ${results.column('input').value(run) ?? ''}${place}`,
+      reason !== null && `: ${reason}`,
+    );
+    fill(tail, tailBox(run, actions));
+  };
+  step(0);
+  return h(
+    'section',
+    { class: 'card failure' },
+    h(
+      'div',
+      { class: 'row' },
+      h(
+        'h3',
+        {},
+        stateBadge(String(results.column('fs-status').value(runs[0])).replace('succeeded', 'failed'), cause),
+      ),
+      h('span', { class: 'muted' }, `${plural(runs.length, 'run')} of ${program}`),
+      h('span', { class: 'spacer' }),
+      button('Show Runs', () => actions.showRuns(runs, `${program}, ${cause}`)),
+      button('Rerun', () => actions.send({ type: 'rerun', runs }), { primary: true }),
+    ),
+    tail,
+    h(
+      'div',
+      { class: 'row' },
+      caption,
+      h('span', { class: 'spacer' }),
+      runs.length > 1 && link('Previous', () => step(-1)),
+      runs.length > 1 && link('Next', () => step(1)),
+      link('Open stderr', () =>
+        actions.send({ type: 'open', run: runs[position] ?? runs[0], file: 'stderr' }),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,101 @@
+import { formatCell } from '../../core/experiment/analysis/columns';
+import type { Measure } from '../../core/experiment/analysis/comparison';
+import { titleWithUnit } from '../../core/experiment/analysis/numbers';
+import {
+  changeTable,
+  findRegressions,
+  regressionTable,
+  type Regressions,
+} from '../../core/experiment/analysis/regressions';
+import type { Table } from '../../core/experiment/analysis/table';
+import { button } from '../shared/controls';
+import { h, type Child } from '../shared/dom';
+import { VirtualTable } from '../shared/virtual-table';
+import { fillKeyed } from './keyed';
+import { ratioTable } from './ratio-table';
+import type { Actions, Scene } from './view';
+import { link, menu, stateBadge, tableExports } from './widgets';
+
+const COLUMN_WIDTHS = [140, 200, 110, 150, 150, 110];
+const MOST_ROWS_IN_VIEW = 16;
+
+/** The part of the comparison that sets this experiment against another. */
+export class RegressionsPart {
+  private readonly summary = h('div');
+  private readonly list = new VirtualTable({
+    label: 'Inputs that changed',
+    row: (index) => ({ cells: this.cells(index) }),
+    onActivate: (index) => this.showRuns(index),
+  });
+  private readonly changed = h(
+    'div',
+    { class: 'changes' },
+    h('h3', {}, 'Inputs that changed, the worst first'),
+    this.list.element,
+  );
+  readonly element = h('section', { class: 'regressions' }, this.summary, this.changed);
+  private found!: Regressions;
+  private changes!: Table;
+
+  constructor(private readonly actions: Actions) {}
+
+  draw({ results, runs, reference }: Scene, by: Measure): void {
+    this.element.hidden = reference === null;
+    if (!reference) return;
+    this.found = findRegressions(results, runs, reference, by);
+    this.changes = changeTable(this.found);
+    const table = regressionTable(this.found);
+    const title = `Against experiment ${reference.info.number} (${reference.info.name})`;
+    const ratios = this.found.programs.map(({ gain }) => gain.ratio);
+    fillKeyed(this.summary, [
+      [title, () => this.heading(title)],
+      [table, () => ratioTable(table, ratios)],
+    ]);
+    const columns = this.changes.headings.map((heading, index) => ({
+      title: titleWithUnit(heading),
+      width: COLUMN_WIDTHS[index] ?? 0,
+      grow: heading.key === 'input',
+      numeric: heading.numeric,
+    }));
+    const count = this.changes.rows.length;
+    this.changed.hidden = count === 0;
+    this.changed.style.setProperty('--rows', String(Math.min(count, MOST_ROWS_IN_VIEW)));
+    this.list.show([...columns, { title: '', width: 90 }], count);
+  }
+
+  private heading(title: string): HTMLElement {
+    const { actions } = this;
+    const exports = () => [
+      ...tableExports(actions, 'regressions', () => regressionTable(this.found), 'Programs as '),
+      ...tableExports(actions, 'changes', () => this.changes, 'Inputs as '),
+    ];
+    return h(
+      'div',
+      { class: 'row' },
+      h('h2', {}, title),
+      h('span', { class: 'spacer' }),
+      button('Stop Comparing', () => actions.change({ reference: null })),
+      menu('Export', exports),
+    );
+  }
+
+  private cells(index: number): Child[] {
+    const change = this.found.changes[index];
+    if (!change) return [];
+    const { verdict, input, before, now } = change;
+    const cells = this.changes.headings.map((heading, column): Child => {
+      if (heading.key === 'input') return link(input, () => this.showRuns(index), 'Show its runs');
+      if (heading.key === 'change')
+        return stateBadge(/better|solved/.test(verdict) ? 'succeeded' : 'failed', verdict);
+      return formatCell(this.changes.rows[index]?.[column] ?? null, heading) || '–';
+    });
+    const diff = () =>
+      this.actions.send({ type: 'diff', left: before.runs[0], leftRole: 'reference', right: now.runs[0] });
+    return [...cells, link('Diff output', diff)];
+  }
+
+  private showRuns(index: number): void {
+    const change = this.found.changes[index];
+    if (change) this.actions.showRuns(change.now.runs, `${change.program} on ${change.input}`);
+  }
+}
