@@ -10,6 +10,8 @@ export interface Group {
   readonly slots: readonly (Spot | undefined)[];
   /** The length of a row, where names give coordinates. */
   readonly columns?: number;
+  /** The partition that the group stands for, if it does. */
+  readonly partition?: string;
 }
 
 /** A node is in the group of each of its partitions or leaf switches. */
@@ -22,7 +24,7 @@ export function groupSpots(atlas: Atlas, spots: readonly Spot[], grouping: Group
       return byCoordinates(atlas, spots);
     case 'partition': {
       const shown = partitions.filter(({ hidden }) => showHidden || !hidden);
-      return byHostlists(atlas, spots, shown, 'In no partition');
+      return byHostlists(atlas, spots, shown, 'In no partition').map((group) => ({ ...group, partition: group.label }));
     }
     case 'switch': {
       const leaves = switches.filter(({ level }) => level === 0);

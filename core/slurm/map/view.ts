@@ -37,6 +37,8 @@ export interface MapView {
   ownerOf(spot: Spot): number | undefined;
   /** How many lettered rows share a node. */
   ownerCount(spot: Spot): number;
+  /** The letters of those rows. */
+  lettersOn(spot: Spot): number[];
 }
 
 /** Throws a HostlistError if the filter's hostlist is malformed. */
@@ -67,6 +69,7 @@ function build<Item>(spec: ModeSpec<Item>, atlas: Atlas, options: ViewOptions, l
   const keyOf = spec.key ?? spec.name;
   const letterOf = letters.deal(items.filter(spec.occupies), keyOf, spec.number ?? ((_, place) => place));
   const { owners, counts } = findOwners(items, spec, atlas.spots.length);
+  let lettersBySpot: number[][] | undefined;
   const at = (row: number) => items[row] as Item;
   const sincePoll = (now: number) => Math.max(0, (now - atlas.data.polledAt) / 1000);
   return {
@@ -84,6 +87,7 @@ function build<Item>(spec: ModeSpec<Item>, atlas: Atlas, options: ViewOptions, l
     textOf: (row, column, now) => spec.columns[column]?.text(at(row), sincePoll(now)) ?? '',
     ownerOf: ({ index }) => (counts[index] ? owners[index] : undefined),
     ownerCount: ({ index }) => counts[index] ?? 0,
+    lettersOn: ({ index }) => (lettersBySpot ??= listLetters(items, spec, letterOf))[index] ?? [],
   };
 }
 
@@ -103,6 +107,15 @@ function findOwners<Item>(items: readonly Item[], spec: ModeSpec<Item>, nodeCoun
     }
   });
   return { owners, counts };
+}
+
+function listLetters<Item>(items: readonly Item[], spec: ModeSpec<Item>, letterOf: (item: Item, row: number) => number) {
+  const letters: number[][] = [];
+  items.forEach((item, row) => {
+    if (!spec.occupies(item)) return;
+    for (const { index } of spec.spots(item)) (letters[index] ??= []).push(letterOf(item, row));
+  });
+  return letters;
 }
 
 function sorted<Item>(items: readonly Item[], { columns }: ModeSpec<Item>, sort?: Sort): readonly Item[] {

@@ -1,0 +1,107 @@
+import type { MapView, Sort } from '../../core/slurm/map/view';
+import { h, type Child } from '../shared/dom';
+import { VirtualTable, type TableColumn, type TableRow } from '../shared/virtual-table';
+import { letterChip } from './parts';
+import type { Scene } from './scene';
+
+export interface ListingActions {
+  choose(rows: readonly number[], toggle: boolean): void;
+  sort(title: string): void;
+  act(): void;
+}
+
+const CHARACTER_WIDTH = 7;
+const CELL_PADDING = 16;
+const LETTER_COLUMN: TableColumn = { title: '', width: 34, tooltip: 'The letter and colour on the grid' };
+const NOTHING = {
+  jobs: 'No jobs.',
+  partitions: 'No partitions.',
+  reservations: 'No reservations.',
+  gres: 'No node has GPUs or other generic resources.',
+};
+
+/** The table beside the grid. */
+export class Listing {
+  private readonly table = new VirtualTable({
+    label: 'Rows',
+    row: (row) => this.rowAt(row),
+    onSelect: (row, event) => this.onSelect(row, event),
+    onActivate: () => this.actions.act(),
+    onSort: (place) => this.actions.sort(this.columns[place]?.title ?? ''),
+  });
+  private readonly nothing = h('p', { class: 'empty' });
+  readonly element = h('div', { class: 'listing' }, this.table.element, this.nothing);
+  private view: MapView | undefined;
+  private columns: readonly TableColumn[] = [];
+  private selected: ReadonlySet<number> = new Set();
+  private chosenHere = false;
+  private anchor = 0;
+
+  constructor(private readonly actions: ListingActions) {
+    this.table.element.addEventListener('contextmenu', (event) => this.onContextMenu(event));
+  }
+
+  show({ view, highlight }: Scene, sort: Sort | undefined): void {
+    if (view.mode !== this.view?.mode) this.table.element.scrollTop = this.anchor = 0;
+    this.view = view;
+    this.selected = new Set(highlight.rows);
+    this.chosenHere = highlight.of === 'rows';
+    const columns = view.columns
+      .filter(({ minor }) => !minor)
+      .map(({ title, width, numeric, grow }): TableColumn => {
+        const sorted = title !== sort?.by ? undefined : sort.descending ? 'descending' : 'ascending';
+        return { title, numeric, grow, sorted, width: width * CHARACTER_WIDTH + CELL_PADDING };
+      });
+    this.columns = view.mode === 'gres' ? columns : [LETTER_COLUMN, ...columns];
+    this.nothing.hidden = view.rowCount > 0;
+    this.nothing.textContent = view.filtered.isNarrowed ? 'Nothing matches the filters.' : NOTHING[view.mode];
+    this.table.show(this.columns, view.rowCount);
+  }
+
+  reveal(row: number): void {
+    this.table.reveal(row);
+  }
+
+  /** Moves the clocks on in place: drawing the rows anew would close a tooltip under the pointer. */
+  tick(now: number): void {
+    for (const clock of this.element.querySelectorAll<HTMLElement>('time')) {
+      clock.textContent = this.view?.textOf(Number(clock.dataset.row), Number(clock.dataset.column), now) ?? '';
+    }
+  }
+
+  private rowAt(row: number): TableRow {
+    const { view } = this;
+    if (!view) return { cells: [] };
+    const now = Date.now();
+    const cells = view.columns.flatMap(({ minor, ticks }, column): Child[] => {
+      if (minor) return [];
+      const text = view.textOf(row, column, now);
+      return [ticks ? h('time', { attributes: { 'data-row': `${row}`, 'data-column': `${column}` } }, text) : text];
+    });
+    const letter = view.letterOf(row);
+    if (view.mode !== 'gres') cells.unshift(letter !== undefined && letterChip(letter));
+    return { cells, selected: this.selected.has(row), attributes: { 'data-row': `${row}` } };
+  }
+
+  private onSelect(row: number, event: MouseEvent | KeyboardEvent): void {
+    if (event.shiftKey) {
+      const first = Math.min(this.anchor, row);
+      const last = Math.min(Math.max(this.anchor, row), (this.view?.rowCount ?? 0) - 1);
+      this.actions.choose(Array.from({ length: last - first + 1 }, (_, offset) => first + offset), false);
+      return;
+    }
+    const toggles = event.ctrlKey || event.metaKey;
+    if (toggles && event instanceof KeyboardEvent && event.key !== ' ') return;
+    this.anchor = row;
+    this.actions.choose([row], toggles);
+  }
+
+  private onContextMenu(event: MouseEvent): void {
+    event.preventDefault();
+    const element = event.target instanceof Element ? event.target.closest<HTMLElement>('[data-row]') : null;
+    if (!element) return;
+    const row = Number(element.dataset.row);
+    if (!this.chosenHere || !this.selected.has(row)) this.actions.choose([row], false);
+    this.actions.act();
+  }
+}
