@@ -21,7 +21,7 @@ import { Sprites } from './sprites';
 import { TILE_SCALES, Tiles, tileSize } from './tiles';
 
 /** The zoom after the largest tiles. */
-export const CARD_ZOOM = TILE_SCALES.length;
+export const CARD_ZOOM: number = TILE_SCALES.length;
 /** So few nodes are shown as cards even if that takes scrolling. */
 const ALWAYS_CARDS = 16;
 /** More cards than this fit on no screen, so their layout is not tried. */
