@@ -16,6 +16,8 @@ export interface Language {
   recognises?(document: Document, workspace: Workspace): boolean;
   /** A problem whose code ends in `/encoding` is offered a fix that saves the file as plain UTF-8. */
   check(document: Document, workspace: Workspace): Answer<Problem[]>;
+  /** The absolute paths of the files that this one includes, at any depth. `trellis check` checks them too. */
+  includedFiles?(document: Document, workspace: Workspace): string[];
   complete?(document: Document, offset: number, workspace: Workspace): Answer<Completion[]>;
   hover?(document: Document, offset: number, workspace: Workspace): Answer<Hover | undefined>;
   outline?(document: Document): OutlineItem[];
@@ -39,6 +41,8 @@ export interface Document {
   readonly text: string;
   /** How the file on disk is encoded. `text` never holds the byte-order mark. */
   readonly encoding: 'utf-8' | 'utf-8-bom' | 'utf-16' | 'legacy';
+  /** What the editor takes the file for; absent for a file read from disk. */
+  readonly languageId?: string;
 }
 
 export interface Place {

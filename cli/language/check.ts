@@ -1,10 +1,10 @@
-import { resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { UserError } from '../../core/errors';
 import { NEWEST_RELEASE } from '../../core/slurm/releases';
 import type { Problem } from '../../core/text/problem';
 import { checkDocument, fileProblem, languageOf, unreadable } from '../../server/check';
-import { Disk } from '../../server/disk';
-import type { Language } from '../../server/language';
+import { Disk, type Unreadable } from '../../server/disk';
+import type { Document, Language } from '../../server/language';
 import { LANGUAGES } from '../../server/languages';
 import type { Workspace } from '../../server/workspace';
 import type { GlobalOptions } from '../options';
@@ -21,7 +21,7 @@ const LANGUAGE_IDS = LANGUAGES.map((language) => language.id).join(', ');
 
 /** Prints the problems of all the files. The exit status is 1 if any of them is an error. */
 export async function check(named: readonly string[], options: CheckOptions): Promise<void> {
-  const files = named.length > 0 ? [...new Set(named)] : [options.config];
+  const files = named.length > 0 ? named : [options.config];
   const forced = options.as === undefined ? undefined : languageNamed(options.as);
   const disk = new Disk();
   const workspace: Workspace = {
@@ -33,33 +33,43 @@ export async function check(named: readonly string[], options: CheckOptions): Pr
     read: (path) => disk.read(resolve(path)),
     dependOn: () => undefined,
   };
+  // A map's loop also visits what is added on the way, so each included file is checked once.
+  const queue = new Map(files.map((file) => [resolve(file), { file, language: forced }]));
   const findings = [];
-  for (const file of files) {
+  for (const [path, { file, language }] of queue) {
     const isExperiment = file === options.config || /\.toml$/i.test(file);
-    const problems = await checkFile(resolve(file), disk, workspace, { forced, isExperiment });
-    findings.push(findingsOf(file, problems, workspace));
+    const checked = await checkFile(disk.load(path), workspace, language, isExperiment);
+    findings.push(findingsOf(file, checked.problems, workspace));
+    for (const included of checked.included ?? []) {
+      const name = join(dirname(file), relative(dirname(path), included));
+      queue.set(included, { file: queue.get(included)?.file ?? name, language: checked.language });
+    }
   }
   const all = findings.flat();
   if (options.json) printJson(all);
-  else console.log(formatFindings(all, files.length));
+  else console.log(formatFindings(all, queue.size));
   if (all.some((finding) => finding.severity === 'error')) process.exitCode = 1;
 }
 
 async function checkFile(
-  path: string,
-  disk: Disk,
+  document: Document | Unreadable,
   workspace: Workspace,
-  { forced, isExperiment }: { forced?: Language; isExperiment: boolean },
-): Promise<Problem[]> {
-  const document = disk.load(path);
-  if ('reason' in document) return [unreadable(document.reason)];
+  known: Language | undefined,
+  isExperiment: boolean,
+): Promise<{ problems: Problem[]; language?: Language; included?: string[] }> {
+  if ('reason' in document) return { problems: [unreadable(document.reason)] };
   const language =
-    forced ??
+    known ??
     languageOf(LANGUAGES, document, workspace) ??
     LANGUAGES.find((candidate) => isExperiment && candidate.matches('gourd.toml'));
-  if (language) return checkDocument(language, document, workspace, console.error);
-  const message = `Trellis does not know this kind of file. Name it with --as, one of: ${LANGUAGE_IDS}.`;
-  return [fileProblem('trellis/unknown-file', message)];
+  if (!language) {
+    const message = `Trellis does not know this kind of file. Name it with --as, one of: ${LANGUAGE_IDS}.`;
+    return { problems: [fileProblem('trellis/unknown-file', message)] };
+  }
+  const problems = await checkDocument(language, document, workspace, console.error);
+  // The including file has the problem of one that cannot be read.
+  const included = language.includedFiles?.(document, workspace).filter((path) => workspace.read(path));
+  return { problems, language, included };
 }
 
 function languageNamed(id: string): Language {

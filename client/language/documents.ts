@@ -8,7 +8,7 @@ const OWN_FILES = [
   { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,gres.conf,slurm.conf,slurmdbd.conf}' },
 ];
 
-/** Files that are ours only if their text shows it: batch scripts and input schemas. */
+/** Files that are ours only if their text shows it: batch scripts, input schemas and included files. */
 const SHARED_FILES = [
   {
     filters: [
@@ -19,6 +19,7 @@ const SHARED_FILES = [
     sign: /^[ \t]*#SBATCH/m,
   },
   { filters: [{ scheme: 'file', pattern: '**/*.toml' }], sign: /^[ \t]*\[\[[ \t]*inputs?[ \t]*\]\]/m },
+  { filters: [{ scheme: 'file', pattern: '**/*.conf' }], sign: /^[ \t]*(NodeName|PartitionName|NodeSet)[ \t]*=/im },
 ];
 
 /** The sign is looked for only this far into a file, since the search may run at each keystroke. */

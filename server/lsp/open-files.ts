@@ -27,7 +27,7 @@ export class OpenFiles {
     const encoding = this.disk.read(path)?.encoding ?? 'utf-8';
     const known = this.documents.get(buffer.uri);
     if (known?.text === text && known.encoding === encoding) return known;
-    const document = { path, text, encoding };
+    const document = { path, text, encoding, languageId: buffer.languageId };
     this.documents.set(buffer.uri, document);
     return document;
   }
