@@ -5,7 +5,8 @@ import { codeOf } from '../errors';
 import { globHere, type GlobOptions } from '../hosts/glob';
 import { resolveLocalPath } from '../hosts/local-site';
 import { parseArgument } from './arguments';
-import type { Subject } from './checks/subject';
+import type { CheckOptions } from './checks/subject';
+import type { Config } from './config';
 import type { Glob } from './count';
 import { type Role, type Shape, walk } from './format/shape';
 import { parseFetch } from './format/values';
@@ -38,7 +39,7 @@ export function pathsIn(root: TomlNode, format: Shape): WrittenPath[] {
 
 /** The path on this machine, unless it names a file of the remote host. */
 export function pathHere(
-  { config, options }: Pick<Subject, 'config' | 'options'>,
+  { config, options }: { readonly config: Pick<Config, 'file'>; readonly options: CheckOptions },
   written: string,
 ): string | undefined {
   const isRooted = isAbsolute(written) || /^~([/\\]|$)/.test(written);
@@ -48,12 +49,12 @@ export function pathHere(
 export function searchGlob(
   folder: string,
   { pattern, filesOnly }: Glob,
-  onFolder?: GlobOptions['onFolder'],
+  onPath?: GlobOptions['onPath'],
 ): Promise<string[]> {
   const atHome = /^~[/\\]/.test(pattern);
   return globHere(atHome ? homedir() : folder, atHome ? `.${pattern.slice(1)}` : pattern, {
     filesOnly,
-    onFolder,
+    onPath,
   });
 }
 

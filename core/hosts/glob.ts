@@ -18,8 +18,8 @@ export interface GlobOptions {
   /** Leave folders out, as for standard input. */
   readonly filesOnly?: boolean;
   readonly limits?: GlobLimits;
-  /** Told of each folder whose contents decide the answer. */
-  readonly onFolder?: (folder: string) => void;
+  /** Told of each path whose change could change the answer. */
+  readonly onPath?: (path: string) => void;
 }
 
 /**
@@ -41,6 +41,7 @@ export async function globHere(
   const search = new Search(pattern, options);
   let found: Entry[] = [{ path: resolve(folder, root), isFolder: true }];
   for (const segment of segments) found = await search.step(found, segment);
+  if (!/[*?]/.test(segments.at(-1) ?? '')) for (const { path } of found) options.onPath?.(path);
 
   const foldersOnly = parts.at(-1) === '';
   const wanted = found.filter(({ isFolder }) => (isFolder ? !options.filesOnly : !foldersOnly));
@@ -92,7 +93,7 @@ class Search {
     const literal = /[*?]/.test(segment) ? undefined : await entryAt(join(folder, segment));
     if (literal) return [literal];
     if (!hasWildcard(segment)) {
-      this.options.onFolder?.(folder);
+      this.options.onPath?.(join(folder, segment));
       return [];
     }
     const matches: Entry[] = [];
@@ -127,7 +128,7 @@ class Search {
   private async list(folder: string): Promise<Dirent[]> {
     const known = this.listings.get(folder);
     if (known) return known;
-    this.options.onFolder?.(folder);
+    this.options.onPath?.(folder);
     const children = await readdir(folder, { withFileTypes: true }).catch(() => []);
     this.listings.set(folder, children);
     this.entries += children.length;

@@ -90,19 +90,20 @@ export const gres: Shape = {
 const DELAY_UNITS = ['seconds', 'minutes', 'hours', 'days', 'weeks'];
 const MONTH = '(?:0?[1-9]|1[0-2])';
 const DAY = '(?:0?[1-9]|[12]\\d|3[01])';
-const CLOCK = '(?:[01]?\\d|2[0-3]):[0-5]\\d(?::[0-5]\\d)?(?: ?[ap]m)?|midnight|noon|elevenses|fika|teatime';
+const MINUTES = ':[0-5]\\d(?::[0-5]\\d)?';
+const CLOCK = `(?:[01]?\\d|2[0-3])${MINUTES}|(?:0?\\d|1[0-2])${MINUTES} ?[ap]m|midnight|noon|elevenses|fika|teatime`;
 const DATE =
-  `\\d{4}-${MONTH}-${DAY}|${MONTH}[/.]${DAY}(?:[/.]\\d\\d)?|` +
+  `\\d{4}-(?=\\d\\d-\\d\\d)${MONTH}-${DAY}|${MONTH}[/.]${DAY}(?:[/.]\\d\\d)?|` +
   '(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\\d|3[01])(?:\\d\\d)?|today|tomorrow';
 const MOMENT = new RegExp(`^(?:now|(?:${DATE})(?:[T -](?:${CLOCK}))?|(?:${CLOCK})(?: (?:${DATE}))?)$`, 'i');
 
-/** `begin` as sbatch takes it; undefined if it is no time. Gourd's manual shortens units, as in `now+32min`. */
+/** `begin` as sbatch takes it; undefined if it is no time. Gourd's manual has `now+32min`, which Slurm refuses. */
 export function slurmBegin(value: string): string | undefined {
-  const [, count, unit = ''] = /^now ?\+ ?(\d{1,9}) ?([a-z]*)$/i.exec(value) ?? [];
+  const [, sign = '', count, unit = ''] = /^now ?([+-]) ?(\d{1,9}) ?([a-z]*)$/i.exec(value) ?? [];
   if (count === undefined) return MOMENT.test(value) ? value : undefined;
   const stem = unit.toLowerCase().replace(/(?<=.)s$/, '');
   const whole = DELAY_UNITS.find((name) => name.startsWith(stem));
-  return whole && `now+${count}${unit === '' || stem === whole.slice(0, -1) ? unit : whole}`;
+  return whole && `now${sign}${count}${unit === '' || stem === whole.slice(0, -1) ? unit : whole}`;
 }
 
 function durationSlip(node: TomlNode, raw: string): NearMiss | undefined {

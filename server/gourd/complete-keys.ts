@@ -1,0 +1,97 @@
+import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
+import { childrenOf, nodeAt } from '../../core/gourd/toml/tree';
+import { tomlKey } from '../../core/gourd/toml/write';
+import type { Completion } from '../language';
+import type { HeaderCursor, KeyCursor } from './cursor';
+import { describeField } from './describe';
+import type { Project } from './project';
+
+type NamedField = Field & { name: string };
+
+/** The keys that the table still lacks, required ones first. */
+export function completeKey({ toml, format }: Project, { path, key, hasEquals }: KeyCursor): Completion[] {
+  const shape = shapeAt(format, path);
+  const others = childrenOf(nodeAt(toml.root, ...path)).filter(
+    ({ keySpans }) => keySpans[0]?.start !== key.span.start,
+  );
+  const present = new Set(others.map(({ name }) => fieldOf(shape, String(name))?.name));
+  return fieldsOf(shape)
+    .filter((field) => !present.has(field.name) || (path.length === 0 && isRepeatable(field.shape)))
+    .sort((a, b) => Number(b.required ?? false) - Number(a.required ?? false))
+    .map((field) => {
+      const item = { ...itemFor(field), span: key.span };
+      if (hasEquals) return item;
+      if (path.length === 0 && isTable(field.shape)) return { ...item, snippet: wholeTable(field) };
+      const retrigger = field.shape.choices !== undefined || field.shape.form === 'string';
+      return { ...item, snippet: `${field.name} = ${valueSnippet(field.shape)}`, retrigger };
+    });
+}
+
+export function completeHeader({ toml, format }: Project, { path, key, header }: HeaderCursor): Completion[] {
+  const list = shapeAt(format, path);
+  const shape = list?.item ?? list;
+  const isLast = key === header.keys.at(-1);
+  const closer = isLast && !toml.text.slice(key.span.end, header.span.end).includes(']') ? ']' : '';
+  const others = childrenOf(nodeAt(toml.root, ...path)).filter(({ keySpans }) =>
+    keySpans.some(({ start }) => start !== key.span.start),
+  );
+  // A name that is taken is of use only as the way to a table within it.
+  if (shape?.entry) {
+    if (!fieldsOf(shape.entry).some((field) => isTable(field.shape))) return [];
+    return others.map(({ name }) => ({ label: tomlKey(String(name)), kind: 'name', span: key.span }));
+  }
+  const defined = new Set(others.filter((node) => node.header ?? node.pair).map(({ name }) => name));
+  return fieldsOf(shape)
+    .filter((field) => isTable(field.shape) && !defined.has(field.name))
+    .map((field) => {
+      const name = field.shape.entry && isLast ? `${field.name}.\${1:name}` : field.name;
+      const snippet = name + (header.isList ? closer.repeat(2) : closer);
+      return { ...itemFor(field), kind: 'table', span: key.span, snippet };
+    });
+}
+
+/** How a value of this shape starts, with a tab stop wherever something is to be typed. */
+export function valueSnippet(shape: Shape, stop = 1): string {
+  if (shape.role === 'fetch' && shape.alternative) return valueSnippet(shape.alternative, stop);
+  if (shape.form === 'string') return shape.noun === 'a regular expression' ? `'$${stop}'` : `"$${stop}"`;
+  if (shape.form === 'list') return `["$${stop}"]`;
+  if (shape.form !== 'table') return `$${stop}`;
+  const pairs = requiredPairs(shape, stop);
+  return `{ ${pairs.length > 0 ? pairs.join(', ') : `$${stop}`} }`;
+}
+
+function wholeTable({ name, shape }: NamedField): string {
+  if (shape.item) return `[[${name}]]\n$0`;
+  const header = shape.entry ? `[${name}.\${1:name}]` : `[${name}]`;
+  return [header, ...requiredPairs(shape.entry ?? shape, 2), '$0'].join('\n');
+}
+
+function requiredPairs(shape: Shape, firstStop: number): string[] {
+  return fieldsOf(shape)
+    .filter(({ required }) => required)
+    .map((field, index) => `${field.name} = ${valueSnippet(field.shape, firstStop + index)}`);
+}
+
+function itemFor(field: NamedField): Omit<Completion, 'span'> {
+  return {
+    label: field.name,
+    kind: field.shape.form === 'table' ? 'table' : 'key',
+    detail: field.required ? `${field.shape.noun}, required` : field.shape.noun,
+    documentation: describeField(field),
+  };
+}
+
+function fieldsOf(shape: Shape | undefined): NamedField[] {
+  return [...(shape?.fields ?? shape?.alternative?.fields ?? [])].map(([name, field]) => ({
+    ...field,
+    name,
+  }));
+}
+
+function isTable(shape: Shape): boolean {
+  return [shape, shape.item, shape.alternative].some((form) => form?.form === 'table');
+}
+
+function isRepeatable(shape: Shape): boolean {
+  return (shape.entry ?? shape.item)?.form === 'table';
+}
