@@ -43,7 +43,7 @@ async function matchGlobs(config: Config, paths: SitePaths): Promise<Map<string,
   for (const input of config.inputs) {
     for (const glob of globsOf(input)) {
       if (matches.has(globKey(glob))) continue;
-      const found = await paths.glob(glob.pattern);
+      const found = await paths.glob(glob.pattern, { filesOnly: glob.filesOnly });
       if (found.length === 0) {
         throw new UserError(
           `The pattern "${glob.pattern}" of input "${input.name}" matches nothing.`,

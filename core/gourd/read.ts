@@ -107,7 +107,7 @@ function readSlurm(node: TomlNode): SlurmConfig {
   };
 }
 
-function readSbatchOption(node: TomlNode): string {
+export function readSbatchOption(node: TomlNode): string {
   const name = (stringAt(node, 'name') ?? '').replace(/^-+/, '');
   const value = stringAt(node, 'value') ?? '';
   if (name.length === 1) return `-${name}${value}`;

@@ -62,6 +62,10 @@ const RULES = {
     'A label leaves out `rerun_by_default`, which Trellis takes as false and Gourd as true.',
   ],
   'missing-account': ['warning', '`[slurm]` has no `account`, which Gourd and many clusters require.'],
+  'reserved-option': [
+    'error',
+    '`additional_args` has an option of sbatch with which Trellis could not follow the jobs, such as `--array`.',
+  ],
   'missing-slurm': ['error', 'The experiment is being run on Slurm, but has no `[slurm]` table.'],
   'missing-limits': [
     'warning',

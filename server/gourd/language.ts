@@ -37,7 +37,11 @@ async function check(document: Document, workspace: Workspace): Promise<Problem[
   const analysis = await freshAnalysis(config, workspace);
   const problems = (isSchema ? analysis.schema?.problems : analysis.problems) ?? [];
   // A general TOML extension has claimed this file, and reports its syntax errors itself.
-  const isShared = document.languageId === 'toml' && !isConfigName(document.path) && !toml.unread;
+  const isShared =
+    'languageId' in document &&
+    document.languageId === 'toml' &&
+    !isConfigName(document.path) &&
+    !toml.unread;
   return problems.filter((problem) => !isShared || !toml.problems.includes(problem));
 }
 

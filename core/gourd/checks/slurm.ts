@@ -1,20 +1,24 @@
 import type { Problem } from '../../text/problem';
 import { LIMITS, SLURM } from '../format/format';
 import { fieldOf } from '../format/shape';
-import { declared } from '../read';
+import { declared, readSbatchOption } from '../read';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
-import { childrenOf, isString, nodeAt, type TomlNode } from '../toml/tree';
+import { childrenOf, isString, nodeAt, stringsIn, type TomlNode } from '../toml/tree';
 import { addPairs, addSection, fixOf, replacement } from '../toml/write';
 import { listed, quoted, type Subject } from './subject';
 import { isMisspelledIn } from './unknown-key';
 
 const NEEDED_LIMITS = ['time_limit', 'cpus', 'mem_per_cpu'];
 
+/** The options of sbatch with which Trellis could not follow its jobs. */
+const RESERVED_OPTION = /^(--(array|clusters?|wrap|wait|test-only)([=\s]|$)|-[aMW])/;
+
 export function* checkSlurm(subject: Subject): Generator<Problem> {
   const { document, options } = subject;
   const slurm = nodeAt(document.root, 'slurm');
   yield* checkMonths(subject);
+  yield* checkOptions(nodeAt(slurm, 'additional_args'));
   if (!slurm && options.slurm) {
     const required = [...(SLURM.fields ?? [])].filter(([, field]) => field.required);
     const lines = ['[slurm]', ...required.map(([key, { example = '' }]) => `${key} = ${example}`)];
@@ -75,5 +79,19 @@ function* checkMonths({ document }: Subject): Generator<Problem> {
     const fixes = [replacement(limit.span, textAt(document.text, limit.span).replace(months, 'min'))];
     const message = 'A capital M means months. For minutes write "min"; for months, "months".';
     yield problem('suspicious-duration', limit.span, message, { fixes });
+  }
+}
+
+function* checkOptions(options: TomlNode | undefined): Generator<Problem> {
+  const written = [
+    ...stringsIn(options).map(({ value, span }) => ({ option: value, span })),
+    ...childrenOf(options).map((node) => ({ option: readSbatchOption(node), span: node.span })),
+  ];
+  for (const { option, span } of written.filter((one) => RESERVED_OPTION.test(one.option))) {
+    yield problem(
+      'reserved-option',
+      span,
+      `Trellis could not follow jobs submitted with ${quoted(option)}. Remove it.`,
+    );
   }
 }
