@@ -2,22 +2,19 @@ import { resolve } from 'node:path';
 import { CancelledError } from '../../core/errors';
 import { describeCost, isLarge } from '../../core/experiment/launch/cost';
 import { draftExperiment, type Draft } from '../../core/experiment/launch/draft';
-import { previewRuns, previewScripts } from '../../core/experiment/launch/preview';
+import { describeDraft, previewRuns, previewScripts } from '../../core/experiment/launch/preview';
 import { startExperiment } from '../../core/experiment/launch/start';
 import type { RunMode } from '../../core/experiment/model';
 import { loadConfig } from '../../core/gourd/load';
-import { quoteCommand } from '../../core/hosts/quote';
 import { positionsIn } from '../../core/text/lines';
-import { plural } from '../../core/text/plural';
 import { withSite } from '../connect';
-import { formatTable, printable, printJson } from '../output';
+import { printable, printJson } from '../output';
 import { canPrompt, confirm } from '../prompt';
 import { connectionOf } from './open';
 import type { ExperimentOptions } from './options';
-import { LISTED_RUNS } from './report';
 import { conclude, withTask } from './watch';
 
-const LISTED_SCRIPTS = 10;
+const LISTED = { runs: 100, scripts: 10 };
 
 export function plan(options: ExperimentOptions): Promise<void> {
   return withDraft(undefined, options, (draft) => printPreview(draft, options));
@@ -52,7 +49,7 @@ async function withDraft(
     slurm: mode === 'slurm',
   });
   const positionOf = positionsIn(config.text);
-  for (const { span, message } of config.warnings) {
+  for (const { span, message } of config.warnings ?? []) {
     console.error(`${options.config}:${positionOf(span.start).line + 1}: warning: ${printable(message)}`);
   }
   await withSite(config.file, options, async (site) => {
@@ -70,28 +67,8 @@ async function withDraft(
   });
 }
 
-async function printPreview(draft: Draft, options: ExperimentOptions): Promise<void> {
-  const runs = previewRuns(draft);
+async function printPreview(draft: Draft, { json, full }: ExperimentOptions): Promise<void> {
   const scripts = await previewScripts(draft);
-  if (options.json) return printJson({ runs, cost: draft.cost, scripts });
-
-  const rows = (options.full ? runs : runs.slice(0, LISTED_RUNS)).map((run) => [
-    String(run.id),
-    run.program,
-    run.input,
-    quoteCommand(['-', ...run.arguments]).slice(2),
-    run.parent === null ? (run.stdin ?? '') : `run ${run.parent}`,
-  ]);
-  console.log(formatTable([['RUN', 'PROGRAM', 'INPUT', 'ARGUMENTS', 'STDIN'], ...rows]));
-  const shown = options.full ? scripts : scripts.slice(0, LISTED_SCRIPTS);
-  shown.forEach((script, index) => {
-    console.log(
-      `\nScript ${index + 1}: ${plural(script.runs, 'run')} of ${printable(script.program)}\n\n${script.text.trimEnd()}`,
-    );
-  });
-  const rest =
-    rows.length < runs.length || shown.length < scripts.length
-      ? ' "trellis plan --full" shows them all.'
-      : '';
-  console.log(`\n${draft.mode === 'slurm' ? describeCost(draft.cost) : plural(runs.length, 'run')}.${rest}`);
+  if (json) printJson({ runs: previewRuns(draft), cost: draft.cost, scripts });
+  else console.log(describeDraft(draft, scripts, full ? { runs: Infinity, scripts: Infinity } : LISTED));
 }

@@ -1,24 +1,19 @@
-import { describeCounts, describeLimits, describeSeconds } from '../../core/experiment/describe';
+import { describeCounts, describeSeconds, placeOf } from '../../core/experiment/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import {
+  argumentsOf,
   isFailure,
   type ExperimentInfo,
   type ExperimentStatus,
   type RunStatus,
 } from '../../core/experiment/model';
-import { quoteCommand } from '../../core/hosts/quote';
 import { plural } from '../../core/text/plural';
 import { formatTable, printable } from '../output';
 import type { ExperimentOptions } from './options';
 
 /** Above this many runs, a summary lists only those that need attention. */
-export const LISTED_RUNS = 100;
+const LISTED_RUNS = 100;
 const LISTED_FAILURES = 20;
-
-export function placeOf({ mode, host }: ExperimentInfo): string {
-  if (mode === 'slurm') return host === null ? 'Slurm' : `Slurm at ${host}`;
-  return host ?? 'this machine';
-}
 
 export function formatSummary(status: ExperimentStatus, options: ExperimentOptions): string {
   const { info, counts, countsByProgram, notices } = status;
@@ -47,44 +42,6 @@ export function formatSummary(status: ExperimentStatus, options: ExperimentOptio
   ]
     .filter(Boolean)
     .join('\n\n');
-}
-
-export function formatRun(experiment: Experiment, run: RunStatus): string {
-  const { info } = experiment;
-  const { stdout, stderr, metrics: metricsPath, workFolder, stdin } = experiment.paths(run.id);
-  const { metrics, machine } = run;
-  const seconds = (value?: number) => (value === undefined ? null : describeSeconds(value));
-  const rows: [string, string | number | null | undefined][] = [
-    ['run', `${run.id} of experiment ${info.number}`],
-    ['program', info.programs[run.program]?.name],
-    ['input', run.input.name],
-    ['command', quoteCommand([info.programs[run.program]?.binary ?? '', ...argumentsOf(run, info)])],
-    ['state', run.state],
-    ['reason', run.reason],
-    ['exit status', run.exitCode],
-    ['signal', run.signal],
-    ['label', run.label],
-    ['afterscript', run.afterscriptError ?? run.afterscript],
-    ['follows run', run.parent],
-    ['rerun of', run.rerunOf],
-    ['replaced by', run.replacedBy],
-    ['Slurm job', run.slurmId],
-    ['limits', info.mode === 'slurm' ? describeLimits(run.limits) : null],
-    ['machine', machine && `${machine.hostname} (${machine.processor})`],
-    ['wall time', seconds(metrics?.wallSeconds)],
-    ['user time', seconds(metrics?.userSeconds)],
-    ['system time', seconds(metrics?.systemSeconds)],
-    ['peak memory', metrics?.maxRssKb === undefined ? null : `${(metrics.maxRssKb / 1024).toFixed(1)} MB`],
-    ['folder', workFolder],
-    ['stdin', stdin],
-    ['stdout', stdout],
-    ['stderr', stderr],
-    ['metrics', metricsPath],
-    ['Slurm output', experiment.slurmPaths(run.id)?.log],
-  ];
-  return formatTable(
-    rows.flatMap(([name, value]) => (value === null || value === undefined ? [] : [[name, String(value)]])),
-  );
 }
 
 /** A run as `status --json` prints it. Scripts rely on these fields: add, but never change. */
@@ -117,10 +74,6 @@ export function runJson(experiment: Experiment, run: RunStatus): object {
     machine: run.machine,
     metrics: run.metrics,
   };
-}
-
-function argumentsOf(run: RunStatus, info: ExperimentInfo): string[] {
-  return [...(info.programs[run.program]?.arguments ?? []), ...run.input.arguments];
 }
 
 /** Columns that no listed run has anything for are left out. */

@@ -1,10 +1,11 @@
 import { UserError } from '../../core/errors';
-import { describeCounts } from '../../core/experiment/describe';
+import { describeCounts, placeOf } from '../../core/experiment/describe';
+import { describeRun } from '../../core/experiment/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
 import { formatTable, printJson } from '../output';
 import { findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
-import { formatRun, formatSummary, placeOf, runJson } from './report';
+import { formatSummary, runJson } from './report';
 import { watch } from './watch';
 
 export async function status(options: ExperimentOptions, number?: number): Promise<void> {
@@ -19,7 +20,7 @@ export async function status(options: ExperimentOptions, number?: number): Promi
 
   const chosen = found.runs[options.run ?? -1];
   if (!options.json)
-    return console.log(chosen ? formatRun(experiment, chosen) : formatSummary(found, options));
+    return console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
   const runs = (chosen ? [chosen] : found.runs).map((run) => runJson(experiment, run));
   const { name, mode, host, createdAt, provenance, programs } = info;
   printJson({

@@ -2,7 +2,7 @@
 import type { ResourceLimits } from '../gourd/config';
 import { formatDuration } from '../gourd/duration';
 import { plural } from '../text/plural';
-import { RUN_STATES, type StateCounts } from './model';
+import { RUN_STATES, type ExperimentInfo, type StateCounts } from './model';
 
 /** Such as "2 running, 5 succeeded, 1 failed". */
 export function describeCounts(counts: StateCounts): string {
@@ -25,4 +25,10 @@ export function describeLimits({ timeLimitSeconds, cpus, memPerCpuMb, gres }: Re
 export function describeSeconds(seconds: number): string {
   if (seconds >= 60) return formatDuration(Math.round(seconds));
   return seconds < 1 ? `${Number((seconds * 1000).toPrecision(3))} ms` : `${seconds.toFixed(2)} s`;
+}
+
+/** Where an experiment runs, to follow "on". */
+export function placeOf({ mode, host }: ExperimentInfo): string {
+  if (mode === 'slurm') return host === null ? 'Slurm' : `Slurm at ${host}`;
+  return host ?? 'this machine';
 }

@@ -152,3 +152,8 @@ export function isFailure(run: RunStatus, info: ExperimentInfo): boolean {
   if (run.state !== 'succeeded') return isFinished(run.state);
   return info.labels.some((label) => label.name === run.label && label.rerunByDefault);
 }
+
+/** All that the run's program gets. */
+export function argumentsOf(run: RunStatus, info: ExperimentInfo): string[] {
+  return [...(info.programs[run.program]?.arguments ?? []), ...run.input.arguments];
+}

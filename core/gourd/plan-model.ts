@@ -1,4 +1,4 @@
-import type { Download } from '../hosts/site';
+import type { Download } from '../hosts/download-model';
 
 /** A config's inputs expanded and crossed with its programs. Paths are absolute, as the programs see them. */
 export interface Plan {

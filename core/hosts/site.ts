@@ -1,5 +1,8 @@
 import type { Task } from '../task';
+import type { Download } from './download-model';
 import type { Host } from './host';
+
+export type { Download };
 
 /** What a path in a config is for. A remote site uploads some kinds and keeps others between experiments. */
 export type PathRole = 'program' | 'afterscript' | 'input' | 'download' | 'folder';
@@ -28,10 +31,4 @@ export interface Site extends SitePaths {
   upload(task: Task): Promise<void>;
   /** Downloads to a resolved path unless a file is there; never leaves half a file. */
   download(download: Download, task: Task): Promise<void>;
-}
-
-export interface Download {
-  readonly url: string;
-  readonly path: string;
-  readonly executable: boolean;
 }

@@ -1,10 +1,14 @@
+import { quoteWord } from '../../hosts/quote';
 import { SlurmError } from '../../slurm/commands';
 import { readSubmitLimits } from '../../slurm/submit/room';
+import { plural } from '../../text/plural';
+import { formatTable, printable } from '../../text/table';
 import { nextNumber } from '../catalog';
 import { Layout } from '../layout';
 import { groupRuns } from '../slurm/grouping';
 import { usableArraySize } from '../slurm/launch';
 import { batchScript, destinationOf } from '../slurm/script';
+import { describeCost } from './cost';
 import type { Draft } from './draft';
 
 export interface PreviewedRun {
@@ -28,8 +32,8 @@ export interface PreviewedScript {
 const ASSUMED_LIMITS = { arraySize: 1001 };
 
 /** A run with a parent reads that parent's stdout, which has no path until the experiment has a number. */
-export function previewRuns({ plan, programs }: Draft): PreviewedRun[] {
-  return plan.runs.map(({ program, input, parent, repeat }, id) => ({
+export function previewRuns({ plan, programs }: Draft, most = Infinity): PreviewedRun[] {
+  return plan.runs.slice(0, most).map(({ program, input, parent, repeat }, id) => ({
     id,
     program: programs[program]?.name ?? '',
     input: plan.inputs[input]?.name ?? '',
@@ -72,4 +76,34 @@ export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
     }
   }
   return scripts;
+}
+
+/** A preview as plain text, with at most so many runs and scripts. */
+export function describeDraft(
+  draft: Draft,
+  scripts: readonly PreviewedScript[],
+  most: { runs: number; scripts: number },
+): string {
+  const runs = previewRuns(draft, most.runs);
+  const rows = runs.map((run) => [
+    String(run.id),
+    run.program,
+    run.input,
+    run.arguments.map(quoteWord).join(' '),
+    run.parent === null ? (run.stdin ?? '') : `run ${run.parent}`,
+  ]);
+  const more = (count: number, what: string) =>
+    count > 0 ? [`… and ${plural(count, `more ${what}`)}, which "trellis plan --full" shows.`] : [];
+  return [
+    formatTable([['RUN', 'PROGRAM', 'INPUT', 'ARGUMENTS', 'STDIN'], ...rows]),
+    ...more(draft.cost.runs - runs.length, 'run'),
+    ...scripts
+      .slice(0, most.scripts)
+      .map(
+        ({ runs: count, program, text }, index) =>
+          `Script ${index + 1}: ${plural(count, 'run')} of ${printable(program)}\n\n${text.trimEnd()}`,
+      ),
+    ...more(scripts.length - most.scripts, 'script'),
+    `${draft.mode === 'slurm' ? describeCost(draft.cost) : plural(draft.cost.runs, 'run')}.`,
+  ].join('\n\n');
 }

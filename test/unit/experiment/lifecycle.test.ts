@@ -12,6 +12,7 @@ import {
 } from '../../lab/experiments';
 import { runsOf, slurmTables, starts, statesOf, waitForStarts, type Status } from '../../lab/experiments';
 import { tempProject } from '../../lab/fixtures';
+import { killedAtStep } from '../../lab/kill-at-step';
 import { isAlive, waitFor } from '../../lab/processes';
 import type { Project } from '../../lab/project';
 
@@ -87,6 +88,21 @@ describe('a killed pool', () => {
     const owner = batchFile(project, 'owner');
     project.write({ [owner]: JSON.stringify({ ...JSON.parse(project.read(owner)), pid: process.pid }) });
     expect(await statesOf(project)).toEqual(['lost', 'unscheduled']);
+  });
+});
+
+describe('a launch that is killed', () => {
+  it('at any step can be continued, and starts each run once', async () => {
+    let continued = 0;
+    for (let step = 1; ; step++) {
+      const project = countingProject(2);
+      if (!(await project.trellis(['run', 'local'], killedAtStep(project, step))).signal) break;
+      if (!existsSync(project.path('out/1.trellis/experiment.json'))) continue;
+      expect(await project.trellis(['continue'])).toMatchObject({ exitCode: 0 });
+      expect(starts(project)).toEqual(onceEach(2));
+      continued++;
+    }
+    expect(continued).toBeGreaterThan(4);
   });
 });
 
