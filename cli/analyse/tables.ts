@@ -45,7 +45,9 @@ export async function showTable(options: TableOptions, global: GlobalOptions): P
   const results = await readResults(options.experiment, global);
   const chosen = options.format.flatMap((name) => (name === 'all' ? results.columns : results.column(name)));
   const groupedBy = [...new Set(options.group.map((name) => results.column(name)))];
-  const columns = [...new Set([results.column('id'), ...chosen, ...groupedBy])];
+  const columns = [
+    ...new Set([results.column('id'), ...groupedBy.filter((key) => !chosen.includes(key)), ...chosen]),
+  ];
   const runs = filterRuns(results, options.where ?? '');
   const groups = groupRuns(
     sortRuns(runs, results.column(options.sort ?? 'id'), options.descending),

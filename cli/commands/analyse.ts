@@ -74,11 +74,15 @@ export function addAnalyseVerbs(program: Command): void {
       const { savePlot } = await import('../analyse/plot');
       await savePlot(options, globalOptions(command));
     });
+  // Last, so that the verbs keep theirs: `analyse 3 plot --help` has to get through to the verb.
+  analyse.helpOption(false);
 }
 
 /** Gourd puts the number before the verb, as in `analyse 3 table`, where commander looks for the verb. */
 async function dispatchAfterNumber(_first: unknown, _options: unknown, analyse: Command): Promise<void> {
   const [number = '', name, ...rest] = analyse.args;
+  if (['-h', '--help'].includes(name ?? number)) analyse.help();
+  if (name === undefined) analyse.help({ error: true });
   const verb = analyse.commands.find((command) => command.name() === name);
   if (!verb || !/^\d+$/.test(number)) {
     analyse.error(

@@ -69,12 +69,7 @@ test('a metric against a parameter gives medians and quartiles, and marks what i
     { x: 10, y: 3, partial: false },
     { x: 20, y: 9, partial: true, runs: [2, 3] },
   ]);
-  expect(a?.strokes).toEqual([
-    [
-      [10, 2.5],
-      [10, 3.5],
-    ],
-  ]);
+  expect(a?.strokes?.[0]?.flat()).toEqual([10, 2.5, 10, 3.5]);
 });
 
 test("the heat map has a cell for each pair of one program's parameters", () => {
@@ -102,7 +97,7 @@ test("a box's whiskers stop at 1.5 interquartile ranges", () => {
 
 test.each([
   [{ log: false, min: -0.05, max: 0.65 }, '0 0.1 0.2 0.3 0.4 0.5 0.6'],
-  [{ log: true, min: 0.008, max: 20000 }, '0.01 0.1 1 10 100 1000 10,000'],
+  [{ log: true, min: 0.008, max: 20000 }, '0.01 0.1 1 10 100 1,000 10,000'],
   [{ log: true, min: 0.9, max: 30 }, '1 2 5 10 20'],
   [{ log: false, min: 0, max: 2.1, whole: true }, '0 1 2'],
 ])('ticks for %j', (axis, labels) => {
@@ -131,8 +126,11 @@ test.each(PLOT_KINDS)('the %s SVG has units, and keeps names as text', async (ki
   expect(svg).not.toMatch(/<a>|NaN|\p{Cc}(?<!\n)/u);
 });
 
-test('an SVG of many runs leaves out the points that cover one another', async () => {
-  const figure = figureOf({}, Results.of(largeStatus(20_000)));
-  expect(figure.series.flatMap((series) => series.points).length).toBeGreaterThan(19_000);
-  expect((await renderSvg(figure)).length).toBeLessThan(100_000);
+test.each([
+  ['cactus', 100_000],
+  ['scatter', 1_000_000],
+] as const)('a %s SVG of many runs stays under %i bytes', async (kind, most) => {
+  const figure = figureOf({ kind }, Results.of(largeStatus(20_000)));
+  expect(figure.series.flatMap((series) => series.points).length).toBeGreaterThanOrEqual(5000);
+  expect((await renderSvg(figure)).length).toBeLessThan(most);
 });

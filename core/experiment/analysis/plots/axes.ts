@@ -64,10 +64,10 @@ export function ticksOf(axis: Axis): Tick[] {
   );
 }
 
-export function tickLabel(value: number): string {
+function tickLabel(value: number): string {
   const size = Math.abs(value);
   if (size !== 0 && (size >= 1e7 || size < 1e-4)) return value.toExponential().replace('e+', 'e');
-  return value.toLocaleString('en-US', { maximumSignificantDigits: 12, useGrouping: size >= 1e4 });
+  return value.toLocaleString('en-US', { maximumSignificantDigits: 12 });
 }
 
 function linearTicks({ min, max, whole }: Axis): number[] {

@@ -1,29 +1,35 @@
 import { ascending, quantile } from '../statistics';
 import { byContender } from '../trials';
-import { canShow, metricAxis, namedAxis } from './axes';
+import { canShow, fractionAlong, metricAxis, namedAxis } from './axes';
 import type { Figure, PlotSource, Stroke } from './figure';
 import { nameWithCount, omissions, shownValue, shownValues } from './source';
 
 /** A contender's row is 1 high: its box lies above the middle, and its runs below. */
-const BOX = { centre: 0.17, half: 0.13 };
-const CLOUD = { top: -0.06, height: 0.28 };
+const BOX = { centre: 0.22, half: 0.1 };
+const CLOUD = { centre: -0.16, half: 0.22 };
+/** Density is counted in this many bins along the axis, each run also counting a little in those nearby. */
+const DENSITY = { bins: 200, reach: 8 };
 const GOLDEN_RATIO = 0.618033988749895;
 
-/** A box plot for each contender, over a cloud of its runs. */
+/** A box plot for each contender, over a cloud of its runs that is as thick as they are dense. */
 export function distribution(source: PlotSource): Figure {
   const { results, runs, metric, request } = source;
   const x = metricAxis(metric, shownValues(source, runs), request.scale);
   const contenders = byContender(results, runs);
   const series = contenders.map(([name, own], index) => {
     const row = contenders.length - 1 - index;
+    const values = own
+      .map((run) => ({ x: shownValue(source, run), runs: [run] }))
+      .filter((point) => canShow(x, point.x));
+    const density = densityOf(values.map((point) => fractionAlong(x, point.x)));
     // Multiples of the golden ratio spread evenly, and give the same picture every time.
-    const points = own
-      .map((run, order) => ({
-        x: shownValue(source, run),
-        y: row + CLOUD.top - CLOUD.height * ((order * GOLDEN_RATIO) % 1),
-        runs: [run],
+    const offset = (order: number) => ((order * GOLDEN_RATIO) % 1) * 2 - 1;
+    const points = values
+      .map((point, order) => ({
+        x: point.x,
+        y: row + CLOUD.centre + CLOUD.half * (density[order] ?? 0) * offset(order),
+        runs: point.runs,
       }))
-      .filter((point) => canShow(x, point.x))
       .sort((a, b) => a.x - b.x);
     return {
       name: nameWithCount(results, name, own),
@@ -40,6 +46,21 @@ export function distribution(source: PlotSource): Figure {
     caption: 'Boxes: quartiles and median of solved runs. Whiskers: up to 1.5 times the interquartile range.',
     notes: omissions(source, runs, x),
   };
+}
+
+/** For each place from 0 to 1, how crowded it is there, where 1 is the most crowded. */
+function densityOf(places: readonly number[]): number[] {
+  const { bins, reach } = DENSITY;
+  const binOf = (place: number) => Math.round(place * bins) + reach;
+  const counts = new Float64Array(bins + 2 * reach + 1);
+  for (const place of places) {
+    for (let apart = -reach; apart <= reach; apart++) {
+      const bin = binOf(place) + apart;
+      counts[bin] = (counts[bin] ?? 0) + reach - Math.abs(apart);
+    }
+  }
+  const most = Math.max(...counts);
+  return places.map((place) => (counts[binOf(place)] ?? 0) / most);
 }
 
 function box(sorted: Float64Array, y: number, floor: number): Stroke[] {

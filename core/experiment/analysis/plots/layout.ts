@@ -1,6 +1,6 @@
 import { oneLine } from '../export';
 import { ticksOf } from './axes';
-import type { Figure } from './figure';
+import type { Axis, Figure } from './figure';
 import type { Look } from './palette';
 
 export interface Size {
@@ -15,18 +15,17 @@ export interface Frame extends Size {
 }
 
 export const PADDING = 14;
-export const COLOUR_BAR_WIDTH = 110;
-export const LEGEND = { symbol: 22, gap: 16 };
+export const COLOUR_BAR = { gap: 16, width: 14 };
+export const LEGEND = { symbol: 11, gap: 16 };
 
 const LONGEST_TICK_LABEL = 28;
-/** An average character's width as a fraction of the font's size, erring on the wide side. */
-const CHARACTER_WIDTH = 0.56;
 
 /** The room is shared out here rather than by the library, so that the page can map the pointer to the data. */
 export function frameOf(figure: Figure, look: Look, size: Size): Frame {
   const line = look.fontSize * 1.3;
-  const left = PADDING + line + yTitleGap(figure, look);
-  const right = PADDING + (figure.colours ? COLOUR_BAR_WIDTH : look.fontSize);
+  const left = PADDING + line + labelsWidth(figure.y, look);
+  const bar = figure.colours && COLOUR_BAR.gap + COLOUR_BAR.width + labelsWidth(figure.colours, look) + line;
+  const right = PADDING + (bar ?? look.fontSize);
   const top = PADDING + legendRows(figure, look, size.width) * (line + LEGEND.gap / 2) + 4;
   const captionRows = Math.ceil((textWidth(figure.caption ?? '', look) * 0.8) / (size.width - 2 * PADDING));
   const bottom =
@@ -38,8 +37,9 @@ export function frameOf(figure: Figure, look: Look, size: Size): Frame {
   return { left: left + (width - side) / 2, top, width: side, height: side };
 }
 
-export function yTitleGap({ y }: Figure, look: Look): number {
-  return Math.max(0, ...ticksOf(y).map(({ label }) => textWidth(shorten(label), look))) + 18;
+/** The room between an upright axis and its title. */
+export function labelsWidth(axis: Axis, look: Look): number {
+  return Math.max(0, ...ticksOf(axis).map(({ label }) => textWidth(shorten(label), look))) + 18;
 }
 
 /** Names that would collide are slanted. */
@@ -68,6 +68,10 @@ function legendRows({ series, colours }: Figure, look: Look, width: number): num
   return rows;
 }
 
+/** An estimate for any sans-serif font, erring on the wide side. */
 function textWidth(text: string, { fontSize }: Look): number {
-  return text.length * fontSize * CHARACTER_WIDTH;
+  const [narrow = 0, wide = 0] = [/[ijlftr .,:;()-]/g, /[mwA-Z\u2000-\uffff]/g].map(
+    (kind) => text.match(kind)?.length,
+  );
+  return (text.length * 0.59 - narrow * 0.25 + wide * 0.3) * fontSize;
 }

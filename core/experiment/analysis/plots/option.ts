@@ -4,7 +4,17 @@ import { oneLine } from '../export';
 import { significant } from '../numbers';
 import { canShow, fractionAlong, ticksOf } from './axes';
 import type { Axis, Figure, Point, Series, Stroke } from './figure';
-import { frameOf, LEGEND, PADDING, shorten, xLabels, yTitleGap, type Frame, type Size } from './layout';
+import {
+  COLOUR_BAR,
+  frameOf,
+  labelsWidth,
+  LEGEND,
+  PADDING,
+  shorten,
+  xLabels,
+  type Frame,
+  type Size,
+} from './layout';
 import { colourOf, HEAT, symbolOf, type Look } from './palette';
 import { thin } from './thin';
 
@@ -16,15 +26,12 @@ const MOST_LARGE_POINTS = 1000;
 export function chartOption(figure: Figure, look: Look, size: Size): EChartsOption {
   const frame = frameOf(figure, look, size);
   const textStyle = { color: look.foreground, fontFamily: look.font, fontSize: look.fontSize };
-  const { slanted, titleGap } = xLabels(figure, look, frame.width);
-  const axisOf = figure.colours ? cellAxis : valueAxis;
+
   return {
     animation: false,
     backgroundColor: look.background,
     textStyle,
-    grid: { ...frame, outerBoundsMode: 'none' },
-    xAxis: axisOf(figure.x, look, titleGap, slanted),
-    yAxis: axisOf(figure.y, look, yTitleGap(figure, look), false) as EChartsOption['yAxis'],
+
     title: {
       text: oneLine(figure.caption ?? ''),
       left: 'center',
@@ -39,6 +46,10 @@ export function chartOption(figure: Figure, look: Look, size: Size): EChartsOpti
     },
     ...(figure.colours ? cells(figure, figure.colours, look, frame) : marks(figure, look, frame)),
   };
+}
+
+function gridAt(frame: Frame) {
+  return { ...frame, outerBoundsMode: 'none' } as const;
 }
 
 function commonAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean) {
@@ -89,12 +100,16 @@ function along(axis: Axis, value: number): number {
 
 function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
   const guideStyle = { color: look.foreground, opacity: 0.45, width: 1, type: 'dashed' } as const;
+  const { slanted, titleGap } = xLabels(figure, look, frame.width);
   return {
+    grid: gridAt(frame),
+    xAxis: valueAxis(figure.x, look, titleGap, slanted),
+    yAxis: valueAxis(figure.y, look, labelsWidth(figure.y, look), false) as EChartsOption['yAxis'],
     legend: {
       top: PADDING - 5,
       left: 'center',
-      itemWidth: 11,
-      itemHeight: 11,
+      itemWidth: LEGEND.symbol,
+      itemHeight: LEGEND.symbol,
       itemGap: LEGEND.gap,
       textStyle: { color: look.foreground, fontSize: look.fontSize },
       inactiveColor: '#888888',
@@ -128,7 +143,7 @@ function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): 
     symbol: symbolOf(series.style),
     symbolSize: crowded ? 3 : 8,
     large: crowded,
-    largeThreshold: 0,
+    largeThreshold: 1,
     progressive: 0,
     itemStyle,
     data: own.map(({ x, y }) => [along(figure.x, x), along(figure.y, y)]),
@@ -167,23 +182,32 @@ function cells(figure: Figure, scale: Axis, look: Look, frame: Frame): EChartsOp
       ...(!solved && { itemStyle: { color: look.background } }),
     };
   });
-  const textStyle = { color: look.foreground, fontSize: look.fontSize - 1 };
-  const barHeight = Math.min(260, frame.height - 4 * look.fontSize);
+  const { slanted, titleGap } = xLabels(figure, look, frame.width);
+  const bar = {
+    left: frame.left + frame.width + COLOUR_BAR.gap,
+    top: frame.top,
+    width: COLOUR_BAR.width,
+    height: frame.height,
+  };
+  const barAxis = valueAxis(scale, look, labelsWidth(scale, look), false);
   return {
+    // The library's colour bar has no ticks, so an empty grid lies over it to lend it an axis.
+    grid: [frame, bar].map(gridAt),
+    xAxis: [cellAxis(figure.x, look, titleGap, slanted), { gridIndex: 1, show: false }],
+    yAxis: [
+      cellAxis(figure.y, look, labelsWidth(figure.y, look), false),
+      { ...barAxis, gridIndex: 1, position: 'right', splitLine: { show: false } },
+    ] as EChartsOption['yAxis'],
     visualMap: {
       type: 'continuous',
       min: 0,
       max: 1,
       inRange: { color: HEAT },
-      text: [
-        `${oneLine(scale.title).replace(' (', '\n(')}\n${significant(scale.max, 3)}`,
-        significant(scale.min, 3),
-      ],
-      textStyle,
-      left: frame.left + frame.width + 8,
-      top: 'middle',
-      itemWidth: 16,
-      itemHeight: Math.max(20, barHeight),
+      padding: 0,
+      left: bar.left,
+      top: bar.top,
+      itemWidth: bar.width,
+      itemHeight: bar.height,
       hoverLink: false,
     },
     series: {

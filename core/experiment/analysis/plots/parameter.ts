@@ -3,9 +3,12 @@ import { groupRuns } from '../order';
 import type { Runs } from '../results';
 import { ascending, quantile } from '../statistics';
 import { byContender } from '../trials';
-import { canShow, fractionAlong, metricAxis, namedAxis, numberAxis, tickLabel } from './axes';
+import { canShow, fractionAlong, metricAxis, namedAxis, numberAxis, valueAt } from './axes';
 import type { Axis, Figure, PlotSource, Stroke } from './figure';
 import { axisColumn, leftOut, nameWithCount, omissions, shownValues } from './source';
+
+/** Half the width of the ends of a bar, as a fraction of the axis. */
+const CAP = 0.005;
 
 /** Each contender's median at each value of a parameter, with a bar between the quartiles. */
 export function againstParameter(source: PlotSource): Figure {
@@ -40,10 +43,7 @@ export function againstParameter(source: PlotSource): Figure {
     const points = ownSteps.filter((step) => canShow(y, step.y));
     const strokes = points
       .filter((step) => step.high > step.low)
-      .map((step): Stroke => [
-        [step.x, Math.max(step.low, y.min)],
-        [step.x, step.high],
-      ]);
+      .flatMap((step) => errorBar(x, step.x, Math.max(step.low, y.min), step.high));
     const style = results.contenders.indexOf(name);
     return { name: nameWithCount(results, name, own), style, joined: parameter.numeric, points, strokes };
   });
@@ -56,6 +56,22 @@ export function againstParameter(source: PlotSource): Figure {
     ...leftOut([[source.runs.length - runs.length, `without ${parameter.title}`]]),
   ];
   return { x, y, series, caption: caption.join(' '), notes };
+}
+
+function errorBar(axis: Axis, x: number, low: number, high: number): Stroke[] {
+  const beside = (by: number) => valueAt(axis, fractionAlong(axis, x) + by);
+  const cap = (y: number): Stroke => [
+    [beside(-CAP), y],
+    [beside(CAP), y],
+  ];
+  return [
+    [
+      [x, low],
+      [x, high],
+    ],
+    cap(low),
+    cap(high),
+  ];
 }
 
 function parameterAxis(parameter: Column, runs: Runs): { axis: Axis; place: (run: number) => number } {
@@ -74,7 +90,7 @@ function parameterAxis(parameter: Column, runs: Runs): { axis: Axis; place: (run
     (value, index) =>
       index === 0 || fractionAlong(axis, value) - fractionAlong(axis, values[index - 1] ?? NaN) > 0.07,
   );
-  const ticks = values.map((value) => ({ value, label: tickLabel(value) }));
+  const ticks = firsts.map((run) => ({ value: parameter.number(run), label: String(parameter.value(run)) }));
   return { axis: { ...axis, ...(apart && { ticks }) }, place: (run) => parameter.number(run) };
 }
 

@@ -7,7 +7,7 @@ import { PAPER } from './palette';
 export const PNG_SCALE = 3;
 
 export function paperSize({ square }: Figure): Size {
-  return square ? { width: 560, height: 540 } : { width: 720, height: 460 };
+  return square ? { width: 560, height: 520 } : { width: 720, height: 460 };
 }
 
 /** The figure for print. It needs no browser. */
