@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { globalOptions, wholeNumber } from '../options';
 
 export interface HostOptions {
   readonly setup?: string;
@@ -6,12 +7,40 @@ export interface HostOptions {
   readonly upload?: readonly string[];
 }
 
-/** The global flags for an SSH host, beyond those that reach it. */
+export interface DownloadFlags {
+  readonly id?: readonly number[];
+  readonly program?: readonly string[];
+  readonly output?: string;
+}
+
+/** The global flags and the verbs that concern SSH hosts. */
 export function addHostOptions(program: Command): void {
   program
     .option('--setup <command>', 'run this on the host after login, such as "module load slurm"')
     .option('--remote-folder <path>', 'where uploads and results go on the host (default: ~/.trellis)')
     .option('--upload <glob>', 'upload these files of the project too; may be repeated', collect);
+
+  program
+    .command('download')
+    .description("copy an experiment's outputs and metrics from its SSH host to this machine")
+    .argument('[experiment]', 'its number (default: the newest)', wholeNumber)
+    .option('-i, --id <run...>', 'only these runs', collectNumber)
+    .option('-p, --program <name>', 'only the runs of this program; may be repeated', collect)
+    .option('-o, --output <folder>', 'put them here instead of where a local run would')
+    .action(async (number: number | undefined, flags: DownloadFlags, command: Command) => {
+      await (await import('../hosts/download')).download(number, flags, globalOptions(command));
+    });
+
+  program
+    .command('diagnose')
+    .description('check Python, SSH and Slurm here and on --host, and say what to mend')
+    .action(async (_flags: object, command: Command) => {
+      await (await import('../hosts/diagnose')).diagnose(globalOptions(command));
+    });
+}
+
+function collectNumber(value: string, earlier: readonly number[] = []): number[] {
+  return [...earlier, wholeNumber(value)];
 }
 
 function collect(value: string, earlier: readonly string[] = []): string[] {

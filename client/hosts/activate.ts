@@ -4,18 +4,31 @@ import type { Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
 import { localSite } from '../../core/hosts/local-site';
 import type { Site } from '../../core/hosts/site';
-import { requireTrust } from '../commands';
+import { registerCommand, requireTrust } from '../commands';
+import { activateDiagnose } from '../diagnose/activate';
+import type { ExperimentTracker } from '../experiments/api';
+import { connectByHand } from './by-hand';
+import { removeCluster, switchCluster } from './choose';
+import { Clusters } from './clusters';
+import { uriOfFile } from './file-uri';
+import { activateFiles } from './open-file';
+import { clusterSettings, connectionOf, extraUploads } from './settings';
+import { showStatusBar } from './status-bar';
 
 /** The machines that the user works on. A host's name is null for this machine. */
 export interface Hosts {
   /** The cluster that the views show and that new runs go to. */
   readonly active: string | null;
   readonly onDidChangeActive: vscode.Event<string | null>;
+  /** Fires at each login, so that what went stale without a link can be read again at once. */
+  readonly onDidConnect: vscode.Event<string>;
   /**
    * The session's one link to a host; callers never close it. Only a call that the user's own action caused
    * is `interactive`, and may prompt. Throws a UserError in an untrusted workspace or when the host is out of reach.
    */
   connect(name: string | null, options: { interactive: boolean }): Promise<Host>;
+  /** What an experiment stores so that the command line can reach its host: see `Experiment.connection`. */
+  connectionOf(name: string | null): Record<string, string>;
   /** Where the project of a config runs on a host. It connects interactively. */
   site(name: string | null, configFile: string): Promise<Site>;
   /** The URI under which a host's file opens in the editor. */
@@ -24,18 +37,76 @@ export interface Hosts {
   open(name: string | null, path: string): Promise<void>;
 }
 
-export function activateHosts(_context: vscode.ExtensionContext): Hosts {
+export function activateHosts(context: vscode.ExtensionContext): Hosts {
+  const clusters = new Clusters(context);
+  context.subscriptions.push(clusters, showStatusBar(clusters));
+  registerCommands(context, clusters);
+  activateDiagnose(context, clusters);
+
+  const connect: Hosts['connect'] = async (name, options) => {
+    requireTrust();
+    if (name === null) return localHost;
+    return options.interactive ? connectByHand(clusters, name) : clusters.connect(name, options);
+  };
   return {
-    active: null,
-    onDidChangeActive: new vscode.EventEmitter<string | null>().event,
-    connect() {
-      requireTrust();
-      return Promise.resolve(localHost);
+    get active() {
+      return clusters.active;
     },
-    site: (_name, configFile) => Promise.resolve(localSite(dirname(configFile))),
-    uriOf: (_name, path) => vscode.Uri.file(path),
-    async open(_name, path) {
-      await vscode.window.showTextDocument(vscode.Uri.file(path));
+    onDidChangeActive: clusters.onDidChangeActive,
+    onDidConnect: (listener, thisArgument, disposables) =>
+      clusters.onDidChangeState(
+        (name) => {
+          if (name !== null && clusters.stateOf(name).kind === 'connected') listener.call(thisArgument, name);
+        },
+        undefined,
+        disposables,
+      ),
+    connect,
+    connectionOf(name) {
+      const entries = name === null ? [] : Object.entries(connectionOf(name));
+      return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
+    },
+    site: (name, configFile) => siteOf(clusters, name, configFile),
+    uriOf: (host, path) => (host === null ? vscode.Uri.file(path) : uriOfFile({ host, path })),
+    open: activateFiles(context, connect),
+  };
+}
+
+/** Apart from the rest, because experiments need the hosts first. */
+export function activateDownloads(
+  context: vscode.ExtensionContext,
+  hosts: Hosts,
+  tracker: ExperimentTracker,
+): void {
+  registerCommand(context, 'trellis.downloadResults', async (...rows) =>
+    (await import('./download-results')).downloadResults(hosts, tracker, rows),
+  );
+}
+
+function registerCommands(context: vscode.ExtensionContext, clusters: Clusters): void {
+  const commands = {
+    addCluster: async () => (await import('./add-cluster')).addCluster(clusters),
+    switchCluster: () => switchCluster(clusters),
+    removeCluster: () => removeCluster(clusters),
+    async connect() {
+      if (clusters.active !== null) await connectByHand(clusters, clusters.active);
+    },
+    disconnect() {
+      if (clusters.active !== null) clusters.disconnect(clusters.active);
+    },
+    async forgetPasswords() {
+      await clusters.secrets.forgetAll();
+      void vscode.window.showInformationMessage('Trellis has forgotten all passwords and passphrases.');
     },
   };
+  for (const [id, handler] of Object.entries(commands)) registerCommand(context, `trellis.${id}`, handler);
+}
+
+async function siteOf(clusters: Clusters, name: string | null, configFile: string): Promise<Site> {
+  requireTrust();
+  if (name === null) return localSite(dirname(configFile));
+  const host = await connectByHand(clusters, name);
+  const { remoteSite } = await import('../../core/hosts/remote/site');
+  const { remoteFolder } = clusterSettings(name);
+  return remoteSite(host, dirname(configFile), { remoteFolder, uploads: extraUploads(configFile) });
 }

@@ -20,6 +20,10 @@ export interface RemoteHost extends Host {
   link(): Promise<Link>;
 }
 
+export function isRemote(host: Host): host is RemoteHost {
+  return 'link' in host;
+}
+
 /** A `Host` that outlives its links. Each request uses the link of the moment, and none is ever repeated. */
 export function remoteHost(name: string, link: () => Promise<Link>, close: () => void): RemoteHost {
   const call: Link['call'] = async (...request) => (await link()).call(...request);

@@ -17,6 +17,13 @@ export interface Machine {
 /** A file of a snapshot. */
 export type Entry = readonly [path: string, sha256: string, size: number, executable: boolean];
 
+export type FoundFile = readonly [
+  relativePath: string,
+  size: number,
+  modifiedMs: number,
+  executable: boolean,
+];
+
 export interface Snapshot {
   readonly cache: string;
   readonly root: string;
@@ -43,6 +50,8 @@ export interface Operations {
   claim(request: { path: string }): null;
   makeFolder(request: { path: string }): null;
   remove(request: { path: string }): null;
+  /** The plain files in a folder and below, without following links. A folder that does not exist has none. */
+  walk(request: { folders: readonly string[]; limit: number }): FoundFile[][];
   move(request: { source: string; target: string; mode: number }): null;
   glob(request: { folder: string; pattern: string; limits: GlobLimits }): [path: string, isFolder: boolean][];
   openSnapshot(request: Snapshot & { folders: readonly string[] }): null;

@@ -9,14 +9,18 @@ import { Link } from './link';
 export const FIRST_RETRY_MS = 1000;
 export const LONGEST_RETRY_MS = 5 * 60_000;
 
-export interface SessionOptions {
-  /** A host of the SSH config, or `user@host:port`. */
-  readonly name: string;
+/** How a host is reached. */
+export interface Connection {
   /** Instead of ~/.ssh/config and the system's. */
   readonly sshConfig?: string;
   readonly transport?: Transport;
   /** Runs in the login shell, once a login. */
   readonly setup?: string;
+}
+
+export interface SessionOptions extends Connection {
+  /** A host of the SSH config, or `user@host:port`. */
+  readonly name: string;
   /** Absent where nobody can be asked. */
   readonly prompts?: Prompts;
   readonly secrets?: Secrets;
@@ -40,7 +44,7 @@ export class Session {
   private attempt: { readonly login: Login; readonly link: Promise<Link> } | undefined;
   private failures = 0;
 
-  constructor(private readonly options: SessionOptions) {
+  constructor(private options: SessionOptions) {
     this.host = remoteHost(
       options.name,
       () => this.connect({ interactive: false }),
@@ -63,6 +67,15 @@ export class Session {
       this.change({ kind: 'connecting' });
     }
     return this.attempt.link;
+  }
+
+  /** Takes other settings. If they differ, the next request logs in anew. */
+  reconfigure({ sshConfig, transport, setup }: Connection): void {
+    const { options } = this;
+    if (sshConfig === options.sshConfig && transport === options.transport && setup === options.setup) return;
+    this.options = { ...options, sshConfig, transport, setup };
+    this.close();
+    this.change({ kind: 'idle' });
   }
 
   /** Ends the login, or the attempt at one. */

@@ -10,21 +10,17 @@ import { RemoteError, type Link } from './link';
 import { cannotUpload, type LocalFile, type LocalFiles } from './local-files';
 import type { Places } from './places';
 import type { Entry, Snapshot } from './protocol';
-import { inParallel, PART_BYTES, sendInParts } from './transfer';
+import { PART_BYTES, progressOf, sendInParts, sizeOf, transferAll, type Advance } from './transfer';
 
 /** The cache keeps a file for this long after the last snapshot that held it is gone. */
 export const CACHE_DAYS = 30;
-const BATCH_FILES = 500;
-const BATCHES_AT_ONCE = 4;
-/** For progress, making a file counts as much as sending this many bytes. */
-const FILE_WEIGHT = 4096;
 
 interface Upload {
   readonly link: Link;
   readonly places: Places;
   readonly snapshot: Snapshot;
   readonly signal: AbortSignal | undefined;
-  readonly advance: (files: number, bytes: number) => void;
+  readonly advance: Advance;
 }
 
 /** Makes `places.snapshot`, whole or not at all. Only contents that the host's cache lacks are sent. */
@@ -37,18 +33,19 @@ export async function uploadSnapshot(
   const { cache, unfinished } = places;
   const { signal } = task;
   const snapshot = { cache, root: posix.join(unfinished, posix.basename(places.snapshot)) };
-  const upload = { link, places, snapshot, signal, advance: progressOf(link.name, local.files, task) };
+  const message = `Uploading what changed of ${plural(local.files.length, 'file')} to ${link.name}`;
+  const upload = { link, places, snapshot, signal, advance: progressOf(message, local.files, task) };
   const folders = local.folders.map((folder) => places.mirrored(folder));
-  const small = local.files.filter((file) => file.size <= PART_BYTES);
-  const large = local.files.filter((file) => file.size > PART_BYTES);
   try {
-    upload.advance(0, 0);
     await Promise.all([
       link.call('makeFolder', { path: posix.dirname(places.snapshot) }),
       link.call('openSnapshot', { ...snapshot, folders }, { signal }),
     ]);
-    await inParallel(batchesOf(small), BATCHES_AT_ONCE, (batch) => sendSmall(upload, batch));
-    await inParallel(large, BATCHES_AT_ONCE, (file) => sendLarge(upload, file));
+    await transferAll(
+      local.files,
+      (batch) => sendSmall(upload, batch),
+      (file) => sendLarge(upload, file),
+    );
     await Promise.all([
       link.call('move', { source: snapshot.root, target: places.snapshot, mode: 0o700 }),
       link.call('prune', { cache, unfinished, days: CACHE_DAYS }, { signal }),
@@ -82,23 +79,13 @@ async function sendLarge(upload: Upload, { path, size, executable }: LocalFile):
   const { link, places, snapshot, signal, advance } = upload;
   const entry: Entry = [places.mirrored(path), await digestOf(path, signal), size, executable];
   const { result } = await link.call('linkCached', { ...snapshot, entries: [entry] }, { signal });
-  if (result.length === 0) return advance(1, size);
+  if (result.length === 0) {
+    advance(1, size);
+    return;
+  }
   await sendInParts(link, path, `${snapshot.root}/${entry[0]}`, signal, (bytes) => advance(0, bytes));
   await link.call('seal', { ...snapshot, entry }, { signal });
   advance(1, 0);
-}
-
-function* batchesOf(files: readonly LocalFile[]): Generator<LocalFile[]> {
-  let batch: LocalFile[] = [];
-  let bytes = 0;
-  for (const file of files) {
-    batch.push(file);
-    bytes += file.size;
-    if (batch.length < BATCH_FILES && bytes < PART_BYTES) continue;
-    yield batch;
-    [batch, bytes] = [[], 0];
-  }
-  if (batch.length > 0) yield batch;
 }
 
 function readWhole(path: string): Buffer {
@@ -119,20 +106,6 @@ async function digestOf(path: string, signal: AbortSignal | undefined): Promise<
     throw isCancellation(error) ? error : cannotUpload(path, error);
   }
   return hash.digest('hex');
-}
-
-function progressOf(host: string, files: readonly LocalFile[], { report }: Task): Upload['advance'] {
-  const total = sizeOf(files) + files.length * FILE_WEIGHT;
-  const message = `Uploading what changed of ${plural(files.length, 'file')} to ${host}`;
-  let done = 0;
-  return (count, bytes) => {
-    done += bytes + count * FILE_WEIGHT;
-    report?.(message, Math.min(1, done / (total || 1)));
-  };
-}
-
-function sizeOf(files: readonly LocalFile[]): number {
-  return files.reduce((sum, file) => sum + file.size, 0);
 }
 
 function explain(error: unknown, folder: string): unknown {

@@ -51,6 +51,10 @@ export function parseAddress(name: string): Address {
   return { alias, user, port: port === undefined ? undefined : parsePort(port, alias) };
 }
 
+export function isAddress(name: string): boolean {
+  return ADDRESS.test(name);
+}
+
 /** The jump hosts in the order in which they are reached, and then the host itself. */
 export function resolveRoute(files: readonly ConfigFile[], name: string): Destination[] {
   const route = [resolveDestination(files, name)];

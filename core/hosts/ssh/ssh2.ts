@@ -100,7 +100,10 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
       algorithms: { serverHostKey: preferKnown(known) },
       hostVerifier(key: Buffer, verdict: (trusted: boolean) => void) {
         // Long sessions exchange keys again.
-        if (accepted) return verdict(accepted.equals(key));
+        if (accepted) {
+          verdict(accepted.equals(key));
+          return;
+        }
         verifyHostKey(hop, known, key, login)
           .then(() => {
             accepted = key;

@@ -53,6 +53,34 @@ def stat_paths(_call: Call, paths: List[str]) -> Reply:
     return each(paths, describe), b""
 
 
+def walk(call: Call, folders: List[str], limit: int) -> Reply:
+    listings: List[List[Tuple[str, int, int, bool]]] = []
+    for folder in folders:
+        listings.append([])
+        for name, found in files_below(raw(folder), b""):
+            call.check()
+            limit -= 1
+            if limit < 0:
+                raise Refusal("ELIMIT", "files")
+            modified = found.st_mtime_ns // 1_000_000
+            listings[-1].append((readable(name), found.st_size, modified, bool(found.st_mode & 0o111)))
+    return listings, b""
+
+
+def files_below(folder: bytes, prefix: bytes) -> Iterator[Tuple[bytes, os.stat_result]]:
+    # Runs that are still going make and remove files meanwhile.
+    try:
+        entries = list(os.scandir(folder))
+    except MISSING:
+        return
+    for entry in entries:
+        if entry.is_dir(follow_symlinks=False):
+            yield from files_below(entry.path, prefix + entry.name + b"/")
+        elif entry.is_file(follow_symlinks=False):
+            with contextlib.suppress(*MISSING):
+                yield prefix + entry.name, entry.stat()
+
+
 def write(call: Call, path: str, executable: bool) -> Reply:
     with scratch_beside(raw(path)) as scratch:
         with create(scratch, 0o777 if executable else 0o666) as file:

@@ -33,6 +33,7 @@ OPERATIONS: Dict[str, Callable[..., Reply]] = {
     "claim": files.claim,
     "makeFolder": files.make_folder,
     "remove": files.remove,
+    "walk": files.walk,
     "move": files.move,
     "glob": globs.glob,
     "openSnapshot": transfers.open_snapshot,

@@ -1,0 +1,42 @@
+import type { Contribution } from '../contribution';
+import { settings } from './schema';
+
+const category = 'Trellis';
+const IN_VIEW = 'view == trellis.jobs || view == trellis.cluster';
+
+export default {
+  activationEvents: ['onFileSystem:trellis-file'],
+  settings,
+  contributes: {
+    commands: [
+      { command: 'trellis.addCluster', title: 'Add Cluster', category, icon: '$(add)' },
+      { command: 'trellis.switchCluster', title: 'Switch Cluster', category, icon: '$(remote)' },
+      { command: 'trellis.removeCluster', title: 'Remove Cluster', category },
+      { command: 'trellis.connect', title: 'Connect to Cluster', category },
+      { command: 'trellis.disconnect', title: 'Disconnect from Cluster', category },
+      { command: 'trellis.forgetPasswords', title: 'Forget Saved Passwords', category },
+      { command: 'trellis.downloadResults', title: 'Download Results', category, icon: '$(cloud-download)' },
+    ],
+    menus: {
+      commandPalette: [
+        { command: 'trellis.switchCluster', when: 'trellis.hasClusters' },
+        { command: 'trellis.removeCluster', when: 'trellis.hasClusters' },
+        { command: 'trellis.connect', when: 'trellis.link == down' },
+        { command: 'trellis.disconnect', when: 'trellis.link == up' },
+        { command: 'trellis.forgetPasswords', when: 'trellis.hasPasswords' },
+        { command: 'trellis.downloadResults', when: 'isWorkspaceTrusted' },
+      ],
+      'view/title': [{ command: 'trellis.switchCluster', when: IN_VIEW, group: '9_cluster' }],
+      'view/item/context': [
+        {
+          command: 'trellis.downloadResults',
+          when: 'view == trellis.experiments && viewItem =~ /\\bremote\\b/',
+          group: '1_results@9',
+        },
+      ],
+    },
+    resourceLabelFormatters: [
+      { scheme: 'trellis-file', formatting: { label: '${query.host}:${path}', separator: '/' } },
+    ],
+  },
+} satisfies Contribution;

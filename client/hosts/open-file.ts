@@ -1,0 +1,75 @@
+import * as vscode from 'vscode';
+import { UserError } from '../../core/errors';
+import type { Host } from '../../core/hosts/host';
+import { localHost } from '../../core/hosts/local';
+import { FILE_SCHEME, uriOfFile } from './file-uri';
+import type { FollowedFiles } from './followed-files';
+
+/** A larger file of this machine is shown by its tail too; the editor would refuse it or choke on it. */
+export const MAX_WHOLE_FILE_BYTES = 20 * 1024 * 1024;
+
+type Connect = (name: string | null, options: { interactive: boolean }) => Promise<Host>;
+
+/** Returns `Hosts.open`. */
+export function activateFiles(
+  context: vscode.ExtensionContext,
+  connect: Connect,
+): (name: string | null, path: string) => Promise<void> {
+  const changed = new vscode.EventEmitter<vscode.Uri>();
+  const opened = new WeakSet<vscode.TextDocument>();
+  let loading: Promise<FollowedFiles> | undefined;
+  const followed = () =>
+    (loading ??= import('./followed-files').then(({ FollowedFiles }) => {
+      const reach = async (name: string | null) =>
+        name === null ? localHost : connect(name, { interactive: false });
+      const files = new FollowedFiles(context, reach, changed);
+      context.subscriptions.push(files);
+      return files;
+    }));
+  context.subscriptions.push(
+    changed,
+    vscode.workspace.registerTextDocumentContentProvider(FILE_SCHEME, {
+      onDidChange: changed.event,
+      provideTextDocumentContent: async (uri) => (await followed()).textOf(uri),
+    }),
+    vscode.workspace.onDidChangeTextDocument((event) => {
+      if (opened.has(event.document)) keepEndInView(event);
+    }),
+  );
+
+  return async (host, path) => {
+    if (host !== null) {
+      await connect(host, { interactive: true }).catch(async (error: unknown) => {
+        if (!(await (await followed()).hasCopy(host, path))) throw error;
+      });
+    }
+    const found = host === null ? await localHost.stat(path) : null;
+    const isWhole = found !== null && found.size <= MAX_WHOLE_FILE_BYTES;
+    if (found?.isFolder) throw new UserError(`${path} is a folder.`, 'Open a file in it.');
+    const uri = isWhole ? vscode.Uri.file(path) : uriOfFile({ host, path });
+    // Unlike showTextDocument, this lets the editor offer its other viewers for a binary file.
+    await vscode.commands.executeCommand('vscode.open', uri);
+    const editor = vscode.window.activeTextEditor;
+    if (editor?.document.uri.toString() !== uri.toString()) return;
+    opened.add(editor.document);
+    if (!isWhole) revealEnd(editor);
+  };
+}
+
+/** Scrolls along with a growing file, unless the user has scrolled away from its end or is typing in it. */
+function keepEndInView({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
+  const added = contentChanges.reduce(
+    (sum, { text, range }) => sum + text.split('\n').length - 1 - (range.end.line - range.start.line),
+    0,
+  );
+  if (added <= 0 || document.isDirty) return;
+  for (const editor of vscode.window.visibleTextEditors) {
+    const lastShown = editor.visibleRanges.at(-1)?.end.line ?? 0;
+    if (editor.document === document && lastShown >= document.lineCount - added - 2) revealEnd(editor);
+  }
+}
+
+function revealEnd(editor: vscode.TextEditor): void {
+  const end = new vscode.Position(editor.document.lineCount - 1, 0);
+  editor.revealRange(new vscode.Range(end, end));
+}

@@ -1,0 +1,42 @@
+import * as vscode from 'vscode';
+import type { z } from 'zod';
+import type { Connection } from '../../core/hosts/remote/session';
+import { readSetting } from '../settings';
+import { settings, type cluster } from './schema';
+
+export type ClusterSettings = z.output<typeof cluster>;
+
+const CLUSTERS = 'remote.clusters';
+
+/** The clusters that are set up. Those of a workspace count only once it is trusted. */
+export function configuredClusters(): Map<string, ClusterSettings> {
+  if (vscode.workspace.isTrusted) return new Map(Object.entries(readSetting(settings, CLUSTERS)));
+  return new Map(Object.entries(settings[CLUSTERS].safeParse(usersOwn()).data ?? {}));
+}
+
+/** An experiment's host need not be set up; then the defaults hold. */
+export function clusterSettings(name: string): ClusterSettings {
+  return configuredClusters().get(name) ?? {};
+}
+
+export function connectionOf(name: string | null): Connection {
+  const { transport, setup } = name === null ? {} : clusterSettings(name);
+  return { sshConfig: readSetting(settings, 'remote.sshConfig') || undefined, transport, setup };
+}
+
+export function extraUploads(configFile: string): string[] {
+  return readSetting(settings, 'remote.upload', vscode.Uri.file(configFile));
+}
+
+/** Writes one cluster to the user's settings, or removes it. */
+export async function saveCluster(name: string, value: ClusterSettings | undefined): Promise<void> {
+  const entries = Object.entries({ ...usersOwn(), [name]: value }).filter(([, entry]) => entry !== undefined);
+  const clusters = entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  await vscode.workspace
+    .getConfiguration('trellis')
+    .update(CLUSTERS, clusters, vscode.ConfigurationTarget.Global);
+}
+
+function usersOwn(): object | undefined {
+  return vscode.workspace.getConfiguration('trellis').inspect<object>(CLUSTERS)?.globalValue;
+}

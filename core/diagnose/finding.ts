@@ -1,0 +1,40 @@
+import { UserError } from '../errors';
+
+export interface Finding {
+  readonly subject: 'Python' | 'SSH' | 'Slurm' | 'Login' | 'Folder';
+  /** `absent` is no fault: a laptop needs no Slurm. */
+  readonly status: 'ok' | 'absent' | 'warning' | 'error';
+  readonly message: string;
+  readonly nextStep?: string;
+}
+
+export interface Diagnosis {
+  /** Null for this machine. */
+  readonly host: string | null;
+  readonly findings: readonly Finding[];
+}
+
+/** A failure that the user can mend, as a finding. Anything else is thrown on. */
+export function findingOf(subject: Finding['subject'], error: unknown): Finding {
+  if (!(error instanceof UserError)) throw error;
+  return { subject, status: 'error', message: error.reason, nextStep: error.nextStep };
+}
+
+export function problemsIn(diagnoses: readonly Diagnosis[]): Finding[] {
+  return diagnoses.flatMap(({ findings }) =>
+    findings.filter(({ status }) => status === 'warning' || status === 'error'),
+  );
+}
+
+export function formatDiagnoses(diagnoses: readonly Diagnosis[]): string[] {
+  const sections = diagnoses.flatMap(({ host, findings }) => [
+    host ?? 'This machine',
+    ...findings.flatMap(({ subject, status, message, nextStep }) => [
+      `  ${status.padEnd(9)}${subject.padEnd(8)}${message}`,
+      ...(nextStep === undefined ? [] : [`${' '.repeat(19)}${nextStep}`]),
+    ]),
+    '',
+  ]);
+  const { length } = problemsIn(diagnoses);
+  return [...sections, length === 0 ? 'Nothing needs mending.' : `To mend: ${length}.`];
+}
