@@ -1,15 +1,73 @@
-import type * as vscode from 'vscode';
-import type { Hosts } from '../hosts/activate';
+import * as vscode from 'vscode';
 import type { ClusterMonitor } from '../cluster/activate';
+import { registerCommand, reportError } from '../commands';
+import type { Hosts } from '../hosts/activate';
 import type { ExperimentTracker } from './api';
+import { ConfigFiles } from './config-files';
+import { VIEW_ID, WALKTHROUGH_ID } from './names';
+import type { CommandName, Services } from './services';
+import type { TreeNode } from './tree/nodes';
 
 export type { ExperimentTracker } from './api';
 
+const COMMANDS: readonly CommandName[] = [
+  'runLocally',
+  'runOnSlurm',
+  'previewExperiment',
+  'refreshExperiments',
+  'continueExperiment',
+  'cancelRuns',
+  'rerun',
+  'setLimits',
+  'deleteExperiment',
+  'showRunDetails',
+  'openRunOutput',
+  'openRunErrors',
+  'openRunScript',
+  'openRunSlurmLog',
+  'openExperimentConfig',
+];
+
+/** The engine is loaded when the first experiment file turns up, or the view or a command is used. */
 export function activateExperiments(
-  _context: vscode.ExtensionContext,
-  _hosts: Hosts,
-  _cluster: ClusterMonitor,
+  context: vscode.ExtensionContext,
+  hosts: Hosts,
+  cluster: ClusterMonitor,
 ): ExperimentTracker {
-  const none = () => Promise.reject(new Error('There are no experiments.'));
-  return { list: () => Promise.resolve([]), get: none, resolve: none };
+  const configs = new ConfigFiles();
+  const changed = new vscode.EventEmitter<TreeNode | undefined>();
+  let loading: Promise<Services> | undefined;
+  const load = () =>
+    (loading ??= import('./services').then(({ createServices }) =>
+      createServices({ context, hosts, cluster, configs, view, redraw: (node) => changed.fire(node) }),
+    ));
+  const view: vscode.TreeView<TreeNode> = vscode.window.createTreeView(VIEW_ID, {
+    canSelectMany: true,
+    treeDataProvider: {
+      onDidChangeTreeData: changed.event,
+      getChildren: async (node) => (await load()).tree.getChildren(node),
+      getTreeItem: async (node) => (await load()).tree.getTreeItem(node),
+    },
+  });
+  context.subscriptions.push(configs, changed, view);
+
+  configs.onDidChange(() => void load().catch(reportError));
+  for (const name of COMMANDS) {
+    registerCommand(context, `trellis.${name}`, async (...args) => (await load()).execute(name, args));
+  }
+  registerCommand(context, 'trellis.newExperiment', async (example) => {
+    const { newExperiment } = await import('./commands/new-experiment');
+    await newExperiment(cluster, example);
+  });
+  registerCommand(context, 'trellis.openWalkthrough', () =>
+    vscode.commands.executeCommand(
+      'workbench.action.openWalkthrough',
+      `${context.extension.id}#${WALKTHROUGH_ID}`,
+    ),
+  );
+  return {
+    list: async () => (await load()).tracker.list(),
+    get: async (ref) => (await load()).tracker.get(ref),
+    resolve: async (argument, placeHolder) => (await load()).tracker.resolve(argument, placeHolder),
+  };
 }

@@ -1,7 +1,108 @@
 import type { Contribution } from '../contribution';
+import { CONFIG_GLOB, VIEW_ID } from './names';
+import { settings } from './settings';
+
+const IS_CONFIG = 'resourceFilename =~ /(^|\\.)gourd\\.toml$/ || resourceLangId == gourd';
+const HAS_CONFIG = 'trellis.hasConfig || editorLangId == gourd';
+const HAS_EXPERIMENTS = 'trellis.hasExperiments';
+
+/** Each command's name, title, icon, and when the palette offers it. */
+const COMMANDS = [
+  ['newExperiment', 'New Experiment...', 'add', 'true'],
+  ['runLocally', 'Run Experiment Locally', 'play', HAS_CONFIG],
+  ['runOnSlurm', 'Run Experiment on Slurm', 'server-process', HAS_CONFIG],
+  ['previewExperiment', 'Preview Experiment', 'eye', HAS_CONFIG],
+  ['refreshExperiments', 'Refresh Experiments', 'refresh', `${HAS_CONFIG} || ${HAS_EXPERIMENTS}`],
+  ['continueExperiment', 'Continue Experiment', 'debug-continue', HAS_EXPERIMENTS],
+  ['cancelRuns', 'Cancel Runs...', 'debug-stop', HAS_EXPERIMENTS],
+  ['rerun', 'Rerun...', 'debug-restart', HAS_EXPERIMENTS],
+  ['setLimits', 'Set Limits of Unscheduled Runs...', 'settings', HAS_EXPERIMENTS],
+  ['deleteExperiment', 'Delete Experiment...', 'trash', HAS_EXPERIMENTS],
+  ['showRunDetails', 'Show Run Details', 'info', HAS_EXPERIMENTS],
+  ['openRunOutput', 'Open Run Output', 'output', HAS_EXPERIMENTS],
+  ['openRunErrors', 'Open Run Errors (stderr)', 'warning', HAS_EXPERIMENTS],
+  ['openRunScript', 'Open Batch Script', 'file-code', 'false'],
+  ['openRunSlurmLog', "Open Slurm's Log", 'output', 'false'],
+  ['openExperimentConfig', 'Open Experiment File', 'go-to-file', 'false'],
+] as const;
+
+/** Each entry's command, group, and the words that a row must have: see `contextOf` in tree/items.ts. */
+const ROW_MENU = [
+  ['showResults', 'inline@1', 'experiment'],
+  ['continueExperiment', 'inline@2', 'experiment unscheduled'],
+  ['cancelRuns', 'inline@3', 'unfinished'],
+  ['showRunDetails', 'inline@1', 'run'],
+  ['showResults', '1_open@1', 'experiment'],
+  ['openExperimentConfig', '1_open@2', 'experiment'],
+  ['openRunOutput', '1_open@1', 'run started'],
+  ['openRunErrors', '1_open@2', 'run started'],
+  ['showRunDetails', '1_open@3', 'run'],
+  ['openRunScript', '1_open@4', 'run submitted'],
+  ['openRunSlurmLog', '1_open@5', 'run submitted started'],
+  ['continueExperiment', '2_act@1', 'experiment unscheduled'],
+  ['rerun', '2_act@2', 'finished'],
+  ['setLimits', '2_act@3', 'unscheduled'],
+  ['cancelRuns', '2_act@4', 'unfinished'],
+  ['deleteExperiment', '9_delete@1', 'experiment'],
+] as const;
+
+const LAUNCHERS = ['runLocally', 'runOnSlurm', 'previewExperiment'];
+
+function entries(names: readonly string[], when: string, group: string) {
+  return names.map((name, place) => ({ command: `trellis.${name}`, when, group: `${group}@${place + 1}` }));
+}
+
+function rowHas(words: string): string {
+  return [`view == ${VIEW_ID}`, ...words.split(' ').map((word) => `viewItem =~ /\\b${word}\\b/`)].join(
+    ' && ',
+  );
+}
 
 export default {
+  activationEvents: [`workspaceContains:${CONFIG_GLOB}`],
+  settings,
   contributes: {
-    views: { trellis: [{ id: 'trellis.experiments', name: 'Experiments', icon: '$(beaker)' }] },
+    views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)' }] },
+    viewsWelcome: [
+      {
+        view: VIEW_ID,
+        when: '!trellis.hasConfig',
+        contents:
+          'An experiment is a gourd.toml: programs, inputs, and the limits to run them under. Start from a template or an example.\n[New Experiment](command:trellis.newExperiment)\nNew here? [Take the tour](command:trellis.openWalkthrough).',
+      },
+      {
+        view: VIEW_ID,
+        when: 'trellis.hasConfig && isWorkspaceTrusted',
+        contents:
+          'Nothing has been run yet.\n[Run Locally](command:trellis.runLocally)\n[Run on Slurm](command:trellis.runOnSlurm)\nOr [preview the runs](command:trellis.previewExperiment) first.',
+      },
+      {
+        view: VIEW_ID,
+        when: 'trellis.hasConfig && !isWorkspaceTrusted',
+        contents:
+          'Trellis runs nothing until you trust this workspace.\n[Manage Workspace Trust](command:workbench.trust.manage)',
+      },
+    ],
+    commands: COMMANDS.map(([name, title, icon]) => ({
+      command: `trellis.${name}`,
+      title,
+      category: 'Trellis',
+      icon: `$(${icon})`,
+    })),
+    menus: {
+      commandPalette: COMMANDS.map(([name, , , when]) => ({ command: `trellis.${name}`, when })),
+      'editor/title': entries(LAUNCHERS, IS_CONFIG, 'navigation'),
+      'explorer/context': entries(LAUNCHERS, IS_CONFIG, '2_trellis'),
+      'view/title': [
+        ...entries(['runLocally', 'runOnSlurm'], `view == ${VIEW_ID} && trellis.hasConfig`, 'navigation'),
+        { command: 'trellis.newExperiment', when: `view == ${VIEW_ID}`, group: 'navigation@3' },
+        { command: 'trellis.refreshExperiments', when: `view == ${VIEW_ID}`, group: 'navigation@4' },
+      ],
+      'view/item/context': ROW_MENU.map(([name, group, words]) => ({
+        command: `trellis.${name}`,
+        when: rowHas(words),
+        group,
+      })),
+    },
   },
 } satisfies Contribution;

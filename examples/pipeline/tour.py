@@ -14,7 +14,9 @@ def nearest(towns: List[complex]) -> List[int]:
     """Always goes on to the nearest town not yet seen."""
     tour = [0]
     while len(tour) < len(towns):
-        unseen = [(abs(town - towns[tour[-1]]), index) for index, town in enumerate(towns) if index not in tour]
+        unseen = [
+            (abs(town - towns[tour[-1]]), index) for index, town in enumerate(towns) if index not in tour
+        ]
         tour.append(min(unseen)[1])
     return tour
 
@@ -29,7 +31,9 @@ def two_opt(towns: List[complex]) -> List[int]:
 
 def shorten(tour: List[int], towns: List[complex]) -> bool:
     for start, end in combinations(range(1, len(tour) + 1), 2):
-        before, first, last, after = (towns[tour[place % len(tour)]] for place in (start - 1, start, end - 1, end))
+        before, first, last, after = (
+            towns[tour[place % len(tour)]] for place in (start - 1, start, end - 1, end)
+        )
         if abs(before - last) + abs(first - after) < abs(before - first) + abs(last - after) - 1e-9:
             tour[start:end] = reversed(tour[start:end])
             return True

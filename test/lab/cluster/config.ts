@@ -121,6 +121,9 @@ export function sshConfig(address: ClusterAddress): string {
   Port ${portOf(address, 'sshd')}
   User ${LAB_USER}
   IdentityFile ${address.folder}/user_key
+  IdentitiesOnly yes
+  IdentityAgent none
+  GlobalKnownHostsFile /dev/null
   UserKnownHostsFile ${address.folder}/known_hosts
 `;
 }

@@ -1,0 +1,66 @@
+import { basename, join, relative, resolve } from 'node:path';
+import { UserError } from '../../core/errors';
+import { quoteWord } from '../../core/hosts/quote';
+import { readCluster } from '../../core/slurm/cluster/reader';
+import { exampleNamed, EXAMPLES } from '../../core/templates/examples';
+import { guidedTemplate, type KnownCluster, type Question } from '../../core/templates/guided';
+import { CONFIG_NAME, requireRoom, writeTemplate, type TemplateFiles } from '../../core/templates/write';
+import { withHost } from '../connect';
+import type { GlobalOptions } from '../options';
+import { formatTable, printable, printJson } from '../output';
+import { ask, canPrompt } from '../prompt';
+
+/** How to give an empty answer where Enter would take the suggestion. */
+const NOTHING = '-';
+
+export function listExamples({ json }: GlobalOptions): void {
+  if (json) printJson({ examples: EXAMPLES.map(({ name, description }) => ({ name, description })) });
+  else console.log(formatTable(EXAMPLES.map(({ name, description }) => [name, description])));
+}
+
+export async function init(
+  written: string,
+  example: string | undefined,
+  options: GlobalOptions,
+): Promise<void> {
+  const folder = resolve(written);
+  const files = example === undefined ? await guide(folder, options) : exampleNamed(example).files;
+  const names = Object.keys(files);
+  await (options.dry ? requireRoom(folder, names) : writeTemplate(folder, files));
+  if (options.json)
+    return printJson({ config: join(folder, CONFIG_NAME), files: names.map((name) => join(folder, name)) });
+  console.log(printable(`${options.dry ? 'Would write' : 'Wrote'} ${names.join(', ')} in ${folder}.`));
+  const enter = folder === process.cwd() ? '' : `cd ${quoteWord(relative('.', folder))} && `;
+  if (!options.dry) console.log(printable(`Next: ${enter}trellis run local`));
+}
+
+async function guide(folder: string, options: GlobalOptions): Promise<TemplateFiles> {
+  await requireRoom(folder, [CONFIG_NAME]);
+  const answer = canPrompt(options)
+    ? askInTerminal
+    : ({ suggestion }: Question) => Promise.resolve(suggestion);
+  return guidedTemplate(basename(folder), answer, await findCluster(options));
+}
+
+/** Most machines have no Slurm, and that is no fault. A host that was asked for by name must answer. */
+async function findCluster(options: GlobalOptions): Promise<KnownCluster | undefined> {
+  try {
+    return await withHost(options.host ?? null, options, (host) => readCluster(host, {}));
+  } catch (error) {
+    if (error instanceof UserError && options.host === undefined) return undefined;
+    throw error;
+  }
+}
+
+async function askInTerminal({ prompt, suggestion, choices = [], check }: Question): Promise<string> {
+  if (choices.length > 0)
+    console.error(formatTable(choices.map(({ value, description }) => ['', value, description])));
+  const hint = suggestion && ` [${suggestion}${choices.length > 0 ? `; ${NOTHING} for nothing` : ''}]`;
+  for (;;) {
+    const typed = await ask(printable(`${prompt}${hint}:`));
+    const answer = typed === NOTHING ? '' : typed || suggestion;
+    const problem = check?.(answer);
+    if (problem === undefined) return answer;
+    console.error(printable(problem));
+  }
+}

@@ -1,0 +1,82 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import { resolveLocalPath } from '../../../core/hosts/local-site';
+import { exampleNamed, EXAMPLES, type Example } from '../../../core/templates/examples';
+import { guidedTemplate, type KnownCluster, type Question } from '../../../core/templates/guided';
+import { CONFIG_NAME, requireRoom, writeTemplate } from '../../../core/templates/write';
+import { messageOf } from '../../../core/errors';
+import type { ClusterMonitor } from '../../cluster/activate';
+import { withoutLinks } from '../../commands';
+import { input, pick } from '../prompts';
+
+const TITLE = 'New Experiment';
+/** The questions go on without the cluster's partitions if it takes longer than this to answer. */
+const CLUSTER_PATIENCE_MS = 5000;
+
+/** `argument` may name an example, as the walkthrough does. */
+export async function newExperiment(cluster: ClusterMonitor, argument: unknown): Promise<void> {
+  const example = typeof argument === 'string' ? exampleNamed(argument) : await chooseExample();
+  const folder = await chooseFolder(example);
+  const files = example?.files ?? (await guidedTemplate(basename(folder), ask, await knownCluster(cluster)));
+  await writeTemplate(folder, files);
+  await vscode.window.showTextDocument(vscode.Uri.file(join(folder, CONFIG_NAME)), { preview: false });
+}
+
+async function chooseExample(): Promise<Example | undefined> {
+  const items: (vscode.QuickPickItem & { example?: Example })[] = [
+    { label: 'Guided template', detail: 'A few questions about your own program and cluster.' },
+    { label: 'examples', kind: vscode.QuickPickItemKind.Separator },
+    ...EXAMPLES.map((example) => ({ label: example.title, detail: example.description, example })),
+  ];
+  return (await pick(items, { title: TITLE, placeHolder: 'What should it start from?' })).example;
+}
+
+async function chooseFolder(example: Example | undefined): Promise<string> {
+  const base = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? homedir();
+  const names = example ? Object.keys(example.files) : [CONFIG_NAME];
+  const written = await input({
+    title: TITLE,
+    prompt: `The folder to write it in, starting from ${basename(base)}`,
+    value:
+      example || existsSync(join(base, CONFIG_NAME)) ? unusedName(base, example?.name ?? 'experiment') : '.',
+    validateInput: (text) =>
+      requireRoom(resolveLocalPath(base, text.trim()), names).then(
+        () => undefined,
+        (error: unknown) => withoutLinks(messageOf(error)),
+      ),
+  });
+  return resolveLocalPath(base, written);
+}
+
+function unusedName(base: string, wanted: string): string {
+  let name = wanted;
+  for (let number = 2; existsSync(join(base, name)); number++) name = `${wanted}-${number}`;
+  return name;
+}
+
+async function knownCluster(cluster: ClusterMonitor): Promise<KnownCluster | undefined> {
+  if (!cluster.snapshot && vscode.workspace.isTrusted) {
+    const options = { location: vscode.ProgressLocation.Window, title: 'Looking for a cluster' };
+    await vscode.window.withProgress(options, () =>
+      Promise.race([cluster.refresh(), setTimeout(CLUSTER_PATIENCE_MS)]),
+    );
+  }
+  return cluster.snapshot;
+}
+
+async function ask({ prompt, suggestion, choices = [], check }: Question): Promise<string> {
+  if (choices.length > 0) {
+    const items: (vscode.QuickPickItem & { value?: string })[] = [
+      ...choices.map(({ value, description }) => ({ label: value, description, value })),
+      { label: '', kind: vscode.QuickPickItemKind.Separator },
+      { label: 'None', value: '' },
+      { label: 'Another...' },
+    ];
+    const { value } = await pick(items, { title: TITLE, placeHolder: prompt, ignoreFocusOut: true });
+    if (value !== undefined) return value;
+  }
+  return input({ title: TITLE, prompt, value: suggestion, validateInput: check });
+}

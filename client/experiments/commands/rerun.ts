@@ -1,0 +1,78 @@
+import { describeLimits } from '../../../core/experiment/describe';
+import { worstCaseCost, type Cost } from '../../../core/experiment/launch/cost';
+import { suggestRaise } from '../../../core/experiment/lifecycle/rerun';
+import { isFailure, isFinished, type RunStatus } from '../../../core/experiment/model';
+import type { ResourceLimits } from '../../../core/gourd/config';
+import { plural } from '../../../core/text/plural';
+import { withProgress } from '../../commands';
+import { followProgress } from '../notices';
+import { pick } from '../prompts';
+import type { Services } from '../services';
+import type { Tracked } from '../tracking/tracked';
+import { confirmIfLarge } from './launch';
+import { eligibleRuns, eligibleTargets, type Eligible } from './lifecycle';
+import { askLimits } from './limits';
+import { pickRuns } from './pick';
+import { idsOf, namesRuns, type Target } from './targets';
+
+const FINISHED: Eligible = { adjective: 'finished', test: ({ state }) => isFinished(state) };
+
+interface LimitChange {
+  readonly limits?: ResourceLimits;
+  readonly raised?: ResourceLimits;
+}
+
+export async function rerun({ tracker }: Services, clicked?: unknown, selection?: unknown): Promise<void> {
+  for (const target of await eligibleTargets(tracker, clicked, selection, FINISHED)) {
+    const { tracked } = target;
+    const runs = await chooseRuns(target);
+    const change = await chooseLimits(tracked, runs);
+    await confirmIfLarge(costOf(tracked, runs, change), tracked.info.mode);
+    await withProgress(`Rerunning ${plural(runs.length, 'run')} of ${tracked.title}`, (task) =>
+      tracked.act((experiment, host) => experiment.rerun(host, idsOf(runs), { ...change, ...task })),
+    );
+    followProgress(tracked);
+  }
+}
+
+/** Runs that were named are taken as they are. Of an experiment or a program, the failures are offered first. */
+async function chooseRuns(target: Target): Promise<readonly RunStatus[]> {
+  const { tracked, items } = target;
+  const runs = eligibleRuns(target, FINISHED);
+  if (items.length > 0 && items.every(namesRuns)) return runs;
+  const scopes = [
+    { label: 'Failed runs', runs: runs.filter((run) => isFailure(run, tracked.info)) },
+    { label: 'All finished runs', runs },
+  ];
+  return pickRuns(tracked, runs, scopes, 'Which runs should run again? Earlier attempts are kept.');
+}
+
+async function chooseLimits(tracked: Tracked, runs: readonly RunStatus[]): Promise<LimitChange> {
+  const { timeouts, outOfMemory, limits: raised } = suggestRaise(tracked.latest, idsOf(runs));
+  if (Object.keys(raised).length === 0) return {};
+  const causes = [
+    timeouts > 0 && `${plural(timeouts, 'run')} ran out of time.`,
+    outOfMemory > 0 && `${plural(outOfMemory, 'run')} ran out of memory.`,
+  ];
+  const { change } = await pick<{ label: string; description?: string; change?: LimitChange }>(
+    [
+      { label: 'Raise their limits', description: describeLimits(raised), change: { raised } },
+      { label: 'Keep the same limits', change: {} },
+      { label: 'Set other limits...' },
+    ],
+    { title: tracked.title, placeHolder: causes.filter(Boolean).join(' ') },
+  );
+  return change ?? { limits: await askLimits(tracked, runs, 'Rerun') };
+}
+
+/** An estimate: each program's runs are priced at the limits of its latest, and raised limits hold for all. */
+function costOf({ info }: Tracked, runs: readonly RunStatus[], { limits, raised }: LimitChange): Cost {
+  const programs = info.programs.map((program, index) => {
+    const latest = runs.findLast((run) => run.program === index) ?? program;
+    return { ...program, limits: { ...latest.limits, ...raised, ...limits } };
+  });
+  return worstCaseCost(
+    runs.map(({ program, parent, repeat }) => ({ program, input: 0, parent, repeat })),
+    programs,
+  );
+}

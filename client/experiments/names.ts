@@ -1,0 +1,3 @@
+export const VIEW_ID = 'trellis.experiments';
+export const CONFIG_GLOB = '**/{gourd.toml,*.gourd.toml}';
+export const WALKTHROUGH_ID = 'start';

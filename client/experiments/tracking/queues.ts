@@ -1,0 +1,49 @@
+import type * as vscode from 'vscode';
+import type { Host } from '../../../core/hosts/host';
+import type { ClusterSnapshot } from '../../../core/slurm/cluster/model';
+import { pollingQueue, type Queue, type QueueSource } from '../../../core/slurm/submit/queue';
+import type { ClusterMonitor } from '../../cluster/activate';
+import type { Hosts } from '../../hosts/activate';
+
+/**
+ * Slurm's queue for any number of experiments, at the cost of one poll a cluster: the views' own poll for
+ * the active cluster, and a shared one for each of the others.
+ */
+export class Queues {
+  private readonly polled = new WeakMap<Host, QueueSource>();
+  private readonly converted = new WeakMap<ClusterSnapshot, Queue>();
+
+  constructor(
+    private readonly hosts: Hosts,
+    private readonly cluster: ClusterMonitor,
+  ) {}
+
+  sourceFor(host: Host): QueueSource {
+    if (host.name === this.hosts.active) return () => this.fromSnapshot();
+    const source = this.polled.get(host) ?? pollingQueue(host, () => this.cluster.pollSeconds * 1000);
+    this.polled.set(host, source);
+    return source;
+  }
+
+  /** Keeps a host's queue current, if that is the monitor's job. */
+  hold(name: string | null): vscode.Disposable | undefined {
+    return name === this.hosts.active ? this.cluster.watch() : undefined;
+  }
+
+  /** After the user's own action, the queue is read at once. */
+  renew(host: Host): void {
+    this.polled.delete(host);
+    if (host.name === this.hosts.active) void this.cluster.refresh();
+  }
+
+  private fromSnapshot(): Promise<Queue | undefined> {
+    const { snapshot, failure } = this.cluster;
+    if (failure instanceof Error) return Promise.reject(failure);
+    if (snapshot && !this.converted.has(snapshot)) {
+      const own = snapshot.jobs.filter((job) => job.user === snapshot.user.name);
+      const jobs = own.map(({ parsedId, state, reason }) => ({ id: parsedId, state, reason }));
+      this.converted.set(snapshot, { askedAt: snapshot.polledAt, jobs });
+    }
+    return Promise.resolve(snapshot && this.converted.get(snapshot));
+  }
+}

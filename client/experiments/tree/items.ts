@@ -1,0 +1,181 @@
+// Tooltips are plain strings, never Markdown: names, arguments and afterscripts' output are the user's text.
+import * as vscode from 'vscode';
+import { describeCounts, describeLimits, describeSeconds, placeOf } from '../../../core/experiment/describe';
+import { isFailure, isFinished } from '../../../core/experiment/model';
+import type {
+  ExperimentInfo,
+  ExperimentStatus,
+  RunStatus,
+  StateCounts,
+} from '../../../core/experiment/model';
+import { plural } from '../../../core/text/plural';
+import { titleOf } from '../tracking/tracked';
+import { countOf, iconOf, leadingState, summarise, tally, type Tally } from './look';
+import type { ExperimentNode, GroupNode, NoticeNode, OlderNode, ProgramNode, RunNode } from './nodes';
+import { earlierAttempts, runsOfProgram } from './paging';
+
+const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+const TOOLTIP_LINE_LENGTH = 500;
+
+export function experimentItem(status: ExperimentStatus, isNewest: boolean): vscode.TreeItem {
+  const { info, stale } = status;
+  const runs = tally(status, status.runs.keys());
+  return {
+    ...groupItem('experiment', runs, status),
+    label: `#${info.number} ${info.name}`,
+    description: `${stale === null ? '' : 'last seen: '}${summarise(runs)} · ${placeOf(info)}`,
+    collapsibleState: isNewest ? Expanded : Collapsed,
+    tooltip: lines(
+      titleOf(info),
+      describeCounts(status.counts),
+      `Started ${new Date(info.createdAt).toLocaleString()} on ${placeOf(info)}`,
+      info.configFile,
+      ...status.notices,
+      stale,
+    ),
+  };
+}
+
+export function unreadableItem({ listing }: ExperimentNode, problem: string): vscode.TreeItem {
+  return {
+    label: `#${listing.ref.number} ${listing.info?.name ?? ''}`,
+    description: 'cannot be read',
+    tooltip: problem,
+    iconPath: new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.errorForeground')),
+    collapsibleState: Collapsed,
+  };
+}
+
+export function olderItem({ listings }: OlderNode): vscode.TreeItem {
+  const description = plural(listings.length, 'experiment');
+  return {
+    label: 'Older',
+    description,
+    iconPath: new vscode.ThemeIcon('archive'),
+    collapsibleState: Collapsed,
+  };
+}
+
+export function noticeItem({ text }: NoticeNode): vscode.TreeItem {
+  const iconPath = new vscode.ThemeIcon('info', new vscode.ThemeColor('list.warningForeground'));
+  return { label: text.replace(/\s+/g, ' '), tooltip: text, iconPath };
+}
+
+export function programItem({ program }: ProgramNode, status: ExperimentStatus): vscode.TreeItem {
+  const runs = tally(status, runsOfProgram(status, program));
+  const info = status.info.programs[program];
+  return {
+    ...groupItem('program', runs, status),
+    label: info?.name,
+    tooltip:
+      info &&
+      lines(
+        [info.binary, ...info.arguments].join(' '),
+        describeCounts(runs.counts),
+        `Limits: ${describeLimits(info.limits)}`,
+      ),
+  };
+}
+
+export function pageItem({ kind, runs }: GroupNode, status: ExperimentStatus): vscode.TreeItem {
+  const label =
+    kind === 'failures'
+      ? 'Failures'
+      : `Runs ${firstAttempt(status, runs[0])}–${firstAttempt(status, runs.at(-1))}`;
+  return { ...groupItem('page', tally(status, runs), status), label };
+}
+
+export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus): vscode.TreeItem {
+  const started = hasStarted(run);
+  const isCurrent = run.replacedBy === null;
+  const failedByLabel = run.state === 'succeeded' && isFailure(run, status.info);
+  const item = { experiment: node.experiment, program: node.program, run: run.id };
+  const label = `${run.id}: ${nameOf(run)}`;
+  return {
+    label,
+    description: outcomeOf(run),
+    iconPath: iconOf(failedByLabel ? 'failed' : run.state, status),
+    accessibilityInformation: { label: `Run ${label}, ${run.state}` },
+    collapsibleState: isCurrent && run.rerunOf !== null ? Collapsed : None,
+    contextValue: contextOf('run', status.info, {
+      started,
+      submitted: run.slurmId !== null,
+      unscheduled: run.state === 'unscheduled',
+      unfinished: !isFinished(run.state),
+      finished: isFinished(run.state) && isCurrent,
+    }),
+    command: {
+      title: 'Open',
+      command: started ? 'trellis.openRunOutput' : 'trellis.showRunDetails',
+      arguments: [item],
+    },
+    tooltip: lines(
+      `Run ${run.id} on ${run.input.name}: ${run.state}`,
+      run.reason,
+      [...(status.info.programs[run.program]?.arguments ?? []), ...run.input.arguments].join(' '),
+      run.slurmId === null ? null : `Slurm job ${run.slurmId}`,
+      run.afterscript,
+      run.afterscriptError,
+    ),
+  };
+}
+
+/** An input made from parameters is told by their values, which its generated name hides. */
+export function nameOf({ input, repeat }: RunStatus): string {
+  const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
+  return `${values.join(' ') || input.name}${repeat > 0 ? ` (repeat ${repeat})` : ''}`;
+}
+
+/** Whether a run may have written something. */
+function hasStarted({ state, metrics }: RunStatus): boolean {
+  return metrics !== null || !['unscheduled', 'pending', 'skipped'].includes(state);
+}
+
+function outcomeOf(run: RunStatus): string {
+  const failure = run.signal ?? (run.exitCode ? `exit ${run.exitCode}` : null);
+  const state = run.state === 'failed' ? (failure ?? run.state) : run.state;
+  const parts = [
+    run.replacedBy === null ? null : 'earlier attempt',
+    run.state === 'succeeded' ? null : state,
+    run.label,
+    run.metrics && describeSeconds(run.metrics.wallSeconds),
+    run.afterscriptError === null ? null : 'afterscript failed',
+    run.state === 'failed' && failure !== null ? null : run.reason,
+  ];
+  return parts.filter(Boolean).join(' · ');
+}
+
+function groupItem(kind: string, runs: Tally, status: ExperimentStatus): vscode.TreeItem {
+  return {
+    description: summarise(runs),
+    iconPath: iconOf(leadingState(runs), status),
+    collapsibleState: Collapsed,
+    contextValue: contextOf(kind, status.info, wordsOf(runs.counts)),
+  };
+}
+
+function wordsOf(counts: StateCounts): Record<string, boolean> {
+  const finished = countOf(counts, isFinished);
+  return {
+    unscheduled: counts.unscheduled > 0,
+    unfinished: finished < countOf(counts),
+    finished: finished > 0,
+  };
+}
+
+/** The words by which manifest.ts chooses a row's menu. */
+function contextOf(kind: string, { host }: ExperimentInfo, words: Record<string, boolean>): string {
+  const all = Object.entries({ ...words, remote: host !== null });
+  return [kind, ...all.filter(([, applies]) => applies).map(([word]) => word)].join(' ');
+}
+
+/** Pages are named by the plan's ids, which stay in order whatever is rerun. */
+function firstAttempt(status: ExperimentStatus, id = 0): number {
+  return earlierAttempts(status, id).at(-1) ?? id;
+}
+
+function lines(...parts: (string | null)[]): string {
+  const shorten = (part: string) =>
+    part.length > TOOLTIP_LINE_LENGTH ? `${part.slice(0, TOOLTIP_LINE_LENGTH)}…` : part;
+  return parts.flatMap((part) => (part ? shorten(part) : [])).join('\n');
+}

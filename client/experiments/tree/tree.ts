@@ -1,0 +1,103 @@
+import * as vscode from 'vscode';
+import { messageOf } from '../../../core/errors';
+import { plural } from '../../../core/text/plural';
+import type { Surroundings } from '../services';
+import type { Listing } from '../tracking/shelf';
+import { isGoing } from '../tracking/tracked';
+import { keyOf, RECENT_EXPERIMENTS, type Tracker } from '../tracking/tracker';
+import * as items from './items';
+import { childrenOf, noticeNode, type ExperimentNode, type TreeNode } from './nodes';
+
+/** The Experiments view. It builds only the rows that are open, and redraws only the experiment that changed. */
+export class ExperimentTree implements vscode.Disposable {
+  /** The editor knows which row to redraw by its object. */
+  private readonly nodes = new WeakMap<Listing, ExperimentNode>();
+  private readonly watches = new Map<Listing, vscode.Disposable>();
+  private readonly owned: vscode.Disposable;
+
+  constructor(
+    private readonly tracker: Tracker,
+    private readonly surroundings: Pick<Surroundings, 'view' | 'redraw'>,
+  ) {
+    const { view, redraw } = surroundings;
+    this.owned = vscode.Disposable.from(
+      view.onDidChangeVisibility(() => this.followGoing()),
+      tracker.onDidChangeList(() => {
+        this.followGoing();
+        redraw();
+      }),
+      tracker.onDidChange((listing) => {
+        this.followGoing();
+        const node = this.nodes.get(listing);
+        if (node) redraw(node);
+      }),
+    );
+  }
+
+  async getChildren(node?: TreeNode): Promise<TreeNode[]> {
+    if (!node) return this.listExperiments(await this.tracker.listings());
+    if (node.kind === 'older') return this.listExperiments(node.listings);
+    if (node.kind === 'notice') return [];
+    return this.tracker.open(node.listing).then(
+      ({ latest }) => childrenOf(node, latest),
+      (error: unknown) => [noticeNode(node, messageOf(error))],
+    );
+  }
+
+  async getTreeItem(node: TreeNode): Promise<vscode.TreeItem> {
+    return { ...(await this.describe(node)), id: node.id };
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(this.owned, ...this.watches.values()).dispose();
+  }
+
+  private async describe(node: TreeNode): Promise<vscode.TreeItem> {
+    if (node.kind === 'older') return items.olderItem(node);
+    if (node.kind === 'notice') return items.noticeItem(node);
+    if (node.kind === 'experiment') {
+      const [newest] = await this.tracker.listings();
+      return this.tracker.open(node.listing).then(
+        ({ latest }) => items.experimentItem(latest, node.listing === newest),
+        (error: unknown) => items.unreadableItem(node, messageOf(error)),
+      );
+    }
+    const { latest } = await this.tracker.open(node.listing);
+    if (node.kind === 'program') return items.programItem(node, latest);
+    if (node.kind !== 'run') return items.pageItem(node, latest);
+    const run = latest.runs[node.run];
+    return run ? items.runItem(node, run, latest) : {};
+  }
+
+  private listExperiments(listings: readonly Listing[]): TreeNode[] {
+    const recent = listings.slice(0, RECENT_EXPERIMENTS).map((listing) => this.nodeOf(listing));
+    const older = listings.slice(RECENT_EXPERIMENTS);
+    return older.length === 0
+      ? recent
+      : [...recent, { kind: 'older', id: `older ${older.length}`, listings: older }];
+  }
+
+  private nodeOf(listing: Listing): ExperimentNode {
+    const id = `${keyOf(listing.ref)} ${listing.id ?? ''}`;
+    const node = this.nodes.get(listing) ?? { kind: 'experiment', id, experiment: listing.ref, listing };
+    this.nodes.set(listing, node);
+    return node;
+  }
+
+  /** Counts what is going on the view's badge, and watches it closely while the view is on the screen. */
+  private followGoing(): void {
+    const { view } = this.surroundings;
+    const going = new Map([...this.tracker.all].filter(([, { latest }]) => isGoing(latest)));
+    if (going.size !== (view.badge?.value ?? 0)) {
+      view.badge = { value: going.size, tooltip: `${plural(going.size, 'experiment')} going` };
+    }
+    for (const [listing, watch] of this.watches) {
+      if (view.visible && going.has(listing)) continue;
+      watch.dispose();
+      this.watches.delete(listing);
+    }
+    for (const [listing, tracked] of going) {
+      if (view.visible && !this.watches.has(listing)) this.watches.set(listing, tracked.watch());
+    }
+  }
+}
