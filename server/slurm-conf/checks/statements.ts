@@ -1,0 +1,110 @@
+import { isAtLeast } from '../../../core/slurm/releases';
+import type { Config } from '../config';
+import { removing, replacing, warning, type Finding } from '../findings';
+import type { Key } from '../keys/table';
+import { keyOf, valueOf, type Pair, type Statement } from '../syntax/parse';
+import { checkForm, hasBareReturns } from './form';
+import { checkStray } from './strays';
+import { extraPair, unknownKey, type Surroundings } from './unknown-keys';
+import { checkPair } from './values';
+
+/** A line with more faults than this is not a configuration, and the rest would only be noise. */
+const MAX_FINDINGS_PER_STATEMENT = 20;
+
+/** What can be told from the key tables alone. */
+export interface Review {
+  readonly findings: readonly Finding[];
+  /** The statements that Slurm would not read as their author meant. */
+  readonly garbled: ReadonlySet<Statement>;
+}
+
+const GARBLING = /syntax|character|missing-value|extra-pair|unknown-key|misplaced-key/;
+const reviews = new WeakMap<Config, Review>();
+
+export function review(config: Config): Review {
+  const cached = reviews.get(config);
+  if (cached) return cached;
+  const documents = [...new Set([config.root, ...config.inclusions.map(({ document }) => document)])];
+  const findings = [...config.includeFindings, ...documents.flatMap((document) => checkForm(document, config.format))];
+  const unsplit = new Set(documents.filter(({ text }) => hasBareReturns(text)));
+  const garbled = new Set<Statement>();
+  const seen = new Map<string, Pair>();
+  config.statements.forEach((statement, index) => {
+    const isUnsplit = unsplit.has(statement.document);
+    const own = isUnsplit ? [] : checkStatement(statement, config.statements[index - 1], seen, config);
+    if (isUnsplit || own.some(({ code }) => GARBLING.test(code))) garbled.add(statement);
+    findings.push(...own.slice(0, MAX_FINDINGS_PER_STATEMENT));
+  });
+  const result = { findings: [...findings, ...checkAuthentication(config)], garbled };
+  reviews.set(config, result);
+  return result;
+}
+
+function checkStatement(statement: Statement, previous: Statement | undefined, seen: Map<string, Pair>, config: Config): Finding[] {
+  const { format } = config;
+  const { pairs, strays } = statement;
+  const [head] = pairs;
+  const key = head && format.keys.get(head.id);
+  const findings = strays
+    .slice(0, MAX_FINDINGS_PER_STATEMENT)
+    .map((stray) => checkStray(stray, statement, (stray.start > statement.start && key?.fields) || format.keys, format));
+  // After a stray start, what looks like a pair is more likely prose.
+  if (!head || head.start > statement.start) return findings;
+  const surroundings = { format, keys: format.keys, statement, previous };
+  if (!key) return [unknownKey(head, surroundings), ...findings];
+  findings.push(...checkPair(head, key, key.fields ?? format.keys, config).slice(0, MAX_FINDINGS_PER_STATEMENT));
+  if (key.fields) {
+    checkFields(head, { ...surroundings, keys: key.fields }, config, findings);
+    return findings;
+  }
+  const earlier = seen.get(head.id);
+  if (earlier && !repeats(key, config)) findings.push(duplicate(head, earlier, key));
+  seen.set(head.id, head);
+  return pairs[1] ? [...findings, extraPair(pairs[1], surroundings)] : findings;
+}
+
+function checkFields(head: Pair, surroundings: Surroundings, config: Config, findings: Finding[]): void {
+  const { keys, statement } = surroundings;
+  const { pairs } = statement;
+  for (let index = 1; index < pairs.length && findings.length < MAX_FINDINGS_PER_STATEMENT; index++) {
+    const pair = pairs[index] ?? head;
+    const key = keys.get(pair.id);
+    if (!key) {
+      findings.push(unknownKey(pair, surroundings));
+      // The rest belongs to another record, joined on by a stray backslash.
+      if (config.format.keys.get(pair.id)?.fields) return;
+      continue;
+    }
+    for (const finding of checkPair(pair, key, keys, config)) findings.push(finding);
+    const earlier = lastBefore(pairs, index, pair.id);
+    if (earlier) findings.push(earlier === head ? secondName(pair, head) : duplicate(pair, earlier, key));
+  }
+}
+
+function lastBefore(pairs: readonly Pair[], index: number, id: string): Pair | undefined {
+  for (let at = index - 1; at >= 0; at--) if (pairs[at]?.id === id) return pairs[at];
+  return undefined;
+}
+
+function repeats({ repeatsSince }: Key, { release }: Config): boolean {
+  return repeatsSince !== undefined && isAtLeast(release, repeatsSince);
+}
+
+function duplicate(pair: Pair, earlier: Pair, { name }: Key): Finding {
+  return warning('slurm/duplicate-key', keyOf(pair), `${name} is set again. Slurm logs an error and uses this value.`, {
+    other: { at: keyOf(earlier), message: `The earlier ${name}.` },
+    fix: earlier.document === pair.document && earlier !== pair ? removing(earlier, `Remove the earlier ${name}`) : undefined,
+  });
+}
+
+function secondName(pair: Pair, head: Pair): Finding {
+  const message = `A line has one ${head.key}, and Slurm ignores this one. Is a backslash joining two lines?`;
+  return warning('slurm/duplicate-key', keyOf(pair), message, { other: { at: keyOf(head), message: 'The one that counts.' } });
+}
+
+function checkAuthentication({ settings }: Config): Finding[] {
+  const pair = settings.get('authtype');
+  if (pair?.value !== 'auth/none') return [];
+  const message = 'With auth/none, anyone who can reach the daemons can act as any user, root included.';
+  return [warning('slurm/no-authentication', valueOf(pair), message, { fix: replacing(valueOf(pair), 'auth/munge') })];
+}

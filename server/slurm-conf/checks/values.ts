@@ -1,0 +1,88 @@
+import { isAtLeast } from '../../../core/slurm/releases';
+import type { Config } from '../config';
+import { error, inserting, removing, replacing, warning, type Finding } from '../findings';
+import type { Key, KeyTable } from '../keys/table';
+import { keyOf, valueOf, type Pair } from '../syntax/parse';
+import { isAvailable, whyUnavailable, type Fault } from '../values/type';
+import { badCharacter, hasBadCharacter } from './form';
+
+const NOTHING: readonly never[] = [];
+
+/** The findings of one pair whose key is in `keys`. */
+export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config): readonly Finding[] {
+  const finding = checkKey(pair, key, config) ?? checkPresence(pair, key, config);
+  if (finding) return [finding];
+  const faults = faultsOf(pair, key, config);
+  const slip = swallowedPair(pair, key, keys, faults) ?? pastedCharacter(pair, key, faults, config);
+  if (slip) return [slip];
+  return faults.length === 0 ? NOTHING : faults.map((fault) => describe(fault, pair, key, config));
+}
+
+function faultsOf({ value }: Pair, { type }: Key, { release }: Config): readonly Fault[] {
+  const faults = type.check?.(value, release);
+  if (!faults) return NOTHING;
+  return 'outcome' in faults ? [faults] : faults;
+}
+
+function checkKey(pair: Pair, key: Key, { format, release }: Config): Finding | undefined {
+  const { name, defunct } = key;
+  if (!isAvailable(key, release)) {
+    const message = `${name} ${whyUnavailable(key, release)}. ${format.daemon} will not start.`;
+    return error('slurm/wrong-release', keyOf(pair), message, { fix: key.fields ? undefined : removing(pair, `Remove ${name}`) });
+  }
+  if (!defunct || !isAtLeast(release, defunct.since ?? release)) return undefined;
+  const { renamedTo } = defunct;
+  const fix = renamedTo ? replacing(keyOf(pair), renamedTo) : removing(pair, `Remove ${name}`);
+  const status = `${name} ${renamedTo ? `has become ${renamedTo}` : 'is defunct'} in Slurm ${release}.`;
+  return defunct.isFatal?.(pair.value)
+    ? error('slurm/defunct-key', keyOf(pair), `${status} ${format.daemon} will not start.`, { fix })
+    : warning('slurm/defunct-key', keyOf(pair), `${status} Slurm complains of it in the log.`, { fix });
+}
+
+function checkPresence(pair: Pair, { name, type }: Key, { format }: Config): Finding | undefined {
+  const { document, end, lacksValue } = pair;
+  const isCut = type.isSecret === true && document.text[end] === '#' && pair.valueEnd === end;
+  if (!lacksValue && !isCut) return undefined;
+  const escape = isCut ? inserting(end, '\\', 'Write the # as \\#') : undefined;
+  if (!lacksValue) {
+    const message = 'A # starts a comment even here, so the rest of the password is lost.';
+    return warning('slurm/cut-password', { document, start: end, end: end + 1 }, message, { fix: escape });
+  }
+  const message = `${name} has no value${isCut ? ', since # starts a comment' : ''}. ${format.daemon} will not start.`;
+  return error('slurm/missing-value', pair, message, { fix: escape ?? removing(pair, `Remove ${name}`) });
+}
+
+/** `Type= File=x` gives Type the value `File=x`. */
+function swallowedPair(pair: Pair, { name }: Key, keys: KeyTable, faults: readonly Fault[]): Finding | undefined {
+  if (pair.valueStart === pair.equalsEnd || pair.valueEnd < pair.end) return undefined;
+  if (!keys.has(/^(\w+)=/.exec(pair.value)?.[1]?.toLowerCase() ?? '')) return undefined;
+  const at = { document: pair.document, start: pair.start, end: pair.equalsEnd };
+  const fix = replacing({ start: pair.start, end: pair.valueStart }, '', `Remove ${name}`);
+  const report = faults.some(({ outcome }) => outcome === 'fatal') ? error : warning;
+  return report('slurm/missing-value', at, `${name} has no value, so Slurm takes the next pair as its value.`, { fix });
+}
+
+function pastedCharacter(pair: Pair, { type }: Key, faults: readonly Fault[], { format }: Config): Finding | undefined {
+  if (pair.valueEnd < pair.end || !hasBadCharacter(pair.value)) return undefined;
+  if (type.names === 'devices' || faults.some(({ outcome }) => outcome === 'fatal')) {
+    return badCharacter(pair, `${format.daemon} will not start.`);
+  }
+  return badCharacter(pair, /\s\w+=/.test(pair.value) ? 'The pair after it is lost.' : undefined);
+}
+
+function describe({ outcome, message, item, replacement }: Fault, pair: Pair, key: Key, config: Config): Finding {
+  const at = item ? valueOf(pair, item.offset, item.offset + item.text.length) : valueOf(pair);
+  const isExact = at.end - at.start === (item?.text ?? pair.value).length;
+  const fix = replacement !== undefined && isExact ? replacing(at, replacement) : undefined;
+  const text = `${key.name}: ${message}`;
+  switch (outcome) {
+    case 'fatal':
+      return error('slurm/invalid-value', at, `${text} ${config.format.daemon} will not start.`, { fix });
+    case 'logged':
+      return warning('slurm/invalid-value', at, `${text} Slurm complains of it in the log.`, { fix });
+    case 'silent':
+      return warning('slurm/doubtful-value', at, `${text} Slurm will not tell you.`, { fix });
+    case 'unsure':
+      return warning('slurm/doubtful-value', at, text, { fix });
+  }
+}

@@ -1,0 +1,39 @@
+import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../core/slurm/hostlist';
+import { formatCount } from './values/numbers';
+import { warning, type Finding } from './findings';
+import { valueOf, type Pair } from './syntax/parse';
+
+/** The most names that one hostlist may give. */
+export const MAX_NAMES_PER_LIST = 200_000;
+/** The most names that all the hostlists of one configuration may give. */
+export const MAX_NAMES_PER_CONFIG = 2_000_000;
+/** Longer text between ranges is no host name or device, and many copies of it would fill memory. */
+const MAX_NAME_LENGTH = 1024;
+
+/** Expands the hostlists of one configuration, within a budget. */
+export class Expander {
+  /** Why a list was not expanded, for the first that was too large. */
+  refusal: Finding | undefined;
+  private spent = 0;
+
+  /** Undefined for a list that is malformed or too large. */
+  expand(pair: Pair): readonly string[] | undefined {
+    if (!/[[\],\s]/.test(pair.value)) return pair.value === '' ? [] : [pair.value];
+    const list = tryParseHostlist(pair.value);
+    if (list instanceof HostlistError) return undefined;
+    const count = countHosts(list);
+    const isLong = list.some(({ groups, tail }) => groups.reduce((sum, { prefix, ranges }) => sum + prefix.length + (ranges[0]?.width ?? 0), tail.length) > MAX_NAME_LENGTH);
+    return this.spend(isLong || count > MAX_NAMES_PER_LIST ? Infinity : count, pair) ? firstHosts(list, count) : undefined;
+  }
+
+  /** Takes other work that grows with the number of names from the same budget. */
+  spend(count: number, pair: Pair): boolean {
+    if (this.spent + count <= MAX_NAMES_PER_CONFIG) {
+      this.spent += count;
+      return true;
+    }
+    const limits = `${formatCount(MAX_NAMES_PER_LIST)} names a list and ${formatCount(MAX_NAMES_PER_CONFIG)} in all`;
+    this.refusal ??= warning('slurm/limit', valueOf(pair), `Trellis expands up to ${limits}, so not every node is checked.`);
+    return false;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Config } from '../config';
+import type { Expander } from '../expansion';
+import { fieldOf } from '../syntax/find';
+import type { Pair, Statement } from '../syntax/parse';
+import { parseCount } from '../values/numbers';
+
+/** A line of gres.conf that starts with `Name` or `NodeName`. */
+export interface GresRecord {
+  readonly index: number;
+  readonly statement: Statement;
+  readonly head: Pair;
+  /** Undefined when the line holds on every node. */
+  readonly nodes: readonly string[] | undefined;
+  readonly name: Pair | undefined;
+  readonly type: Pair | undefined;
+  /** `File` or `MultipleFiles`. */
+  readonly file: Pair | undefined;
+  readonly count: Pair | undefined;
+  readonly cores: Pair | undefined;
+  readonly links: Pair | undefined;
+  readonly flags: Pair | undefined;
+  readonly autoDetect: Pair | undefined;
+  /** The device files. Empty if there are none or they cannot be read. */
+  readonly devices: readonly string[];
+  /** How many of the GRES the line gives. */
+  readonly amount: number;
+  /** All of the line could be read, so `amount` and `devices` are what its author meant. */
+  readonly isSound: boolean;
+}
+
+export function readRecords({ statements }: Config, garbled: ReadonlySet<Statement>, expander: Expander): GresRecord[] {
+  const records: GresRecord[] = [];
+  const deviceLists = new Map<string, readonly string[] | undefined>();
+  const devicesOf = (pair: Pair) => {
+    if (!deviceLists.has(pair.value)) deviceLists.set(pair.value, expander.expand(pair));
+    return deviceLists.get(pair.value);
+  };
+  for (const statement of statements) {
+    const [head] = statement.pairs;
+    if (!head || !isRecord(statement)) continue;
+    const file = fieldOf(statement, 'file') ?? fieldOf(statement, 'files') ?? fieldOf(statement, 'multiplefiles');
+    const count = fieldOf(statement, 'count');
+    const devices = file ? devicesOf(file) : [];
+    const amount = count ? parseCount(count.value) : file && !isOneDevice(file) ? devices?.length : 1;
+    records.push({
+      index: records.length,
+      statement,
+      head,
+      nodes: head.id === 'nodename' ? (expander.expand(head) ?? []) : undefined,
+      name: head.id === 'name' ? head : fieldOf(statement, 'name'),
+      type: fieldOf(statement, 'type'),
+      file,
+      count,
+      cores: fieldOf(statement, 'cores') ?? fieldOf(statement, 'cpus'),
+      links: fieldOf(statement, 'link') ?? fieldOf(statement, 'links'),
+      flags: fieldOf(statement, 'flags'),
+      autoDetect: fieldOf(statement, 'autodetect'),
+      devices: devices ?? [],
+      amount: amount ?? 1,
+      isSound: devices !== undefined && amount !== undefined && !garbled.has(statement),
+    });
+  }
+  return records;
+}
+
+export function isRecord({ pairs: [head], start }: Statement): boolean {
+  return (head?.id === 'name' || head?.id === 'nodename') && head.start === start && !head.lacksValue;
+}
+
+/** The files of `MultipleFiles` are one device together. */
+export function isOneDevice(file: Pair): boolean {
+  return file.id === 'multiplefiles';
+}
+
+/** Each device of a record as one text, by which `mps` and `shard` lines are matched to GPUs. */
+export function unitsOf({ file, devices }: GresRecord): readonly string[] {
+  return file && isOneDevice(file) ? [devices.join(',')] : devices;
+}

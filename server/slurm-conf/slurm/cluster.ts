@@ -1,0 +1,105 @@
+import { isAtLeast } from '../../../core/slurm/releases';
+import { isWhole, type Config } from '../config';
+import { Expander } from '../expansion';
+import type { Finding } from '../findings';
+import type { Pair, Statement } from '../syntax/parse';
+import { itemsOf } from '../values/type';
+import { parseNodeGres, type NodeGres } from './node-gres';
+import { shapeOf, type Shape } from './shape';
+
+/** What a slurm.conf defines. */
+export interface Cluster {
+  readonly config: Config;
+  /** Each node's first definition. */
+  readonly nodes: ReadonlyMap<string, NodeLine>;
+  readonly nodeLines: readonly NodeLine[];
+  readonly partitions: readonly Definition[];
+  readonly nodeSets: readonly Definition[];
+  readonly downNodes: readonly Definition[];
+  /** The `NodeName=DEFAULT` lines. */
+  readonly nodeDefaults: readonly Definition[];
+  /** Undefined when the key is absent, which turns GRES off. */
+  readonly gresTypes: readonly string[] | undefined;
+  readonly selectType: string;
+  /** Every node is known, so any other name is undefined. */
+  readonly isComplete: boolean;
+  readonly refusal: Finding | undefined;
+}
+
+/** A record, with the values that it takes from DEFAULT lines. */
+export interface Definition {
+  readonly head: Pair;
+  readonly statement: Statement;
+  readonly fields: ReadonlyMap<string, Pair>;
+}
+
+export interface NodeLine extends Definition {
+  readonly names: readonly string[];
+  readonly shape: Shape;
+  readonly gres: readonly NodeGres[];
+}
+
+const clusters = new WeakMap<Config, Cluster>();
+
+export function clusterOf(config: Config): Cluster {
+  const cluster = clusters.get(config) ?? readCluster(config);
+  clusters.set(config, cluster);
+  return cluster;
+}
+
+export function featuresOf({ fields }: Definition): string[] {
+  return itemsOf((fields.get('feature') ?? fields.get('features'))?.value ?? '').map(({ text }) => text);
+}
+
+function readCluster(config: Config): Cluster {
+  const expander = new Expander();
+  const nodeRecords = definitionsOf(config, 'nodename');
+  const gresByText = new Map<string, NodeGres[]>();
+  const nodes = new Map<string, NodeLine>();
+  let isComplete = isWhole(config);
+  const nodeLines = nodeRecords.filter((record) => !isDefault(record)).map(({ head, statement, fields }) => {
+    const names = expander.expand(head);
+    isComplete &&= names !== undefined;
+    const text = fields.get('gres')?.value ?? '';
+    const gres = gresByText.get(text) ?? parseNodeGres(text);
+    gresByText.set(text, gres);
+    const line = { head, statement, fields, names: names ?? [], shape: shapeOf(fields), gres };
+    for (const name of line.names) if (!nodes.has(name)) nodes.set(name, line);
+    return line;
+  });
+  const gresTypes = config.settings.get('grestypes');
+  const defaultSelectType = isAtLeast(config.release, '23.11') ? 'select/cons_tres' : 'select/linear';
+  return {
+    config,
+    nodes,
+    nodeLines,
+    partitions: definitionsOf(config, 'partitionname').filter((record) => !isDefault(record)),
+    nodeSets: definitionsOf(config, 'nodeset'),
+    downNodes: definitionsOf(config, 'downnodes'),
+    nodeDefaults: nodeRecords.filter(isDefault),
+    gresTypes: gresTypes && itemsOf(gresTypes.value).map(({ text }) => text),
+    selectType: config.settings.get('selecttype')?.value ?? defaultSelectType,
+    isComplete,
+    refusal: expander.refusal,
+  };
+}
+
+function definitionsOf({ statements, format }: Config, id: string): Definition[] {
+  const known = format.keys.get(id)?.fields;
+  const definitions: Definition[] = [];
+  let defaults: ReadonlyMap<string, Pair> = new Map();
+  for (const statement of statements) {
+    const [head] = statement.pairs;
+    if (head?.id !== id || head.lacksValue || head.start > statement.start) continue;
+    const fields = new Map(defaults);
+    for (const pair of statement.pairs) if (known?.has(pair.id) && !pair.lacksValue) fields.set(pair.id, pair);
+    const definition = { head, statement, fields };
+    if (isDefault(definition)) defaults = fields;
+    definitions.push(definition);
+  }
+  return definitions;
+}
+
+function isDefault({ head }: Definition): boolean {
+  return head.value.length === 7 && head.value.toUpperCase() === 'DEFAULT';
+}

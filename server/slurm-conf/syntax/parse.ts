@@ -1,0 +1,157 @@
+import type { Span } from '../../../core/text/problem';
+import type { Document } from '../../language';
+import { forEachLine, isSpace, spanIn, type LogicalLine } from './lines';
+
+/** A stretch of one file. */
+export interface Location extends Span {
+  readonly document: Document;
+}
+
+/** `Key=Value`. Its span runs from the key to the end of the value, closing quote included. */
+export interface Pair extends Location {
+  readonly key: string;
+  /** The key in lower case, as Slurm compares it. */
+  readonly id: string;
+  readonly keyEnd: number;
+  /** Just after the `=`. */
+  readonly equalsEnd: number;
+  /** Without its quotes. */
+  readonly value: string;
+  readonly valueStart: number;
+  readonly valueEnd: number;
+  /** The line ends after the `=`, which Slurm refuses. `Key=""` has a value. */
+  readonly lacksValue: boolean;
+}
+
+/** Text that is no part of a pair. */
+export interface Stray extends Location {
+  readonly text: string;
+}
+
+/** A line that is not blank, with the lines that continue it. */
+export interface Statement extends Location {
+  readonly pairs: readonly Pair[];
+  readonly strays: readonly Stray[];
+  /** The path of an `Include` line. */
+  readonly include?: Stray;
+  /** Where the first line ends, if it is continued. */
+  readonly firstBreak?: number;
+}
+
+const NO_STRAYS: readonly Stray[] = [];
+const parsed = new WeakMap<Document, readonly Statement[]>();
+
+/** The syntax that Slurm's configuration files share. It never fails: what Slurm refuses becomes a stray. */
+export function parse(document: Document): readonly Statement[] {
+  const cached = parsed.get(document);
+  if (cached) return cached;
+  const statements: Statement[] = [];
+  forEachLine(document.text, (line) => {
+    const statement = parseInclude(document, line) ?? parsePairs(document, line);
+    if (statement) statements.push(statement);
+  });
+  parsed.set(document, statements);
+  return statements;
+}
+
+export function keyOf({ document, start, keyEnd }: Pair): Location {
+  return { document, start, end: keyEnd };
+}
+
+/** Where a pair's value is, or `value.slice(from, to)` when no backslash has shifted its characters. */
+export function valueOf(pair: Pair, from = 0, to = pair.value.length): Location {
+  const { document, valueStart, valueEnd } = pair;
+  if (pair.value === '') return pair;
+  if (valueEnd - valueStart !== pair.value.length) return { document, start: valueStart, end: valueEnd };
+  return { document, start: valueStart + from, end: valueStart + to };
+}
+
+function parseInclude(document: Document, line: LogicalLine): Statement | undefined {
+  const { text, firstBreak } = line;
+  if (!/^include[ \t]/i.test(text)) return undefined;
+  const from = skipSpace(text, 'include'.length);
+  if (from === text.length || text[from] === '=') return undefined;
+  const to = skipWord(text, from);
+  const [restFrom, restTo] = [skipSpace(text, to), Math.max(to, text.trimEnd().length)];
+  const strays = restFrom < restTo ? [strayIn(document, line, restFrom, restTo)] : NO_STRAYS;
+  const { start, end } = spanIn(line, 0, restTo);
+  return { document, start, end, pairs: [], strays, include: strayIn(document, line, from, to), firstBreak };
+}
+
+function parsePairs(document: Document, line: LogicalLine): Statement | undefined {
+  const { text, firstBreak } = line;
+  const first = skipSpace(text, 0);
+  if (first === text.length) return undefined;
+  const pairs: Pair[] = [];
+  const gaps: [from: number, to: number][] = [];
+  let gap: [number, number] | undefined;
+  let to = first;
+  for (let at = first; at < text.length; at = skipSpace(text, to)) {
+    const end = readPair(document, line, at, pairs);
+    to = end ?? skipWord(text, at);
+    if (end !== undefined) gap = undefined;
+    else if (gap) gap[1] = to;
+    else gaps.push((gap = [at, to]));
+  }
+  const strays = gaps.length > 0 ? gaps.map((range) => strayIn(document, line, ...range)) : NO_STRAYS;
+  const { start, end } = spanIn(line, first, to);
+  return { document, start, end, pairs, strays, firstBreak };
+}
+
+/** Adds the pair that starts at `from`, if one does, and says where it ends. */
+function readPair(document: Document, line: LogicalLine, from: number, pairs: Pair[]): number | undefined {
+  const { text } = line;
+  let keyTo = from;
+  while (isKeyCharacter(text.charCodeAt(keyTo))) keyTo++;
+  let equals = skipSpace(text, keyTo);
+  if (text[equals + 1] === '=' && '+-*/'.includes(text.charAt(equals))) equals++;
+  if (keyTo === from || text[equals] !== '=') return undefined;
+
+  const next = skipSpace(text, equals + 1);
+  const lacksValue = next === text.length;
+  const opening = lacksValue ? equals + 1 : next;
+  const closing = text[opening] === '"' ? text.indexOf('"', opening + 1) : -1;
+  const isQuoted = closing > 0 && skipWord(text, closing) === closing + 1;
+  const to = isQuoted ? closing + 1 : skipWord(text, opening);
+  const [valueFrom, valueTo] = isQuoted ? [opening + 1, closing] : [opening, to];
+
+  const key = text.slice(from, keyTo);
+  const keySpan = spanIn(line, from, keyTo);
+  const valueSpan = spanIn(line, valueFrom, valueTo);
+  pairs.push({
+    document,
+    start: keySpan.start,
+    end: spanIn(line, from, to).end,
+    key,
+    id: key.toLowerCase(),
+    keyEnd: keySpan.end,
+    equalsEnd: spanIn(line, from, equals + 1).end,
+    value: text.slice(valueFrom, valueTo),
+    valueStart: valueSpan.start,
+    valueEnd: valueSpan.end,
+    lacksValue,
+  });
+  return to;
+}
+
+function strayIn(document: Document, line: LogicalLine, from: number, to: number): Stray {
+  return { document, ...spanIn(line, from, to), text: line.text.slice(from, to) };
+}
+
+function skipSpace(text: string, from: number): number {
+  let at = from;
+  while (at < text.length && isSpace(text.charCodeAt(at))) at++;
+  return at;
+}
+
+function skipWord(text: string, from: number): number {
+  let at = from;
+  while (at < text.length && !isSpace(text.charCodeAt(at))) at++;
+  return at;
+}
+
+/** Letters, digits, `_` and `.`. */
+function isKeyCharacter(code: number): boolean {
+  const lower = code | 32;
+  return (lower >= 97 && lower <= 122) || (code >= 48 && code <= 57) || code === 95 || code === 46;
+}

@@ -1,0 +1,94 @@
+import { quoted } from '../findings';
+import { eachMatching, matching } from './common';
+import { itemsOf, type Fault, type Outcome, type ValueType } from './type';
+import { listOf, oneOf, options, refined } from './words';
+
+export const suspendTime = matching('a number of seconds, or INFINITE', /^(-?\d+|infinite|unlimited|none)$/i, 'silent');
+
+export function tresWeights(outcome: Outcome): ValueType {
+  return eachMatching('a weight, such as CPU=1.0 or Mem=0.25G', /^\s*[^=\s]+=[+-]?[\d.]*(e[+-]?\d+)?([kmgtp].*)?$/i, outcome);
+}
+
+export const preemptMode = refined(
+  listOf(
+    {
+      OFF: 'No preemption.',
+      CANCEL: 'The preempted job is cancelled.',
+      REQUEUE: 'The preempted job is requeued if it can be, else cancelled.',
+      SUSPEND: 'The preempted job is paused in memory. It needs GANG.',
+      GANG: 'Jobs that share resources take turns.',
+      WITHIN: 'Jobs of one QOS may preempt each other.',
+      '+PRIORITY': 'Only a job of higher priority may preempt.',
+    },
+    { unknown: 'fatal', also: /^(on|cluster)$/i },
+  ),
+  (value) => {
+    const item = itemsOf(value).filter(({ text }) => !/^(gang|within|priority)$/i.test(text))[1];
+    return item && { outcome: 'fatal', item, message: 'Only one of OFF, CANCEL, REQUEUE and SUSPEND may be given.' };
+  },
+);
+
+export const selectParameters = refined(
+  listOf(
+    `CR_Core_Memory CR_Core CR_CPU_Memory CR_CPU CR_Socket_Memory CR_Socket CR_Memory CR_ONE_TASK_PER_CORE
+    CR_CORE_DEFAULT_DIST_BLOCK CR_LLN CR_Pack_Nodes OTHER_CONS_RES OTHER_CONS_TRES +CR_NO_DIST_TOPO_BLOCK
+    +ENFORCE_BINDING_GRES +LL_SHARED_GRES +MULTIPLE_SHARING_GRES_PJ +ONE_TASK_PER_SHARING_GRES`,
+    { unknown: 'fatal', also: /^CR_Board(_Memory)?$/i },
+  ),
+  (value) => {
+    const item = itemsOf(value).filter(({ text }) => /^CR_((core|cpu|socket|board)(_memory)?|memory)$/i.test(text))[1];
+    return item && { outcome: 'fatal', item, message: 'Only one unit may be given. For cores and memory, write CR_Core_Memory.' };
+  },
+);
+
+export const overSubscribe = refined(
+  oneOf(
+    {
+      NO: 'Each resource goes to one job.',
+      EXCLUSIVE: 'Jobs get whole nodes.',
+      YES: 'Jobs that ask for it may share resources; `YES:N` sets how many.',
+      FORCE: 'Jobs always may share resources; `FORCE:N` sets how many.',
+    },
+    { unknown: 'fatal', also: /^(yes|force)/i },
+  ),
+  (value) =>
+    value.includes(':') && !(parseInt(value.slice(value.indexOf(':') + 1)) >= 1)
+      ? { outcome: 'logged', message: 'The number after the colon must be at least 1.' }
+      : undefined,
+);
+
+const RANGES: ReadonlyMap<string, readonly [min: number, max: number]> = new Map([
+  ['bf_max_job_test', [1, 1_000_000]],
+  ['bf_resolution', [1, 3600]],
+  ['bf_window', [1, 43_200]],
+  ['bf_interval', [-1, 10_800]],
+  ['max_rpc_cnt', [0, 1000]],
+]);
+
+export const schedulerParameters = refined(
+  options(`allow_zero_lic assoc_limit_continue assoc_limit_stop batch_sched_delay= bb_array_stage_cnt= bf_busy_nodes
+    bf_continue bf_hetjob_immediate bf_hetjob_prio= bf_interval= bf_job_part_count_reserve= bf_licenses
+    bf_max_job_array_resv= bf_max_job_assoc= bf_max_job_part= bf_max_job_start= bf_max_job_test= bf_max_job_user=
+    bf_max_job_user_part= bf_max_time= bf_min_age_reserve= bf_min_prio_reserve= bf_node_space_size=
+    bf_one_resv_per_job bf_resolution= bf_running_job_reserve bf_window= bf_window_linear= bf_yield_interval=
+    bf_yield_sleep= build_queue_timeout= correspond_after_task_cnt= default_queue_depth= defer delay_boot=
+    disable_hetjob_steps disable_job_shrink enable_hetjob_steps enable_user_top Ignore_NUMA
+    ignore_prefer_validation max_array_tasks= max_rpc_cnt= max_sched_time= max_script_size= max_switch_wait=
+    no_backup_scheduling no_env_cache nohold_on_prolog_fail pack_serial_at_end partition_job_depth=
+    preempt_reorder_count= preempt_strict_order preempt_youngest_first reduce_completing_frag
+    requeue_setup_env_fail salloc_wait_nodes sbatch_wait_nodes sched_interval= sched_max_job_start=
+    sched_min_interval= spec_cores_first step_retry_count= step_retry_time= whole_hetjob +bf_topopt_enable
+    +bf_yield_rpc_cnt= +defer_batch +enable_job_state_cache +extra_constraints +ignore_constraint_validation
+    +max_submit_line_size= +requeue_delay= +time_min_as_soft_limit`),
+  (value) =>
+    itemsOf(value).flatMap((item): Fault[] => {
+      const [name = '', amount] = item.text.toLowerCase().split('=');
+      const range = RANGES.get(name);
+      if (!range || amount === undefined) return [];
+      const [min, max] = range;
+      const number = parseInt(amount) || 0;
+      if (number >= min && number <= max && (number !== 0 || min === 0)) return [];
+      const message = `${name} takes a number from ${Math.abs(min)} to ${max}, not ${quoted(amount)}.`;
+      return [{ outcome: 'logged', item, message }];
+    }),
+);
