@@ -68,7 +68,8 @@ export function configBeside(path: string, format: Format, workspace: Workspace)
 
 /** Whether all of a configuration is at hand, unlike a lone fragment or one whose `Include` failed. */
 export function isWhole({ root, format, settings, includeFindings }: Config): boolean {
-  const isMain = basename(root.path) === format.fileName || settings.has('clustername') || settings.has('dbdhost');
+  const isMain =
+    basename(root.path) === format.fileName || settings.has('clustername') || settings.has('dbdhost');
   return isMain && includeFindings.length === 0;
 }
 
@@ -82,7 +83,8 @@ function readConfig(root: Document, format: Format, workspace: Workspace): Confi
   const release = nearestRelease(workspace.settings.slurmVersion);
   const last = readings.get(root);
   const isCurrent = last?.format === format && last.release === release;
-  if (isCurrent && [...last.tried].every(([path, document]) => workspace.read(path) === document)) return last;
+  if (isCurrent && [...last.tried].every(([path, document]) => workspace.read(path) === document))
+    return last;
   const reading: Reading = {
     format,
     release,
@@ -99,7 +101,12 @@ function readConfig(root: Document, format: Format, workspace: Workspace): Confi
   return reading;
 }
 
-function readInto(reading: Reading, document: Document, chain: readonly string[], workspace: Workspace): void {
+function readInto(
+  reading: Reading,
+  document: Document,
+  chain: readonly string[],
+  workspace: Workspace,
+): void {
   for (const statement of parse(document)) {
     reading.statements.push(statement);
     if (statement.include) include(reading, statement.include, chain, workspace);
@@ -115,14 +122,18 @@ function include(reading: Reading, at: Stray, chain: readonly string[], workspac
   const isTooMuch = reading.inclusions.length >= MAX_INCLUDES || reading.characters > MAX_INCLUDED_CHARACTERS;
   if (isTooMuch || chain.length > MAX_INCLUDE_DEPTH) {
     const limits = `${MAX_INCLUDES} files or ${MAX_INCLUDED_CHARACTERS / 2 ** 20} MiB, ${MAX_INCLUDE_DEPTH} deep`;
-    return refuse(warning('slurm/limit', at, `This file is not checked: Trellis follows Include up to ${limits}.`));
+    return refuse(
+      warning('slurm/limit', at, `This file is not checked: Trellis follows Include up to ${limits}.`),
+    );
   }
   const cluster = reading.settings.get('clustername') ?? clusterNameBeside(reading, at, workspace);
   const path = cluster ? at.text.replaceAll('%c', () => cluster.value.toLowerCase()) : at.text;
   const document = findIncluded(reading, path, at.document, workspace);
   if (!document) return refuse(notFound(reading, at, path));
   if (chain.includes(document.path)) {
-    return refuse(error('slurm/include', at, `${quoted(path)} includes itself. ${reading.format.daemon} will not start.`));
+    return refuse(
+      error('slurm/include', at, `${quoted(path)} includes itself. ${reading.format.daemon} will not start.`),
+    );
   }
   reading.inclusions.push({ at, document });
   reading.characters += document.text.length;
@@ -137,7 +148,12 @@ function clusterNameBeside(reading: Reading, at: Stray, workspace: Workspace): P
 }
 
 /** A copy of a configuration still names `/etc/slurm/nodes.conf`, so the end of such a path is tried nearby. */
-function findIncluded(reading: Reading, path: string, from: Document, workspace: Workspace): Document | undefined {
+function findIncluded(
+  reading: Reading,
+  path: string,
+  from: Document,
+  workspace: Workspace,
+): Document | undefined {
   const folder = dirname(reading.root.path);
   const candidates = isAbsolute(path)
     ? [path, join(folder, basename(dirname(path)), basename(path)), join(folder, basename(path))]

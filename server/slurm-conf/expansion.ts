@@ -22,8 +22,16 @@ export class Expander {
     const list = tryParseHostlist(pair.value);
     if (list instanceof HostlistError) return undefined;
     const count = countHosts(list);
-    const isLong = list.some(({ groups, tail }) => groups.reduce((sum, { prefix, ranges }) => sum + prefix.length + (ranges[0]?.width ?? 0), tail.length) > MAX_NAME_LENGTH);
-    return this.spend(isLong || count > MAX_NAMES_PER_LIST ? Infinity : count, pair) ? firstHosts(list, count) : undefined;
+    const isLong = list.some(
+      ({ groups, tail }) =>
+        groups.reduce(
+          (sum, { prefix, ranges }) => sum + prefix.length + (ranges[0]?.width ?? 0),
+          tail.length,
+        ) > MAX_NAME_LENGTH,
+    );
+    return this.spend(isLong || count > MAX_NAMES_PER_LIST ? Infinity : count, pair)
+      ? firstHosts(list, count)
+      : undefined;
   }
 
   /** Takes other work that grows with the number of names from the same budget. */
@@ -33,7 +41,11 @@ export class Expander {
       return true;
     }
     const limits = `${formatCount(MAX_NAMES_PER_LIST)} names a list and ${formatCount(MAX_NAMES_PER_CONFIG)} in all`;
-    this.refusal ??= warning('slurm/limit', valueOf(pair), `Trellis expands up to ${limits}, so not every node is checked.`);
+    this.refusal ??= warning(
+      'slurm/limit',
+      valueOf(pair),
+      `Trellis expands up to ${limits}, so not every node is checked.`,
+    );
     return false;
   }
 }

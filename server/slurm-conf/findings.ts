@@ -71,7 +71,11 @@ export function lineBreakOf(text: string): string {
 }
 
 /** The question and the fix for a word that is probably a slip; the question is empty if none is near. */
-export function suggesting(word: string, candidates: Iterable<string>, at: Span): { hint: string; fix?: Fix } {
+export function suggesting(
+  word: string,
+  candidates: Iterable<string>,
+  at: Span,
+): { hint: string; fix?: Fix } {
   const meant = closest(word, candidates);
   return meant === undefined ? { hint: '' } : { hint: ` Did you mean ${meant}?`, fix: replacing(at, meant) };
 }

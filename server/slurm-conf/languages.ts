@@ -25,7 +25,11 @@ export const gresConf: Language = {
   codeLenses: (document) =>
     parse(document)
       .slice(0, 1)
-      .map(({ start }) => ({ span: { start, end: start }, title: "Show a node's GRES", command: 'trellis.showNodeGres' })),
+      .map(({ start }) => ({
+        span: { start, end: start },
+        title: "Show a node's GRES",
+        command: 'trellis.showNodeGres',
+      })),
 };
 
 export const slurmdbdConf: Language = {
@@ -64,7 +68,8 @@ function language(
     hover: (document, offset) => hover(document, offset, format),
     outline: (document) => outline(document, format),
     foldingRanges: (document) => foldingRanges(document, format),
-    definition: (document, offset, workspace) => definition(document, offset, format, clusterFor(read(document, workspace), workspace)),
+    definition: (document, offset, workspace) =>
+      definition(document, offset, format, clusterFor(read(document, workspace), workspace)),
     links: (document, workspace) =>
       read(document, workspace)
         .inclusions.filter(({ at }) => at.document === document)

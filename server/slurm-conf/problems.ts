@@ -27,7 +27,9 @@ function toProblem({ code, severity, message, at, fix, other }: Finding): Proble
     message,
     span: { start: at.start, end: at.end },
     ...(fix && { fixes: [fix] }),
-    ...(other && { related: [{ file, span: { start: other.at.start, end: other.at.end }, message: other.message }] }),
+    ...(other && {
+      related: [{ file, span: { start: other.at.start, end: other.at.end }, message: other.message }],
+    }),
   };
 }
 
@@ -35,7 +37,9 @@ function capped(findings: readonly Finding[]): readonly Finding[] {
   if (findings.length <= MAX_PROBLEMS) return findings;
   const sorted = findings.toSorted((a, b) => Number(isError(b)) - Number(isError(a)));
   const message = `${plural(findings.length - MAX_PROBLEMS, 'further problem')} not shown; this is the first.`;
-  const rest = sorted.slice(MAX_PROBLEMS, MAX_PROBLEMS + 1).map(({ at }) => warning('slurm/limit', at, message));
+  const rest = sorted
+    .slice(MAX_PROBLEMS, MAX_PROBLEMS + 1)
+    .map(({ at }) => warning('slurm/limit', at, message));
   return [...sorted.slice(0, MAX_PROBLEMS), ...rest];
 }
 
@@ -51,14 +55,27 @@ function continuedRecords(document: Document, findings: readonly Finding[]): Fin
   return [...worst].flatMap(([{ pairs, firstBreak = 0 }, { at, severity, message }]) => {
     if (!pairs[0] || at.start < firstBreak) return [];
     const text = 'This line is continued, and has a problem further down.';
-    return [{ code: 'slurm/continued-record', severity, message: text, at: keyOf(pairs[0]), other: { at, message } }];
+    return [
+      {
+        code: 'slurm/continued-record',
+        severity,
+        message: text,
+        at: keyOf(pairs[0]),
+        other: { at, message },
+      },
+    ];
   });
 }
 
 /** An included file may not be open, so its errors also show at the line that includes it. */
 function faultyIncludes(document: Document, { inclusions }: Config, findings: readonly Finding[]): Finding[] {
   if (inclusions.length === 0) return [];
-  const firstErrors = new Map(findings.filter(isError).reverse().map((finding) => [finding.at.document, finding]));
+  const firstErrors = new Map(
+    findings
+      .filter(isError)
+      .reverse()
+      .map((finding) => [finding.at.document, finding]),
+  );
   // An inclusion is listed before those inside it, so going backwards carries errors up the chain.
   return inclusions.toReversed().flatMap(({ at, document: included }) => {
     const first = firstErrors.get(included);

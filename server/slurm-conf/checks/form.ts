@@ -9,9 +9,19 @@ const INVISIBLES = '\u00ad\u200b\u200e\u200f\u2060\ufeff\0';
 const QUOTES = '\u201c\u201d\u201e';
 const BAD_CHARACTER = new RegExp(`[${SPACES}${INVISIBLES}${QUOTES}]`);
 const KINDS = [
-  { pattern: new RegExp(`[${SPACES}]`), name: 'a no-break or other special space', plain: ' ', fix: 'Use a plain space' },
+  {
+    pattern: new RegExp(`[${SPACES}]`),
+    name: 'a no-break or other special space',
+    plain: ' ',
+    fix: 'Use a plain space',
+  },
   { pattern: new RegExp(`[${QUOTES}]`), name: 'a curly quote', plain: '"', fix: 'Use straight quotes' },
-  { pattern: BAD_CHARACTER, name: 'an invisible character', plain: '', fix: 'Remove the invisible character' },
+  {
+    pattern: BAD_CHARACTER,
+    name: 'an invisible character',
+    plain: '',
+    fix: 'Remove the invisible character',
+  },
 ] as const;
 
 /** The ways of saving a file that Slurm refuses. */
@@ -21,12 +31,16 @@ export function checkForm(document: Document, { daemon }: Format): Finding[] {
   const findings: Finding[] = [];
   if (encoding === 'utf-8-bom' || encoding === 'utf-16') {
     const form = encoding === 'utf-16' ? 'is saved as UTF-16' : 'starts with a byte-order mark';
-    findings.push(error('slurm/encoding', at, `The file ${form}: save it as plain UTF-8. ${daemon} will not start.`));
+    findings.push(
+      error('slurm/encoding', at, `The file ${form}: save it as plain UTF-8. ${daemon} will not start.`),
+    );
   }
   if (hasBareReturns(text)) {
     const edits = [{ span: { start: 0, end: text.length }, text: text.replaceAll('\r', '\n') }];
     const message = 'Lines end in a carriage return alone, so Slurm reads the whole file as one line.';
-    findings.push(error('slurm/line-endings', at, message, { fix: { title: 'End lines with a line feed', edits } }));
+    findings.push(
+      error('slurm/line-endings', at, message, { fix: { title: 'End lines with a line feed', edits } }),
+    );
   }
   return findings;
 }

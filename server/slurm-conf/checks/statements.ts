@@ -25,7 +25,10 @@ export function review(config: Config): Review {
   const cached = reviews.get(config);
   if (cached) return cached;
   const documents = [...new Set([config.root, ...config.inclusions.map(({ document }) => document)])];
-  const findings = [...config.includeFindings, ...documents.flatMap((document) => checkForm(document, config.format))];
+  const findings = [
+    ...config.includeFindings,
+    ...documents.flatMap((document) => checkForm(document, config.format)),
+  ];
   const unsplit = new Set(documents.filter(({ text }) => hasBareReturns(text)));
   const garbled = new Set<Statement>();
   const seen = new Map<string, Pair>();
@@ -40,19 +43,28 @@ export function review(config: Config): Review {
   return result;
 }
 
-function checkStatement(statement: Statement, previous: Statement | undefined, seen: Map<string, Pair>, config: Config): Finding[] {
+function checkStatement(
+  statement: Statement,
+  previous: Statement | undefined,
+  seen: Map<string, Pair>,
+  config: Config,
+): Finding[] {
   const { format } = config;
   const { pairs, strays } = statement;
   const [head] = pairs;
   const key = head && format.keys.get(head.id);
   const findings = strays
     .slice(0, MAX_FINDINGS_PER_STATEMENT)
-    .map((stray) => checkStray(stray, statement, (stray.start > statement.start && key?.fields) || format.keys, format));
+    .map((stray) =>
+      checkStray(stray, statement, (stray.start > statement.start && key?.fields) || format.keys, format),
+    );
   // After a stray start, what looks like a pair is more likely prose.
   if (!head || head.start > statement.start) return findings;
   const surroundings = { format, keys: format.keys, statement, previous };
   if (!key) return [unknownKey(head, surroundings), ...findings];
-  findings.push(...checkPair(head, key, key.fields ?? format.keys, config).slice(0, MAX_FINDINGS_PER_STATEMENT));
+  findings.push(
+    ...checkPair(head, key, key.fields ?? format.keys, config).slice(0, MAX_FINDINGS_PER_STATEMENT),
+  );
   if (key.fields) {
     checkFields(head, { ...surroundings, keys: key.fields }, config, findings);
     return findings;
@@ -91,20 +103,34 @@ function repeats({ repeatsSince }: Key, { release }: Config): boolean {
 }
 
 function duplicate(pair: Pair, earlier: Pair, { name }: Key): Finding {
-  return warning('slurm/duplicate-key', keyOf(pair), `${name} is set again. Slurm logs an error and uses this value.`, {
-    other: { at: keyOf(earlier), message: `The earlier ${name}.` },
-    fix: earlier.document === pair.document && earlier !== pair ? removing(earlier, `Remove the earlier ${name}`) : undefined,
-  });
+  return warning(
+    'slurm/duplicate-key',
+    keyOf(pair),
+    `${name} is set again. Slurm logs an error and uses this value.`,
+    {
+      other: { at: keyOf(earlier), message: `The earlier ${name}.` },
+      fix:
+        earlier.document === pair.document && earlier !== pair
+          ? removing(earlier, `Remove the earlier ${name}`)
+          : undefined,
+    },
+  );
 }
 
 function secondName(pair: Pair, head: Pair): Finding {
   const message = `A line has one ${head.key}, and Slurm ignores this one. Is a backslash joining two lines?`;
-  return warning('slurm/duplicate-key', keyOf(pair), message, { other: { at: keyOf(head), message: 'The one that counts.' } });
+  return warning('slurm/duplicate-key', keyOf(pair), message, {
+    other: { at: keyOf(head), message: 'The one that counts.' },
+  });
 }
 
 function checkAuthentication({ settings }: Config): Finding[] {
   const pair = settings.get('authtype');
   if (pair?.value !== 'auth/none') return [];
   const message = 'With auth/none, anyone who can reach the daemons can act as any user, root included.';
-  return [warning('slurm/no-authentication', valueOf(pair), message, { fix: replacing(valueOf(pair), 'auth/munge') })];
+  return [
+    warning('slurm/no-authentication', valueOf(pair), message, {
+      fix: replacing(valueOf(pair), 'auth/munge'),
+    }),
+  ];
 }

@@ -30,19 +30,27 @@ function misplacedKey(pair: Pair, { format, keys, statement, previous }: Surroun
     error('slurm/misplaced-key', keyOf(pair), `${message} ${format.daemon} will not start.`, { fix });
   const isFirst = keys === format.keys;
   if (isFirst && pair.id === 'include') {
-    return report('Include takes a space, not =.', replacing({ start: pair.keyEnd, end: pair.valueStart }, ' ', 'Remove the ='));
+    return report(
+      'Include takes a space, not =.',
+      replacing({ start: pair.keyEnd, end: pair.valueStart }, ' ', 'Remove the ='),
+    );
   }
   const top = format.keys.get(pair.id);
-  if (top && format === GRES_CONF) return report(`${top.name} must come first on its line.`, movingFirst(pair, statement));
+  if (top && format === GRES_CONF)
+    return report(`${top.name} must come first on its line.`, movingFirst(pair, statement));
   if (top) return report(`${top.name} must start a line of its own.`, ownLine(pair, statement));
   const records = [...format.keys.values()].filter(({ fields }) => fields?.has(pair.id));
   if (records.length === 0) return undefined;
   const message = `${pair.key} belongs on a line that starts with ${records.map(({ name }) => name).join(' or ')}.`;
   if (!isFirst) return report(message);
-  const starts = (candidate: Pair | undefined) => records.some(({ name }) => name.toLowerCase() === candidate?.id);
+  const starts = (candidate: Pair | undefined) =>
+    records.some(({ name }) => name.toLowerCase() === candidate?.id);
   const head = statement.pairs.find(starts);
   if (head) return report(message, movingFirst(head, statement));
-  const lines = previous?.document === pair.document ? pair.document.text.slice(previous.end, pair.start).split('\n') : [];
+  const lines =
+    previous?.document === pair.document
+      ? pair.document.text.slice(previous.end, pair.start).split('\n')
+      : [];
   const isNext = previous && starts(previous.pairs[0]) && lines.length === 2;
   return report(message, isNext ? inserting(previous.end, ' \\', 'Continue the line above') : undefined);
 }
@@ -50,14 +58,22 @@ function misplacedKey(pair: Pair, { format, keys, statement, previous }: Surroun
 function foreignKey(pair: Pair, { format, keys, previous }: Surroundings): Finding {
   // A password that has slipped to the next line can look like a pair.
   const mayBeSecret = format.keys.get(previous?.pairs.at(-1)?.id ?? '')?.type.isSecret;
-  const home = [SLURM_CONF, SLURMDBD_CONF, GRES_CONF].find((other) => other !== format && hasKey(other, pair.id));
+  const home = [SLURM_CONF, SLURMDBD_CONF, GRES_CONF].find(
+    (other) => other !== format && hasKey(other, pair.id),
+  );
   const { hint, fix } = suggesting(pair.key, currentNames(keys), keyOf(pair));
-  const prefixed = [...keys.values()].find(({ name }) => pair.id.startsWith(name.toLowerCase()) && name.length > 6);
+  const prefixed = [...keys.values()].find(
+    ({ name }) => pair.id.startsWith(name.toLowerCase()) && name.length > 6,
+  );
   const subject = mayBeSecret && !hint && !home ? 'This' : quoted(pair.key);
-  const what = home ? `is a key of ${home.fileName}, not of ${format.fileName}` : `is not a key of ${format.fileName}`;
+  const what = home
+    ? `is a key of ${home.fileName}, not of ${format.fileName}`
+    : `is not a key of ${format.fileName}`;
   const question = hint || (prefixed ? ` Did you mean ${prefixed.name}?` : '');
   const message = `${subject} ${what}.${question} ${format.daemon} will not start.`;
-  return error('slurm/unknown-key', keyOf(pair), message, { fix: fix ?? (prefixed && replacing(keyOf(pair), prefixed.name)) });
+  return error('slurm/unknown-key', keyOf(pair), message, {
+    fix: fix ?? (prefixed && replacing(keyOf(pair), prefixed.name)),
+  });
 }
 
 function currentNames(keys: KeyTable): string[] {
@@ -74,13 +90,20 @@ function gapBefore(pair: Pair, { pairs, start }: Statement) {
 
 function ownLine(pair: Pair, statement: Statement): Finding['fix'] {
   if (statement.strays.length > 0) return undefined;
-  return replacing(gapBefore(pair, statement), lineBreakOf(pair.document.text), 'Move it to a line of its own');
+  return replacing(
+    gapBefore(pair, statement),
+    lineBreakOf(pair.document.text),
+    'Move it to a line of its own',
+  );
 }
 
 function movingFirst(pair: Pair, statement: Statement): Finding['fix'] {
   if (statement.strays.length > 0) return undefined;
   const edits = [
-    { span: { start: statement.start, end: statement.start }, text: `${pair.document.text.slice(pair.start, pair.end)} ` },
+    {
+      span: { start: statement.start, end: statement.start },
+      text: `${pair.document.text.slice(pair.start, pair.end)} `,
+    },
     { span: { start: gapBefore(pair, statement).start, end: pair.end }, text: '' },
   ];
   return { title: `Move ${pair.key} to the front`, edits };

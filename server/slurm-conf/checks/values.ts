@@ -28,7 +28,9 @@ function checkKey(pair: Pair, key: Key, { format, release }: Config): Finding | 
   const { name, defunct } = key;
   if (!isAvailable(key, release)) {
     const message = `${name} ${whyUnavailable(key, release)}. ${format.daemon} will not start.`;
-    return error('slurm/wrong-release', keyOf(pair), message, { fix: key.fields ? undefined : removing(pair, `Remove ${name}`) });
+    return error('slurm/wrong-release', keyOf(pair), message, {
+      fix: key.fields ? undefined : removing(pair, `Remove ${name}`),
+    });
   }
   if (!defunct || !isAtLeast(release, defunct.since ?? release)) return undefined;
   const { renamedTo } = defunct;
@@ -53,16 +55,31 @@ function checkPresence(pair: Pair, { name, type }: Key, { format }: Config): Fin
 }
 
 /** `Type= File=x` gives Type the value `File=x`. */
-function swallowedPair(pair: Pair, { name }: Key, keys: KeyTable, faults: readonly Fault[]): Finding | undefined {
+function swallowedPair(
+  pair: Pair,
+  { name }: Key,
+  keys: KeyTable,
+  faults: readonly Fault[],
+): Finding | undefined {
   if (pair.valueStart === pair.equalsEnd || pair.valueEnd < pair.end) return undefined;
   if (!keys.has(/^(\w+)=/.exec(pair.value)?.[1]?.toLowerCase() ?? '')) return undefined;
   const at = { document: pair.document, start: pair.start, end: pair.equalsEnd };
   const fix = replacing({ start: pair.start, end: pair.valueStart }, '', `Remove ${name}`);
   const report = faults.some(({ outcome }) => outcome === 'fatal') ? error : warning;
-  return report('slurm/missing-value', at, `${name} has no value, so Slurm takes the next pair as its value.`, { fix });
+  return report(
+    'slurm/missing-value',
+    at,
+    `${name} has no value, so Slurm takes the next pair as its value.`,
+    { fix },
+  );
 }
 
-function pastedCharacter(pair: Pair, { type }: Key, faults: readonly Fault[], { format }: Config): Finding | undefined {
+function pastedCharacter(
+  pair: Pair,
+  { type }: Key,
+  faults: readonly Fault[],
+  { format }: Config,
+): Finding | undefined {
   if (pair.valueEnd < pair.end || !hasBadCharacter(pair.value)) return undefined;
   if (type.names === 'devices' || faults.some(({ outcome }) => outcome === 'fatal')) {
     return badCharacter(pair, `${format.daemon} will not start.`);
@@ -70,7 +87,12 @@ function pastedCharacter(pair: Pair, { type }: Key, faults: readonly Fault[], { 
   return badCharacter(pair, /\s\w+=/.test(pair.value) ? 'The pair after it is lost.' : undefined);
 }
 
-function describe({ outcome, message, item, replacement }: Fault, pair: Pair, key: Key, config: Config): Finding {
+function describe(
+  { outcome, message, item, replacement }: Fault,
+  pair: Pair,
+  key: Key,
+  config: Config,
+): Finding {
   const at = item ? valueOf(pair, item.offset, item.offset + item.text.length) : valueOf(pair);
   const isExact = at.end - at.start === (item?.text ?? pair.value).length;
   const fix = replacement !== undefined && isExact ? replacing(at, replacement) : undefined;

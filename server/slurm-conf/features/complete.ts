@@ -16,7 +16,12 @@ const BUILT_IN_GRES = ['gpu', 'mps', 'shard', 'nic'];
 const USUAL_DEVICES = ['/dev/nvidia0', '/dev/nvidia[0-3]', '/dev/nvidia[0-7]', '/dev/dri/renderD[128-131]'];
 
 /** Works from the text before the cursor, since a half-typed line parses as something else. */
-export function complete(document: Document, offset: number, config: Config, cluster: Cluster | undefined): Completion[] {
+export function complete(
+  document: Document,
+  offset: number,
+  config: Config,
+  cluster: Cluster | undefined,
+): Completion[] {
   const { text } = document;
   const lineStart = offset === 0 ? 0 : text.lastIndexOf('\n', offset - 1) + 1;
   const before = text.slice(lineStart, offset);
@@ -29,15 +34,32 @@ export function complete(document: Document, offset: number, config: Config, clu
     const isHead = !statement || statement.start === assigned.start;
     const key = (isHead ? config.format.keys : fields)?.get(assigned.id);
     const start = Math.max(assigned.valueStart, key?.type.isList ? startOfRun(text, offset, /[^\s,"]/) : 0);
-    const span = { start: text[start] === '"' && start < offset ? start + 1 : start, end: endOfRun(text, offset, /[^\s,"#\\]/) };
+    const span = {
+      start: text[start] === '"' && start < offset ? start + 1 : start,
+      end: endOfRun(text, offset, /[^\s,"#\\]/),
+    };
     return key ? valuesOf(key, statement, config, cluster).map((value) => ({ ...value, span })) : [];
   }
   const span = { start: wordStart, end: endOfRun(text, offset, /\w/) };
   const hasEquals = /^[ \t]*=/.test(text.slice(span.end, span.end + 8));
-  if (statement) return keysOf(fields ?? new Map(), usedKeys(statement, wordStart), span, hasEquals, config.release);
-  const used = new Set([...config.settings.values()].filter((pair) => pair.document !== document || pair.start !== wordStart).map(({ id }) => id));
-  const include: Completion = { label: 'Include', kind: 'key', span, snippet: 'Include ', documentation: INCLUDE_HELP };
-  return [...keysOf(config.format.keys, used, span, hasEquals, config.release), ...(wordStart === lineStart ? [include] : [])];
+  if (statement)
+    return keysOf(fields ?? new Map(), usedKeys(statement, wordStart), span, hasEquals, config.release);
+  const used = new Set(
+    [...config.settings.values()]
+      .filter((pair) => pair.document !== document || pair.start !== wordStart)
+      .map(({ id }) => id),
+  );
+  const include: Completion = {
+    label: 'Include',
+    kind: 'key',
+    span,
+    snippet: 'Include ',
+    documentation: INCLUDE_HELP,
+  };
+  return [
+    ...keysOf(config.format.keys, used, span, hasEquals, config.release),
+    ...(wordStart === lineStart ? [include] : []),
+  ];
 }
 
 /** The statement that the word continues, if it is not the first of its own. */
@@ -64,10 +86,19 @@ function usedKeys({ pairs }: Statement, wordStart: number): Set<string> {
   return new Set(pairs.filter(({ start }) => start !== wordStart).map(({ id }) => id));
 }
 
-function keysOf(keys: KeyTable, used: ReadonlySet<string>, span: Span, hasEquals: boolean, release: Release): Completion[] {
+function keysOf(
+  keys: KeyTable,
+  used: ReadonlySet<string>,
+  span: Span,
+  hasEquals: boolean,
+  release: Release,
+): Completion[] {
   const isFrom = (first: Release | undefined) => first !== undefined && isAtLeast(release, first);
   return [...keys]
-    .filter(([, key]) => isAvailable(key, release) && !key.aliasOf && !(key.defunct && isFrom(key.defunct.since ?? release)))
+    .filter(
+      ([, key]) =>
+        isAvailable(key, release) && !key.aliasOf && !(key.defunct && isFrom(key.defunct.since ?? release)),
+    )
     .filter(([id, { repeatsSince }]) => !used.has(id) || isFrom(repeatsSince))
     .map(([, key]) => ({
       label: key.name,
@@ -80,7 +111,12 @@ function keysOf(keys: KeyTable, used: ReadonlySet<string>, span: Span, hasEquals
     }));
 }
 
-function valuesOf(key: Key, statement: Statement | undefined, config: Config, cluster: Cluster | undefined): Omit<Completion, 'span'>[] {
+function valuesOf(
+  key: Key,
+  statement: Statement | undefined,
+  config: Config,
+  cluster: Cluster | undefined,
+): Omit<Completion, 'span'>[] {
   const words = (key.type.words ?? []).filter((word) => isOffered(word, config.release));
   const names = [...new Set(namesFor(key, statement, config, cluster))].slice(0, MAX_NAMES_OFFERED);
   return [
@@ -89,12 +125,19 @@ function valuesOf(key: Key, statement: Statement | undefined, config: Config, cl
   ];
 }
 
-function namesFor({ name, type }: Key, statement: Statement | undefined, config: Config, cluster: Cluster | undefined): readonly string[] {
+function namesFor(
+  { name, type }: Key,
+  statement: Statement | undefined,
+  config: Config,
+  cluster: Cluster | undefined,
+): readonly string[] {
   const isOwnFile = config === cluster?.config;
   const lines = cluster?.nodeLines ?? [];
   if (name === 'Type') {
     const kind = statement?.pairs.find(({ id }) => id === 'name')?.value;
-    return lines.flatMap(({ gres }) => gres.flatMap((item) => (item.name === (kind ?? item.name) && item.type) || []));
+    return lines.flatMap(({ gres }) =>
+      gres.flatMap((item) => (item.name === (kind ?? item.name) && item.type) || []),
+    );
   }
   switch (type.names) {
     case 'gres':
@@ -108,7 +151,9 @@ function namesFor({ name, type }: Key, statement: Statement | undefined, config:
     case 'nodes': {
       if (isOwnFile && name === 'NodeName') return [];
       const sets = statement?.pairs[0]?.id === 'partitionname' ? (cluster?.nodeSets ?? []) : [];
-      return [...sets, ...lines.filter(({ gres }) => isOwnFile || gres.length > 0)].map(({ head }) => head.value);
+      return [...sets, ...lines.filter(({ gres }) => isOwnFile || gres.length > 0)].map(
+        ({ head }) => head.value,
+      );
     }
     case undefined:
       return [];

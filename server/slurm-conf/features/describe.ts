@@ -7,7 +7,11 @@ const MAX_WORDS_SHOWN = 12;
 
 /** A key's documentation, as Markdown. */
 export function describeKey(key: Key): string {
-  const facts = [`Type: ${describeType(key)}`, ...(key.default ? [`Default: \`${key.default}\``] : []), `Releases: ${describeReleases(key)}`];
+  const facts = [
+    `Type: ${describeType(key)}`,
+    ...(key.default ? [`Default: \`${key.default}\``] : []),
+    `Releases: ${describeReleases(key)}`,
+  ];
   return [`**${key.name}**`, key.description, facts.map((fact) => `- ${fact}`).join('\n')].join('\n\n');
 }
 
@@ -19,7 +23,8 @@ export function describeType({ type: { label, words = [] } }: Key): string {
 
 export function describeReleases(key: Key): string {
   const defunct = key.defunct && (key.defunct.since ? `, defunct from ${key.defunct.since}` : ', defunct');
-  const repeats = key.repeatsSince && key.repeatsSince !== OLDEST_RELEASE ? `, repeatable from ${key.repeatsSince}` : '';
+  const repeats =
+    key.repeatsSince && key.repeatsSince !== OLDEST_RELEASE ? `, repeatable from ${key.repeatsSince}` : '';
   return span(key) + (defunct ?? '') + repeats;
 }
 

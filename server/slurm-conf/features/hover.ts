@@ -13,7 +13,8 @@ import { wordFor } from '../values/words';
 import { describeKey, describeWord } from './describe';
 
 const MAX_NAMES_SHOWN = 64;
-export const INCLUDE_HELP = 'Reads another file at this point. `Include` must start in the first column and takes no `=`. In the path, `%c` is the `ClusterName`.';
+export const INCLUDE_HELP =
+  'Reads another file at this point. `Include` must start in the first column and takes no `=`. In the path, `%c` is the `ClusterName`.';
 
 export function hover(document: Document, offset: number, format: Format): Hover | undefined {
   const statement = statementAt(document, offset);
@@ -25,7 +26,8 @@ export function hover(document: Document, offset: number, format: Format): Hover
   const pair = pairAt(statement, offset);
   const key = pair && keyFor(pair, statement, format);
   if (!pair || !key) return undefined;
-  if (offset <= pair.keyEnd) return { span: { start: pair.start, end: pair.keyEnd }, markdown: describeKey(key) };
+  if (offset <= pair.keyEnd)
+    return { span: { start: pair.start, end: pair.keyEnd }, markdown: describeKey(key) };
   if (key.type.isSecret) return undefined;
   const markdown = expansionOf(pair, key);
   const { start, end } = valueOf(pair);
@@ -46,7 +48,12 @@ function expansionOf({ id, value }: Pair, { type }: Key): string | undefined {
   if (type.label.startsWith('core numbers')) return plural(countCores(value), 'core');
   if (id !== 'gres') return undefined;
   const items = parseNodeGres(value).slice(0, MAX_NAMES_SHOWN);
-  return items.map(({ name, type: model, count }) => `- ${describeNumber(count, formatCount) ?? '?'} × ${code(gresLabel(name, model))}`).join('\n');
+  return items
+    .map(
+      ({ name, type: model, count }) =>
+        `- ${describeNumber(count, formatCount) ?? '?'} × ${code(gresLabel(name, model))}`,
+    )
+    .join('\n');
 }
 
 function describeList(value: string, noun: string): string | undefined {

@@ -10,14 +10,31 @@ export function outline(document: Document, format: Format): OutlineItem[] {
     const { include, pairs } = statement;
     const [head] = pairs;
     const span = spanOf(statement);
-    if (include) return [{ name: `Include ${withoutPassword(include.text)}`, kind: 'section', span, nameSpan: spanOf(include) }];
+    if (include)
+      return [
+        {
+          name: `Include ${withoutPassword(include.text)}`,
+          kind: 'section',
+          span,
+          nameSpan: spanOf(include),
+        },
+      ];
     const key = head && format.keys.get(head.id);
     if (!key) return [];
     if (!key.fields) return keyItem(head, statement, format);
     const summary = pairs.slice(1).filter(({ id }) => ['name', 'type', 'gres', 'nodes'].includes(id));
     const children = pairs.slice(1).flatMap((pair) => keyItem(pair, statement, format));
     const detail = withoutPassword(summary.map(({ value }) => value).join(' '));
-    return [{ name: `${key.name}=${withoutPassword(head.value)}`, kind: 'record', detail, span, nameSpan: spanOf(head), children }];
+    return [
+      {
+        name: `${key.name}=${withoutPassword(head.value)}`,
+        kind: 'record',
+        detail,
+        span,
+        nameSpan: spanOf(head),
+        children,
+      },
+    ];
   });
 }
 
@@ -30,12 +47,21 @@ export function foldingRanges(document: Document, format: Format): Span[] {
   for (const { pairs, start, end } of statements) {
     const id = pairs[0]?.id ?? '';
     const run = runs.at(-1);
-    if (run && previous === id && format.keys.get(id)?.fields && !/\n\s*\n/.test(text.slice(run.end, start))) run.end = end;
+    if (run && previous === id && format.keys.get(id)?.fields && !/\n\s*\n/.test(text.slice(run.end, start)))
+      run.end = end;
     else runs.push({ id, start, end });
     previous = id;
   }
-  const spans = [...runs, ...statements.filter(({ firstBreak }) => firstBreak !== undefined), ...commentBlocks(text)];
-  const unique = new Map(spans.filter(({ start, end }) => text.slice(start, end).includes('\n')).map((span) => [`${span.start} ${span.end}`, spanOf(span)]));
+  const spans = [
+    ...runs,
+    ...statements.filter(({ firstBreak }) => firstBreak !== undefined),
+    ...commentBlocks(text),
+  ];
+  const unique = new Map(
+    spans
+      .filter(({ start, end }) => text.slice(start, end).includes('\n'))
+      .map((span) => [`${span.start} ${span.end}`, spanOf(span)]),
+  );
   return [...unique.values()];
 }
 
@@ -54,7 +80,15 @@ function keyItem(pair: Pair, statement: Statement, format: Format): OutlineItem[
   const key = keyFor(pair, statement, format);
   if (!key) return [];
   const detail = key.type.isSecret ? undefined : withoutPassword(pair.value);
-  return [{ name: key.name, kind: 'key', detail, span: spanOf(pair), nameSpan: { start: pair.start, end: pair.keyEnd } }];
+  return [
+    {
+      name: key.name,
+      kind: 'key',
+      detail,
+      span: spanOf(pair),
+      nameSpan: { start: pair.start, end: pair.keyEnd },
+    },
+  ];
 }
 
 function spanOf({ start, end }: Span): Span {

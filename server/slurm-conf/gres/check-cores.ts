@@ -16,7 +16,13 @@ export function checkCoresEverywhere(name: string, records: readonly GresRecord[
   const cause = `Some ${name} lines have Cores, but this one has none.`;
   return records
     .filter(({ cores, isSound }) => !cores && isSound)
-    .map(({ name: pair, head, index }) => ({ code: 'gres/cores', effect: index > first.index ? 'logs' : 'passes', cause, at: pair ?? head, other }));
+    .map(({ name: pair, head, index }) => ({
+      code: 'gres/cores',
+      effect: index > first.index ? 'logs' : 'passes',
+      cause,
+      at: pair ?? head,
+      other,
+    }));
 }
 
 export function checkCores(pair: Pair, shape: Shape, release: Release): Verdict | undefined {
@@ -27,17 +33,34 @@ export function checkCores(pair: Pair, shape: Shape, release: Release): Verdict 
     const cause = `slurm.conf gives the node ${plural(total, 'core')}, so the last is ${total - 1}.${threads}`;
     return { code: 'gres/cores', effect: 'logs', cause, at };
   }
-  if (!isAtLeast(release, '24.11') || !shape.hasSockets || ranges.some(([low, high]) => low > high)) return undefined;
+  if (!isAtLeast(release, '24.11') || !shape.hasSockets || ranges.some(([low, high]) => low > high))
+    return undefined;
   const size = shape.coresPerSocket;
   const merged = mergeRanges(ranges);
-  const whole = mergeRanges(merged.map(([low, high]) => [low - (low % size), high - (high % size) + size - 1]));
+  const whole = mergeRanges(
+    merged.map(([low, high]) => [low - (low % size), high - (high % size) + size - 1]),
+  );
   const sockets = sizeOf(whole) / size;
   if (sizeOf(merged) < sizeOf(whole)) {
-    const fix = sockets === 1 || !isAtLeast(release, '25.11') ? replacing(at, whole.map((range) => range.join('-')).join(',')) : undefined;
-    return { code: 'gres/cores', effect: 'drains', cause: `From Slurm 24.11, Cores must cover whole sockets, here of ${plural(size, 'core')}.`, at, fix };
+    const fix =
+      sockets === 1 || !isAtLeast(release, '25.11')
+        ? replacing(at, whole.map((range) => range.join('-')).join(','))
+        : undefined;
+    return {
+      code: 'gres/cores',
+      effect: 'drains',
+      cause: `From Slurm 24.11, Cores must cover whole sockets, here of ${plural(size, 'core')}.`,
+      at,
+      fix,
+    };
   }
   if (!isAtLeast(release, '25.11') || sockets <= 1 || sockets === shape.sockets) return undefined;
-  return { code: 'gres/cores', effect: 'drains', cause: `In Slurm ${release}, Cores must be one socket or the whole node.`, at };
+  return {
+    code: 'gres/cores',
+    effect: 'drains',
+    cause: `In Slurm ${release}, Cores must be one socket or the whole node.`,
+    at,
+  };
 }
 
 /** How many different cores a value names. */
@@ -48,7 +71,11 @@ export function countCores(value: string): number {
 /** Slurm skips any character that it does not expect. */
 function coreRanges(value: string): Range[] {
   return value.split(',').flatMap((item) => {
-    const [low, high = low] = item.replace(/:.*|[^\d-]/gs, '').split('-').filter((digits) => digits !== '').map(Number);
+    const [low, high = low] = item
+      .replace(/:.*|[^\d-]/gs, '')
+      .split('-')
+      .filter((digits) => digits !== '')
+      .map(Number);
     return low === undefined || high === undefined || item.startsWith('0x') ? [] : [[low, high] as const];
   });
 }
@@ -66,4 +93,3 @@ function mergeRanges(ranges: readonly Range[]): Range[] {
 function sizeOf(ranges: readonly Range[]): number {
   return ranges.reduce((sum, [low, high]) => sum + Math.max(0, high - low + 1), 0);
 }
-

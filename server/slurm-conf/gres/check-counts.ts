@@ -15,11 +15,14 @@ export function checkCounts(ledger: Ledger, setup: Setup): Verdict[] {
   const { records, taken, missing, wanted } = ledger;
   const mixed = checkMixedTypes(ledger, setup);
   if (mixed) return [mixed];
-  const fits = missing.every((rest) => rest === 0) && records.every(({ amount }, index) => amount === taken[index]);
+  const fits =
+    missing.every((rest) => rest === 0) && records.every(({ amount }, index) => amount === taken[index]);
   const fileless = ledger.name === 'gpu' ? records.find(({ file }) => !file) : undefined;
   if (fileless) return [gpuWithoutFile(fileless, wanted[0])];
   if (fits) return checkDeviceLimit(ledger);
-  const surplus = records.flatMap((record, index) => (record.amount > (taken[index] ?? 0) ? [checkSurplus(record, ledger, setup)] : []));
+  const surplus = records.flatMap((record, index) =>
+    record.amount > (taken[index] ?? 0) ? [checkSurplus(record, ledger, setup)] : [],
+  );
   // A wrong Type explains the shortfall too.
   const isExplained = surplus.some(({ effect }) => effect === 'drains');
   return isExplained || isShared(ledger.name) ? surplus : [...surplus, ...checkShortfall(ledger, setup)];
@@ -29,7 +32,13 @@ export function checkMixedTypes({ name, wanted, records }: Ledger, { config }: S
   const against = wanted.find(({ type, count }) => type === undefined && count !== 0);
   if (!against || wanted.every(({ type }) => type === undefined)) return undefined;
   const cause = `Gres= in slurm.conf has ${name} both with and without a type.`;
-  return { code: 'gres/type-mismatch', effect: 'stops', cause, at: records[0]?.name ?? topOf(config), against };
+  return {
+    code: 'gres/type-mismatch',
+    effect: 'stops',
+    cause,
+    at: records[0]?.name ?? topOf(config),
+    against,
+  };
 }
 
 /** Where a line says how much there is. */
@@ -39,7 +48,13 @@ export function amountAt({ count, file, name, head }: GresRecord): Location {
 
 function gpuWithoutFile({ name, head }: GresRecord, against: NodeGres | undefined): Verdict {
   const cause = 'A GPU counts only with a File, or when AutoDetect finds it.';
-  return { code: 'gres/gpu-without-file', effect: against?.count ? 'drains' : 'logs', cause, at: name ?? head, against };
+  return {
+    code: 'gres/gpu-without-file',
+    effect: against?.count ? 'drains' : 'logs',
+    cause,
+    at: name ?? head,
+    against,
+  };
 }
 
 function checkDeviceLimit(ledger: Ledger): Verdict[] {
@@ -54,13 +69,20 @@ function checkSurplus(record: GresRecord, ledger: Ledger, setup: Setup): Verdict
   const type = record.type?.value;
   const alike = wanted.filter((item) => isSameType(item.type, type));
   if (alike.length === 0 && wanted[0]) return typeMismatch(record, ledger, wanted[0], setup);
-  const found = sum(records.filter((other) => isSameType(other.type?.value, type)).map(({ amount }) => amount));
+  const found = sum(
+    records.filter((other) => isSameType(other.type?.value, type)).map(({ amount }) => amount),
+  );
   const asked = alike.length > 0 ? `only ${formatCount(sum(alike.map(({ count = 0 }) => count)))}` : 'none';
   const cause = `gres.conf gives ${formatCount(found)} ${label(name, type)} but Gres= in slurm.conf has ${asked}, so the rest is ignored.`;
   return { code: 'gres/too-many', effect: 'logs', cause, at: amountAt(record), against: alike[0] };
 }
 
-function typeMismatch({ type, name: namePair, head }: GresRecord, ledger: Ledger, first: NodeGres, { config }: Setup): Verdict {
+function typeMismatch(
+  { type, name: namePair, head }: GresRecord,
+  ledger: Ledger,
+  first: NodeGres,
+  { config }: Setup,
+): Verdict {
   const { name, wanted, missing } = ledger;
   const unmet = wanted.filter((_, index) => missing[index] !== 0);
   const against = unmet[0] ?? first;
@@ -70,13 +92,27 @@ function typeMismatch({ type, name: namePair, head }: GresRecord, ledger: Ledger
   const isRefused = name === 'gpu' && type !== undefined && isAtLeast(config.release, '23.11');
   const isShort = name === 'gpu' && !keepsAll(ledger) && unmet.length > 0;
   const anchor = namePair ?? head;
-  const fix = meant === undefined ? undefined : type ? replacing(valueOf(type), meant) : inserting(anchor.end, ` Type=${meant}`, `Add Type=${meant}`);
-  return { code: 'gres/type-mismatch', effect: isRefused || isShort ? 'drains' : 'logs', cause, at: type ? valueOf(type) : anchor, against, fix };
+  const fix =
+    meant === undefined
+      ? undefined
+      : type
+        ? replacing(valueOf(type), meant)
+        : inserting(anchor.end, ` Type=${meant}`, `Add Type=${meant}`);
+  return {
+    code: 'gres/type-mismatch',
+    effect: isRefused || isShort ? 'drains' : 'logs',
+    cause,
+    at: type ? valueOf(type) : anchor,
+    against,
+    fix,
+  };
 }
 
 function checkShortfall(ledger: Ledger, { config }: Setup): Verdict[] {
   const { name, records, wanted } = ledger;
-  const missing = keepsAll(ledger) ? wanted.map((_, index) => (index === 0 ? totalWanted(ledger) - sum(keptOf(ledger)) : 0)) : ledger.missing;
+  const missing = keepsAll(ledger)
+    ? wanted.map((_, index) => (index === 0 ? totalWanted(ledger) - sum(keptOf(ledger)) : 0))
+    : ledger.missing;
   return wanted.flatMap((against, index): Verdict[] => {
     const rest = missing[index] ?? 0;
     const alike = records.findLast(({ type }) => isSameType(type?.value, against.type));

@@ -52,11 +52,16 @@ export function checkUniformity(name: string, records: readonly GresRecord[]): V
     at: record.name ?? record.head,
     other: earlier(first.statement),
   });
-  for (const [field, key] of [['file', 'File'], ['type', 'Type']] as const) {
+  for (const [field, key] of [
+    ['file', 'File'],
+    ['type', 'Type'],
+  ] as const) {
     const odd = records.find((record) => !record[field] !== !first[field]);
     if (odd) return report(odd, `Either all of a node's ${name} lines have a ${key}, or none.`);
   }
-  return first.file || first.type ? undefined : report(second, `Without File or Type, a node can have only one ${name} line.`);
+  return first.file || first.type
+    ? undefined
+    : report(second, `Without File or Type, a node can have only one ${name} line.`);
 }
 
 /** MIG instances share their GPU's file, so `MultipleFiles` is exempt. */
@@ -70,7 +75,13 @@ export function checkDevices(name: string, records: readonly GresRecord[]): Verd
     if (!owner) continue;
     const effect = name === 'gpu' || name === 'nic' ? 'stops' : isShared(name) ? 'drains' : 'passes';
     const other = owner === file ? undefined : earlier(owner);
-    verdicts.push({ code: 'gres/duplicate-device', effect, cause: `${listed(repeated)} is given twice as ${name}.`, at: valueOf(file), other });
+    verdicts.push({
+      code: 'gres/duplicate-device',
+      effect,
+      cause: `${listed(repeated)} is given twice as ${name}.`,
+      at: valueOf(file),
+      other,
+    });
   }
   return verdicts;
 }

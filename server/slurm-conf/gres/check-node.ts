@@ -2,7 +2,13 @@ import { isShared } from '../slurm/node-gres';
 import type { Pair } from '../syntax/parse';
 import { checkCores, checkCoresEverywhere } from './check-cores';
 import { checkCounts, checkMixedTypes } from './check-counts';
-import { checkDetection, checkDevices, checkFlagAgreement, checkLinkCounts, checkUniformity } from './check-lines';
+import {
+  checkDetection,
+  checkDevices,
+  checkFlagAgreement,
+  checkLinkCounts,
+  checkUniformity,
+} from './check-lines';
 import { checkBothKinds, checkSharedCounts, checkSharedDevices } from './check-sharing';
 import { ledgerOf, recordsByName, totalWanted, type Ledger } from './ledger';
 import type { GresRecord } from './records';
@@ -45,8 +51,14 @@ function checkAnyFile(records: readonly GresRecord[]): Verdict | undefined {
   return at && { code: 'gres/gpu-without-file', effect: 'passes', cause, at };
 }
 
-function checkAgainstGres({ line, records }: NodeGroup, byName: ReadonlyMap<string, GresRecord[]>, detection: Pair | undefined, setup: Setup): Verdict[] {
-  if (!line || !setup.isComplete || !setup.cluster?.gresTypes || records.some(({ isSound }) => !isSound)) return [];
+function checkAgainstGres(
+  { line, records }: NodeGroup,
+  byName: ReadonlyMap<string, GresRecord[]>,
+  detection: Pair | undefined,
+  setup: Setup,
+): Verdict[] {
+  if (!line || !setup.isComplete || !setup.cluster?.gresTypes || records.some(({ isSound }) => !isSound))
+    return [];
   const state = line.fields.get('state')?.value.toUpperCase();
   // A placeholder runs no slurmd yet, so it needs no lines.
   if (state === 'FUTURE' && records.every(({ nodes }) => !nodes)) return [];
@@ -55,8 +67,15 @@ function checkAgainstGres({ line, records }: NodeGroup, byName: ReadonlyMap<stri
   return ledgers.flatMap((ledger) => {
     if (detection && ledger.name === 'gpu') return checkDetected(ledger, detection, state === 'CLOUD', setup);
     if (!isShared(ledger.name)) return checkCounts(ledger, setup);
-    if (detection) return ledger.wanted.some(({ type }) => type) ? [] : [...checkCounts(ledger, setup), ...checkSharedCounts(ledger, setup)];
-    return [...checkCounts(ledger, setup), ...checkSharedCounts(ledger, setup), ...checkSharedDevices(ledger, gpus, setup)];
+    if (detection)
+      return ledger.wanted.some(({ type }) => type)
+        ? []
+        : [...checkCounts(ledger, setup), ...checkSharedCounts(ledger, setup)];
+    return [
+      ...checkCounts(ledger, setup),
+      ...checkSharedCounts(ledger, setup),
+      ...checkSharedDevices(ledger, gpus, setup),
+    ];
   });
 }
 
@@ -65,6 +84,7 @@ function checkDetected(ledger: Ledger, at: Pair, isCloud: boolean, setup: Setup)
   const mixed = checkMixedTypes(ledger, setup);
   if (mixed) return [mixed];
   if (!isCloud || totalWanted(ledger) === 0 || ledger.records.length > 0) return [];
-  const cause = "The controller cannot detect the GPUs of a cloud node that is powered down, so give them a line with File.";
+  const cause =
+    'The controller cannot detect the GPUs of a cloud node that is powered down, so give them a line with File.';
   return [{ code: 'gres/autodetect', effect: 'passes', cause, at }];
 }

@@ -15,11 +15,24 @@ export function checkSharedCounts(ledger: Ledger, { config }: Setup): Verdict[] 
   const unmet = wanted.filter((_, index) => missing[index] !== 0);
   const last = used.at(-1);
   const at = last ? amountAt(last) : topOf(config);
-  const common = { code: 'gres/sharing', effect: 'stops', at, against: unmet[0] ?? wanted[0], isOnlyObserved: true } as const;
+  const common = {
+    code: 'gres/sharing',
+    effect: 'stops',
+    at,
+    against: unmet[0] ?? wanted[0],
+    isOnlyObserved: true,
+  } as const;
   if (last && unmet.length > 0) {
     const [found, asked] = [formatCount(sum(ledger.taken)), formatCount(totalWanted(ledger))];
-    const whole = used.some(({ devices }) => devices.length > 1) ? ' Count is for all the files of a line together.' : '';
-    return [{ ...common, cause: `Gres= in slurm.conf has ${asked} ${name} but gres.conf gives only ${found}.${whole}` }];
+    const whole = used.some(({ devices }) => devices.length > 1)
+      ? ' Count is for all the files of a line together.'
+      : '';
+    return [
+      {
+        ...common,
+        cause: `Gres= in slurm.conf has ${asked} ${name} but gres.conf gives only ${found}.${whole}`,
+      },
+    ];
   }
   if (unmet.length + used.filter(({ file }) => !file).length > 1) {
     return [{ ...common, cause: `Several types of ${name} each need a line with a File.` }];
@@ -40,7 +53,15 @@ export function checkSharedDevices(ledger: Ledger, gpus: Ledger | undefined, { c
   const at = records[0]?.name ?? topOf(config);
   const kept = gpus ? keptOf(gpus) : [];
   if (!gpus || sum(kept) === 0) {
-    return [{ code: 'gres/sharing', effect: 'stops', cause: `${name} needs a GPU with a File on the same node.`, at, against }];
+    return [
+      {
+        code: 'gres/sharing',
+        effect: 'stops',
+        cause: `${name} needs a GPU with a File on the same node.`,
+        at,
+        against,
+      },
+    ];
   }
   const units = new Set(gpus.records.flatMap((record, index) => unitsOf(record).slice(0, kept[index])));
   // A GPU of several files may also be named by its first.
@@ -48,23 +69,45 @@ export function checkSharedDevices(ledger: Ledger, gpus: Ledger | undefined, { c
   const strangers = usedRecords(ledger).flatMap((record): Verdict[] => {
     const unknown = unitsOf(record).filter((unit) => !units.has(unit));
     if (!record.file || unknown.length === 0) return [];
-    return [{ code: 'gres/sharing', effect: 'drains', cause: `${listed(unknown)} is not one of the node's GPUs, so it cannot be shared.`, at: valueOf(record.file) }];
+    return [
+      {
+        code: 'gres/sharing',
+        effect: 'drains',
+        cause: `${listed(unknown)} is not one of the node's GPUs, so it cannot be shared.`,
+        at: valueOf(record.file),
+      },
+    ];
   });
-  const odd = wanted.find(({ type }) => type !== undefined && !gpus.records.some((gpu) => isSameType(gpu.type?.value, type)));
+  const odd = wanted.find(
+    ({ type }) => type !== undefined && !gpus.records.some((gpu) => isSameType(gpu.type?.value, type)),
+  );
   if (odd?.type === undefined) return strangers;
   const cause = `${name} takes its type from its GPU, and no GPU has the type ${quoted(odd.type)}.`;
   return [...strangers, { code: 'gres/type-mismatch', effect: 'drains', cause, at, against: odd }];
 }
 
 /** A GPU can be shared in one way only. */
-export function checkBothKinds(mps: readonly GresRecord[] | undefined, shards: readonly GresRecord[] | undefined): Verdict[] {
+export function checkBothKinds(
+  mps: readonly GresRecord[] | undefined,
+  shards: readonly GresRecord[] | undefined,
+): Verdict[] {
   const [first] = mps ?? [];
   if (!mps || !first || !shards) return [];
   const devices = new Set(mps.flatMap(unitsOf));
-  const clash = shards.find((record) => !record.file || !first.file || unitsOf(record).some((unit) => devices.has(unit)));
+  const clash = shards.find(
+    (record) => !record.file || !first.file || unitsOf(record).some((unit) => devices.has(unit)),
+  );
   if (!clash?.name) return [];
   const other = { at: first.statement, message: 'The mps line.' };
-  return [{ code: 'gres/sharing', effect: 'passes', cause: 'The same GPUs are shared both as mps and as shard.', at: clash.name, other }];
+  return [
+    {
+      code: 'gres/sharing',
+      effect: 'passes',
+      cause: 'The same GPUs are shared both as mps and as shard.',
+      at: clash.name,
+      other,
+    },
+  ];
 }
 
 function usedRecords({ records, taken }: Ledger): GresRecord[] {

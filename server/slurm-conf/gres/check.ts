@@ -36,20 +36,31 @@ function checkSetup(setup: Setup): Finding[] {
   const findings = [...review(config).findings];
   for (const record of records) checkRecord(record, setup, findings);
   if (isUnused(setup)) {
-    const notice = warning('gres/not-read', topOf(config), 'slurm.conf has no GresTypes, so this file has no effect.');
+    const notice = warning(
+      'gres/not-read',
+      topOf(config),
+      'slurm.conf has no GresTypes, so this file has no effect.',
+    );
     const softened = findings.map((finding) => harmless(finding, 'That will matter once GresTypes is set.'));
     return records.length > 0 ? [notice, ...softened] : softened;
   }
   const verdicts = new Verdicts(setup);
-  for (const group of groupsOf(setup)) for (const verdict of checkGroup(group, setup)) verdicts.add(verdict, group);
-  return [...softenUnread(findings, setup), ...verdicts.findings(), ...(expander.refusal ? [expander.refusal] : [])];
+  for (const group of groupsOf(setup))
+    for (const verdict of checkGroup(group, setup)) verdicts.add(verdict, group);
+  return [
+    ...softenUnread(findings, setup),
+    ...verdicts.findings(),
+    ...(expander.refusal ? [expander.refusal] : []),
+  ];
 }
 
 /** Every node parses every line, but values are checked only by the nodes that the line names. */
 function softenUnread(findings: Finding[], { records, cluster, knowsAllNodes }: Setup): Finding[] {
   if (!knowsAllNodes || findings.length === 0) return findings;
   const unread = new Set<Statement | undefined>(
-    records.filter(({ nodes }) => nodes?.every((name) => !cluster?.nodes.has(name))).map(({ statement }) => statement),
+    records
+      .filter(({ nodes }) => nodes?.every((name) => !cluster?.nodes.has(name)))
+      .map(({ statement }) => statement),
   );
   return findings.map((finding) => {
     const isAboutValue = finding.code === 'slurm/invalid-value' || finding.code.startsWith('gres/');

@@ -34,7 +34,12 @@ export function isSameType(a: string | undefined, b: string | undefined): boolea
 
 /** Typed GPUs that `Gres=` gives no type are all kept, although slurmd warns that it ignores them. */
 export function keepsAll({ name, records, wanted }: Ledger): boolean {
-  return name === 'gpu' && wanted.length > 0 && wanted.every(({ type }) => type === undefined) && records.every(({ type }) => type);
+  return (
+    name === 'gpu' &&
+    wanted.length > 0 &&
+    wanted.every(({ type }) => type === undefined) &&
+    records.every(({ type }) => type)
+  );
 }
 
 /** How much of each record the node ends up with. A GPU needs a file. */
@@ -55,13 +60,18 @@ export function totalWanted({ wanted }: Ledger): number {
 }
 
 /** Each GRES's lines, and an empty list for what only `Gres=` names. Slurm ignores names outside `types`. */
-export function recordsByName(records: readonly GresRecord[], gres: readonly NodeGres[], types: readonly string[] | undefined): Map<string, GresRecord[]> {
+export function recordsByName(
+  records: readonly GresRecord[],
+  gres: readonly NodeGres[],
+  types: readonly string[] | undefined,
+): Map<string, GresRecord[]> {
   const byName = new Map<string, GresRecord[]>();
   const listFor = (name: string) => {
     if (types && !types.includes(name)) return undefined;
     return byName.get(name) ?? byName.set(name, []).get(name);
   };
-  for (const record of records) if (record.name && record.amount > 0) listFor(record.name.value)?.push(record);
+  for (const record of records)
+    if (record.name && record.amount > 0) listFor(record.name.value)?.push(record);
   for (const { name } of gres) listFor(name);
   return byName;
 }

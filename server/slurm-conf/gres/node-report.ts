@@ -29,22 +29,35 @@ export function gresNodes(document: Document, workspace: Workspace): string[] {
   const { cluster, records } = setupFor(document, workspace);
   const hasGlobalLines = records.some(({ nodes, name }) => !nodes && name);
   const declared = cluster?.nodeLines.filter(({ gres }) => gres.length > 0 || hasGlobalLines) ?? [];
-  return sortHosts([...declared.flatMap(({ names }) => names), ...records.flatMap(({ nodes }) => nodes ?? [])]);
+  return sortHosts([
+    ...declared.flatMap(({ names }) => names),
+    ...records.flatMap(({ nodes }) => nodes ?? []),
+  ]);
 }
 
 /** What a node ends up with once slurmd has read both files, as Markdown. */
 export function describeNodeGres(document: Document, node: string, workspace: Workspace): string {
   const setup = setupFor(document, workspace);
   const line = setup.cluster?.nodes.get(node);
-  const group = { names: [node], line, records: setup.records.filter(({ nodes }) => nodes?.includes(node) ?? true) };
+  const group = {
+    names: [node],
+    line,
+    records: setup.records.filter(({ nodes }) => nodes?.includes(node) ?? true),
+  };
   const detection = detectionOf(group, setup);
   const rows = isUnused(setup) ? [] : rowsOf(group, setup, detection);
-  const problems = problemsOf(group, setup).map(({ severity, message, at }) => `- **${severity}** (${placeOf(at)}): ${plain(message)}`);
+  const problems = problemsOf(group, setup).map(
+    ({ severity, message, at }) => `- **${severity}** (${placeOf(at)}): ${plain(message)}`,
+  );
   return [
     `# GRES of ${code(node)}`,
     introduction(group, setup),
     rows.length > 0 ? table(HEADER, rows) : 'The node has no GRES.',
-    ...(detection ? [`${code(`AutoDetect=${detection.value}`)} (${placeOf(detection)}) finds the GPUs. Run \`slurmd -G\` on the node to see them.`] : []),
+    ...(detection
+      ? [
+          `${code(`AutoDetect=${detection.value}`)} (${placeOf(detection)}) finds the GPUs. Run \`slurmd -G\` on the node to see them.`,
+        ]
+      : []),
     ...(problems.length > 0 ? ['## Problems', problems.join('\n')] : []),
   ].join('\n\n');
 }
@@ -57,24 +70,38 @@ function setupFor(document: Document, workspace: Workspace): Setup {
   }
   const main = configOf(document, SLURM_CONF, workspace);
   const gres = configBeside(main.root.path, GRES_CONF, workspace);
-  const setup = setupOf(gres ?? { ...main, format: GRES_CONF, statements: [], settings: new Map() }, clusterOf(main));
+  const setup = setupOf(
+    gres ?? { ...main, format: GRES_CONF, statements: [], settings: new Map() },
+    clusterOf(main),
+  );
   return gres ? setup : { ...setup, isComplete: false };
 }
 
 function introduction({ line }: NodeGroup, setup: Setup): string {
   const release = `The rules are those of Slurm ${setup.config.release}.`;
   if (isUnused(setup)) return 'slurm.conf has no `GresTypes`, which turns GRES off.';
-  if (!line) return `${setup.cluster ? 'slurm.conf does not define this node' : 'There is no slurm.conf beside this file'}, so this is what gres.conf says. ${release}`;
+  if (!line)
+    return `${setup.cluster ? 'slurm.conf does not define this node' : 'There is no slurm.conf beside this file'}, so this is what gres.conf says. ${release}`;
   const pair = line.fields.get('gres');
   return `${pair ? `It must have ${code(pair.value)} (${placeOf(pair)})` : 'Its line in slurm.conf has no `Gres=`'}. ${release}`;
 }
 
-function rowsOf({ line, records }: NodeGroup, { cluster, isComplete }: Setup, detection: Pair | undefined): string[][] {
+function rowsOf(
+  { line, records }: NodeGroup,
+  { cluster, isComplete }: Setup,
+  detection: Pair | undefined,
+): string[][] {
   return [...recordsByName(records, line?.gres ?? [], cluster?.gresTypes)].flatMap(([name, own]) => {
     const ledger = ledgerOf(name, own, line?.gres ?? []);
     const from = line?.fields.get('gres');
     if (name === 'gpu' && detection && from) {
-      return ledger.wanted.map(({ type, count = 0 }) => [code(gresLabel(name, type)), `${formatCount(count)}, if found`, 'detected', 'detected', placeOf(from)]);
+      return ledger.wanted.map(({ type, count = 0 }) => [
+        code(gresLabel(name, type)),
+        `${formatCount(count)}, if found`,
+        'detected',
+        'detected',
+        placeOf(from),
+      ]);
     }
     const kept = line ? keptOf(ledger) : own.map(({ amount }) => amount);
     const rows = own.map((record, index) => recordRow(name, record, kept[index] ?? 0));
@@ -82,7 +109,11 @@ function rowsOf({ line, records }: NodeGroup, { cluster, isComplete }: Setup, de
   });
 }
 
-function recordRow(name: string, { type, file, devices, amount, cores, statement }: GresRecord, kept: number): string[] {
+function recordRow(
+  name: string,
+  { type, file, devices, amount, cores, statement }: GresRecord,
+  kept: number,
+): string[] {
   const isSplit = file && !isOneDevice(file) && devices.length === amount;
   const shown = isSplit ? devices.slice(0, kept) : devices;
   return [
@@ -99,7 +130,12 @@ function madeUpRows(ledger: Ledger, from: Pair, isComplete: boolean): string[][]
   if (keepsAll(ledger) && ledger.records.length > 0) return [];
   return ledger.wanted.flatMap(({ name, type }, index) => {
     const rest = ledger.missing[index] ?? 0;
-    const count = name !== 'gpu' ? formatCount(rest) : isComplete ? `0 of ${formatCount(rest)}` : `${formatCount(rest)}, if its gres.conf has them`;
+    const count =
+      name !== 'gpu'
+        ? formatCount(rest)
+        : isComplete
+          ? `0 of ${formatCount(rest)}`
+          : `${formatCount(rest)}, if its gres.conf has them`;
     return rest === 0 ? [] : [[code(gresLabel(name, type)), count, '', 'any', placeOf(from)]];
   });
 }

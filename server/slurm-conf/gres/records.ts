@@ -28,7 +28,11 @@ export interface GresRecord {
   readonly isSound: boolean;
 }
 
-export function readRecords({ statements }: Config, garbled: ReadonlySet<Statement>, expander: Expander): GresRecord[] {
+export function readRecords(
+  { statements }: Config,
+  garbled: ReadonlySet<Statement>,
+  expander: Expander,
+): GresRecord[] {
   const records: GresRecord[] = [];
   const deviceLists = new Map<string, readonly string[] | undefined>();
   const devicesOf = (pair: Pair) => {
@@ -38,7 +42,8 @@ export function readRecords({ statements }: Config, garbled: ReadonlySet<Stateme
   for (const statement of statements) {
     const [head] = statement.pairs;
     if (!head || !isRecord(statement)) continue;
-    const file = fieldOf(statement, 'file') ?? fieldOf(statement, 'files') ?? fieldOf(statement, 'multiplefiles');
+    const file =
+      fieldOf(statement, 'file') ?? fieldOf(statement, 'files') ?? fieldOf(statement, 'multiplefiles');
     const count = fieldOf(statement, 'count');
     const devices = file ? devicesOf(file) : [];
     const amount = count ? parseCount(count.value) : file && !isOneDevice(file) ? devices?.length : 1;

@@ -45,7 +45,8 @@ export function setupOf(config: Config, cluster: Cluster | undefined): Setup {
   const expander = new Expander();
   const { garbled } = review(config);
   const records = readRecords(config, garbled, expander);
-  const hasLostLine = [...garbled].some((statement) => !isRecord(statement)) || expander.refusal !== undefined;
+  const hasLostLine =
+    [...garbled].some((statement) => !isRecord(statement)) || expander.refusal !== undefined;
   const room = parseInteger(cluster?.config.settings.get('maxnodecount')?.value) ?? 0;
   return {
     config,
@@ -80,15 +81,22 @@ export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): 
     (trail.groups ??= new Map()).set(likeness, group);
     if (fits) groups.push(group);
   };
-  for (const [name, line] of cluster?.nodes ?? []) if (!expander.refusal) add(name, line, trails.get(name) ?? start);
+  for (const [name, line] of cluster?.nodes ?? [])
+    if (!expander.refusal) add(name, line, trails.get(name) ?? start);
   if (knowsAllNodes && cluster?.nodes.size) return groups;
-  for (const [name, trail] of trails) if (!cluster?.nodes.has(name) && !expander.refusal) add(name, undefined, trail);
+  for (const [name, trail] of trails)
+    if (!cluster?.nodes.has(name) && !expander.refusal) add(name, undefined, trail);
   return [...groups, { names: [], line: undefined, records: global }];
 }
 
 /** The `AutoDetect` that is on for a group's nodes, if one is. */
-export function detectionOf({ records }: NodeGroup, { config: { settings, release } }: Setup): Pair | undefined {
-  const local = records.find(({ nodes, autoDetect: pair }) => nodes && detectionMode(pair, release) !== undefined);
+export function detectionOf(
+  { records }: NodeGroup,
+  { config: { settings, release } }: Setup,
+): Pair | undefined {
+  const local = records.find(
+    ({ nodes, autoDetect: pair }) => nodes && detectionMode(pair, release) !== undefined,
+  );
   const pair = local?.autoDetect ?? settings.get('autodetect');
   return (detectionMode(pair, release) ?? 'off') === 'off' ? undefined : pair;
 }
@@ -97,7 +105,9 @@ export function detectionOf({ records }: NodeGroup, { config: { settings, releas
 export function detectionMode(pair: Pair | undefined, release: Release): string | undefined {
   if (!pair) return undefined;
   const value = pair.value.toLowerCase();
-  const mode = autoDetect.words?.find((word) => isAvailable(word, release) && value.includes(word.name))?.name;
+  const mode = autoDetect.words?.find(
+    (word) => isAvailable(word, release) && value.includes(word.name),
+  )?.name;
   return mode === 'off' && value !== 'off' ? undefined : mode;
 }
 
@@ -134,7 +144,14 @@ function likenessOf(line: NodeLine): string {
   const { fields, shape } = line;
   const likeness =
     likenesses.get(line) ??
-    [fields.get('gres')?.value, fields.get('state')?.value, fields.has('gresconf'), shape.sockets, shape.coresPerSocket, shape.hasSockets].join(' ');
+    [
+      fields.get('gres')?.value,
+      fields.get('state')?.value,
+      fields.has('gresconf'),
+      shape.sockets,
+      shape.coresPerSocket,
+      shape.hasSockets,
+    ].join(' ');
   likenesses.set(line, likeness);
   return likeness;
 }

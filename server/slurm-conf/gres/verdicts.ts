@@ -37,8 +37,11 @@ export class Verdicts {
     for (const name of names) {
       const pair = this.setup.cluster?.nodes.get(name)?.fields.get('gres');
       const item = pair && valueOf(pair, against.item.offset, against.item.offset + against.item.text.length);
-      this.note({ ...verdict, other: verdict.other ?? (item && { at: item, message: 'In slurm.conf.' }) }, [name]);
-      if (item && EFFECTS[effect][0] === 'error') this.note({ ...verdict, at: item, fix: undefined, other: mirror }, [name]);
+      this.note({ ...verdict, other: verdict.other ?? (item && { at: item, message: 'In slurm.conf.' }) }, [
+        name,
+      ]);
+      if (item && EFFECTS[effect][0] === 'error')
+        this.note({ ...verdict, at: item, fix: undefined, other: mirror }, [name]);
     }
   }
 

@@ -39,19 +39,48 @@ export const flags = listOf(
 
 const name: ValueType = { label: 'a name from GresTypes', names: 'gres' };
 const devices = hostlist('fatal', 'devices');
-const links: ValueType = { label: 'a number for each device, with -1 for this one', isList: true, check: checkLinks };
+const links: ValueType = {
+  label: 'a number for each device, with -1 for this one',
+  isList: true,
+  check: checkLinks,
+};
 const cores: ValueType = { label: 'core numbers and ranges, such as 0-15,32-47', check: checkCores };
 
 const FIELDS: KeyRows = {
-  Name: [name, 'The kind of resource, as listed in `GresTypes`. `gpu`, `mps`, `shard` and `nic` have plugins.'],
-  Type: [text, "The model, which jobs can ask for. It must match the type in the node's `Gres=`, in any case."],
+  Name: [
+    name,
+    'The kind of resource, as listed in `GresTypes`. `gpu`, `mps`, `shard` and `nic` have plugins.',
+  ],
+  Type: [
+    text,
+    "The model, which jobs can ask for. It must match the type in the node's `Gres=`, in any case.",
+  ],
   File: [devices, 'The device files, one for each unit. A GPU needs one unless `AutoDetect` finds it.'],
   MultipleFiles: [devices, 'Several device files that together are one unit, such as a MIG instance.'],
-  Count: [gresCount, 'How many units there are. With `File` it must equal the number of files, but for `mps` and `shard`, where it is divided among them.', { default: 'the number of files, or 1' }],
-  Cores: [cores, 'The cores near the device, usually one whole socket. They are logical core numbers from 0, not threads.', { default: 'all cores' }],
-  Links: [links, 'How many direct links, such as NVLinks, join this device to each device of the node, in PCI order.'],
-  Flags: [flags, "How the GRES behaves. Later lines for the same node and `Name` inherit the environment flags, and may not change them.", { default: 'every environment variable is set for GPUs' }],
-  AutoDetect: [autoDetect, 'How slurmd finds GPUs by itself. Alone on a line it holds for all nodes; after `NodeName`, for those.', { default: 'off' }],
+  Count: [
+    gresCount,
+    'How many units there are. With `File` it must equal the number of files, but for `mps` and `shard`, where it is divided among them.',
+    { default: 'the number of files, or 1' },
+  ],
+  Cores: [
+    cores,
+    'The cores near the device, usually one whole socket. They are logical core numbers from 0, not threads.',
+    { default: 'all cores' },
+  ],
+  Links: [
+    links,
+    'How many direct links, such as NVLinks, join this device to each device of the node, in PCI order.',
+  ],
+  Flags: [
+    flags,
+    'How the GRES behaves. Later lines for the same node and `Name` inherit the environment flags, and may not change them.',
+    { default: 'every environment variable is set for GPUs' },
+  ],
+  AutoDetect: [
+    autoDetect,
+    'How slurmd finds GPUs by itself. Alone on a line it holds for all nodes; after `NodeName`, for those.',
+    { default: 'off' },
+  ],
 };
 
 const fields = keyTable(FIELDS, {
@@ -64,16 +93,27 @@ export const GRES_CONF: Format = {
   fileName: 'gres.conf',
   daemon: 'slurmd',
   keys: keyTable({
-    NodeName: [hostlist('logged'), 'Starts a line that holds only on these nodes. Case and zero padding must be as in slurm.conf.', { fields }],
+    NodeName: [
+      hostlist('logged'),
+      'Starts a line that holds only on these nodes. Case and zero padding must be as in slurm.conf.',
+      { fields },
+    ],
     Name: [name, 'Starts a line that describes a resource on every node that reads this file.', { fields }],
-    AutoDetect: [autoDetect, 'How slurmd finds GPUs by itself, on every node without a setting of its own.', { default: 'off' }],
+    AutoDetect: [
+      autoDetect,
+      'How slurmd finds GPUs by itself, on every node without a setting of its own.',
+      { default: 'off' },
+    ],
   }),
 };
 
 function checkLinks(value: string): Fault | undefined {
   const items = itemsOf(value);
-  const item = items.find(({ text }) => !/^\s*[+-]?\d+$/.test(text) || Number(text) < -2 || Number(text) >= MAX_DEVICES);
-  if (item) return { outcome: 'logged', item, message: `${quoted(item.text)} is not a number of links, or -1.` };
+  const item = items.find(
+    ({ text }) => !/^\s*[+-]?\d+$/.test(text) || Number(text) < -2 || Number(text) >= MAX_DEVICES,
+  );
+  if (item)
+    return { outcome: 'logged', item, message: `${quoted(item.text)} is not a number of links, or -1.` };
   if (value === '' || items.filter(({ text }) => Number(text) === -1).length === 1) return undefined;
   return { outcome: 'logged', message: 'Links needs exactly one -1, at the place of the device itself.' };
 }
@@ -81,8 +121,10 @@ function checkLinks(value: string): Fault | undefined {
 function checkCores(value: string): Fault | undefined {
   for (const item of itemsOf(value.replace(/^\[(.*)\]$/, '0$1'))) {
     const [, low, high = low] = /^(\d+)(?:-(\d+)(?::\d+)?)?$/.exec(item.text) ?? [];
-    if (low === undefined) return { outcome: 'silent', message: `${quoted(value)} is not a list of cores, such as 0-7,16-23.` };
-    if (Number(low) > Number(high)) return { outcome: 'silent', message: 'A range of cores runs backwards, so it holds none.' };
+    if (low === undefined)
+      return { outcome: 'silent', message: `${quoted(value)} is not a list of cores, such as 0-7,16-23.` };
+    if (Number(low) > Number(high))
+      return { outcome: 'silent', message: 'A range of cores runs backwards, so it holds none.' };
   }
   return undefined;
 }

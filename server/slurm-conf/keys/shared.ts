@@ -17,7 +17,15 @@ export const SHARED_KEYS: KeyRows = {
   PrivateData: [value.privateData, "What ordinary users may not see of each other's."],
   SlurmUser: [value.user, 'The user that slurmctld and slurmdbd run as.', { default: 'root' }],
   TCPTimeout: [seconds, 'How long opening a connection may take.', { default: '2' }],
-  TLSParameters: [value.list, 'Options for the `TLSType` plugin, such as certificate files.', { since: '24.05' }],
+  TLSParameters: [
+    value.list,
+    'Options for the `TLSType` plugin, such as certificate files.',
+    { since: '24.05' },
+  ],
   TLSType: [value.tlsType, 'How traffic between daemons is encrypted.', { since: '24.05' }],
-  TrackWCKey: [value.boolean, 'Account for usage by workload key. Set it in both slurm.conf and slurmdbd.conf.', { default: 'no' }],
+  TrackWCKey: [
+    value.boolean,
+    'Account for usage by workload key. Set it in both slurm.conf and slurmdbd.conf.',
+    { default: 'no' },
+  ],
 };

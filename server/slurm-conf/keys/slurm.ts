@@ -10,5 +10,13 @@ import { keyTable, type Format } from './table';
 export const SLURM_CONF: Format = {
   fileName: 'slurm.conf',
   daemon: 'slurmctld',
-  keys: keyTable(RECORD_KEYS, DAEMON_KEYS, SHARED_KEYS, SCHEDULING_KEYS, JOB_KEYS, NODE_CARE_KEYS, ACCOUNTING_KEYS),
+  keys: keyTable(
+    RECORD_KEYS,
+    DAEMON_KEYS,
+    SHARED_KEYS,
+    SCHEDULING_KEYS,
+    JOB_KEYS,
+    NODE_CARE_KEYS,
+    ACCOUNTING_KEYS,
+  ),
 };

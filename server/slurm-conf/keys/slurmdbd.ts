@@ -16,17 +16,31 @@ const age: ValueType = {
   check: checkAge,
 };
 const months = integer(32, 'months');
-const storageParameters = listOf('SSL_CERT= SSL_CA= SSL_CAPATH= SSL_KEY= SSL_CIPHER= +token_duration=', { unknown: 'logged' });
+const storageParameters = listOf('SSL_CERT= SSL_CA= SSL_CAPATH= SSL_KEY= SSL_CIPHER= +token_duration=', {
+  unknown: 'logged',
+});
 
 const no = { default: 'no' };
 const never = { default: 'never' };
 
 const KEYS: KeyRows = {
   AllowNoDefAcct: [boolean, 'Users need not have a default account.', { since: '22.05', ...no }],
-  AllResourcesAbsolute: [boolean, 'New resources, such as licences, are shared out in counts instead of percentages.', { since: '23.02', ...no }],
-  ArchiveDir: [path, 'The folder for archive files, which `sacctmgr archive load` reads back.', { default: '/tmp' }],
+  AllResourcesAbsolute: [
+    boolean,
+    'New resources, such as licences, are shared out in counts instead of percentages.',
+    { since: '23.02', ...no },
+  ],
+  ArchiveDir: [
+    path,
+    'The folder for archive files, which `sacctmgr archive load` reads back.',
+    { default: '/tmp' },
+  ],
   ArchiveEvents: [boolean, 'Save node events to a file as they are purged.', no],
-  ArchiveJobEnv: [boolean, "Save jobs' stored environments to a file as they are purged.", { since: '26.05' }],
+  ArchiveJobEnv: [
+    boolean,
+    "Save jobs' stored environments to a file as they are purged.",
+    { since: '26.05' },
+  ],
   ArchiveJobs: [boolean, 'Save jobs to a file as they are purged.', no],
   ArchiveJobScript: [boolean, "Save jobs' stored scripts to a file as they are purged.", { since: '26.05' }],
   ArchiveResvs: [boolean, 'Save reservations to a file as they are purged.', no],
@@ -35,22 +49,44 @@ const KEYS: KeyRows = {
   ArchiveSuspend: [boolean, 'Save records of suspended jobs to a file as they are purged.', no],
   ArchiveTXN: [boolean, "Save the log of administrators' changes to a file as it is purged.", no],
   ArchiveUsage: [boolean, 'Save usage totals to a file as they are purged.', no],
-  CommitDelay: [seconds, "Gather a controller's writes for this long before committing. Faster, but a crash loses them."],
+  CommitDelay: [
+    seconds,
+    "Gather a controller's writes for this long before committing. Faster, but a crash loses them.",
+  ],
   DbdAddr: [host, 'The address at which `DbdHost` is reached.', { default: 'DbdHost' }],
   DbdBackupHost: [host, 'The machine of a second slurmdbd, which takes over if the first fails.'],
   DbdHost: [host, 'The machine that slurmdbd runs on.', { default: 'localhost, with an error in the log' }],
-  DbdPort: [uint16, 'The port that slurmdbd listens on. `AccountingStoragePort` in slurm.conf must match.', { default: String(DEFAULT_DBD_PORT) }],
+  DbdPort: [
+    uint16,
+    'The port that slurmdbd listens on. `AccountingStoragePort` in slurm.conf must match.',
+    { default: String(DEFAULT_DBD_PORT) },
+  ],
   DebugLevel: [debugLevel, 'How much goes to the log.', { default: 'info' }],
   DebugLevelSyslog: [debugLevel, 'How much goes to syslog.'],
   DefaultQOS: [text, 'The QOS that a newly added cluster starts with.'],
-  DisableArchiveCommands: [boolean, "Refuse sacctmgr's commands that dump and load archives.", { since: '25.11' }],
-  DisableCoordDBD: [boolean, "Take away coordinators' power to change the database.", { since: '24.05', ...no }],
+  DisableArchiveCommands: [
+    boolean,
+    "Refuse sacctmgr's commands that dump and load archives.",
+    { since: '25.11' },
+  ],
+  DisableCoordDBD: [
+    boolean,
+    "Take away coordinators' power to change the database.",
+    { since: '24.05', ...no },
+  ],
   DisableRollups: [boolean, 'Do not sum usage into the totals that reports use.', { since: '26.05' }],
   JobPurge: [months, 'An old form of `PurgeJobAfter`.', { aliasOf: 'PurgeJobAfter' }],
   LogFile: [path, "slurmdbd's log.", { default: 'syslog' }],
   MaxPurgeLimit: [uint32, 'The most records that are purged in one transaction.', { since: '25.11' }],
-  MaxQueryTimeRange: [time('silent'), "The longest period that an ordinary user's query may cover.", { default: 'INFINITE' }],
-  Parameters: [options('PreserveCaseUser +PreserveCaseResource'), 'Further options. `PreserveCaseUser` keeps capitals in user names.'],
+  MaxQueryTimeRange: [
+    time('silent'),
+    "The longest period that an ordinary user's query may cover.",
+    { default: 'INFINITE' },
+  ],
+  Parameters: [
+    options('PreserveCaseUser +PreserveCaseResource'),
+    'Further options. `PreserveCaseUser` keeps capitals in user names.',
+  ],
   PidFile: [path, 'Where slurmdbd writes its process id.', { default: '/var/run/slurmdbd.pid' }],
   PurgeEventAfter: [age, 'Delete node events, such as down times, at this age.', never],
   PurgeEventMonths: [months, 'An old form of `PurgeEventAfter`.', { aliasOf: 'PurgeEventAfter' }],
@@ -68,19 +104,43 @@ const KEYS: KeyRows = {
   PurgeUsageAfter: [age, 'Delete usage totals, which sreport reads, at this age.', never],
   PurgeUsageMonths: [months, 'An old form of `PurgeUsageAfter`.', { aliasOf: 'PurgeUsageAfter' }],
   StepPurge: [months, 'An old form of `PurgeStepAfter`.', { aliasOf: 'PurgeStepAfter' }],
-  StorageBackupHost: [host, 'A second database server, tried when the first does not answer. Slurm does not keep it in step.'],
+  StorageBackupHost: [
+    host,
+    'A second database server, tried when the first does not answer. Slurm does not keep it in step.',
+  ],
   StorageHost: [host, 'The database server.', { default: 'localhost' }],
   StorageLoc: [text, 'The name of the database.', { default: 'slurm_acct_db' }],
-  StorageParameters: [storageParameters, 'Options for the connection to the database, such as its certificates.'],
-  StoragePass: [secret, 'The password of `StorageUser`. Write a `#` in it as `\\#`, and put it in double quotes if it has spaces.'],
-  StoragePassScript: [program, 'A program that prints the password, for passwords that expire.', { since: '25.11' }],
+  StorageParameters: [
+    storageParameters,
+    'Options for the connection to the database, such as its certificates.',
+  ],
+  StoragePass: [
+    secret,
+    'The password of `StorageUser`. Write a `#` in it as `\\#`, and put it in double quotes if it has spaces.',
+  ],
+  StoragePassScript: [
+    program,
+    'A program that prints the password, for passwords that expire.',
+    { since: '25.11' },
+  ],
   StoragePort: [uint16, "The database server's port.", { default: '3306' }],
-  StorageType: [plugin('accounting_storage', 'mysql', { isComplete: true }), 'The kind of database; MariaDB counts as MySQL. Required.'],
+  StorageType: [
+    plugin('accounting_storage', 'mysql', { isComplete: true }),
+    'The kind of database; MariaDB counts as MySQL. Required.',
+  ],
   StorageUser: [user, 'The database user that slurmdbd logs in as.'],
-  TrackSlurmctldDown: [boolean, "Count a cluster's idle resources as down while its controller is out of reach.", no],
+  TrackSlurmctldDown: [
+    boolean,
+    "Count a cluster's idle resources as down while its controller is out of reach.",
+    no,
+  ],
 };
 
-export const SLURMDBD_CONF: Format = { fileName: 'slurmdbd.conf', daemon: 'slurmdbd', keys: keyTable(KEYS, SHARED_KEYS) };
+export const SLURMDBD_CONF: Format = {
+  fileName: 'slurmdbd.conf',
+  daemon: 'slurmdbd',
+  keys: keyTable(KEYS, SHARED_KEYS),
+};
 
 function checkAge(value: string): Fault | undefined {
   const [, digits, rest = ''] = /^(\d+)(.*)$/s.exec(value) ?? [];

@@ -44,6 +44,9 @@ export interface Format {
 export function keyTable(...parts: KeyRows[]): KeyTable {
   const rows = parts.flatMap((part) => Object.entries(part));
   return new Map(
-    rows.map(([name, [type, description, details]]) => [name.toLowerCase(), { name, type, description, ...details }]),
+    rows.map(([name, [type, description, details]]) => [
+      name.toLowerCase(),
+      { name, type, description, ...details },
+    ]),
   );
 }

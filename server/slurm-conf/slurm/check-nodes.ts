@@ -12,7 +12,14 @@ const STOPS = 'slurmctld will not start.';
 export function checkNodes(cluster: Cluster): Finding[] {
   const findings = cluster.nodeDefaults.flatMap(checkDefaults);
   for (const line of cluster.nodeLines) {
-    const checks = [checkNames(line, cluster), checkAddresses(line), checkSockets(line), checkCpus(line), checkReserved(line), checkGres(line, cluster)];
+    const checks = [
+      checkNames(line, cluster),
+      checkAddresses(line),
+      checkSockets(line),
+      checkCpus(line),
+      checkReserved(line),
+      checkGres(line, cluster),
+    ];
     for (const finding of checks.flat()) if (finding) findings.push(finding);
   }
   return findings;
@@ -21,12 +28,17 @@ export function checkNodes(cluster: Cluster): Finding[] {
 function checkDefaults({ statement }: Definition): Finding[] {
   return statement.pairs
     .filter(({ id }) => ADDRESS_KEYS.includes(id))
-    .map((pair) => error('slurm/node-addresses', keyOf(pair), `${pair.key} cannot have a default. ${STOPS}`, { fix: removing(pair, `Remove ${pair.key}`) }));
+    .map((pair) =>
+      error('slurm/node-addresses', keyOf(pair), `${pair.key} cannot have a default. ${STOPS}`, {
+        fix: removing(pair, `Remove ${pair.key}`),
+      }),
+    );
 }
 
 function checkNames(line: NodeLine, { nodes }: Cluster): Finding | undefined {
   const at = valueOf(line.head);
-  if (line.head.value.toUpperCase() === 'ALL') return error('slurm/invalid-value', at, `ALL cannot be a node's name. ${STOPS}`);
+  if (line.head.value.toUpperCase() === 'ALL')
+    return error('slurm/invalid-value', at, `ALL cannot be a node's name. ${STOPS}`);
   const seen = new Set<string>();
   const repeated = line.names.filter((name) => nodes.get(name) !== line || seen.size === seen.add(name).size);
   const first = nodes.get(repeated[0] ?? '');
@@ -57,10 +69,18 @@ function checkSockets(line: NodeLine): Finding | undefined {
   const sockets = fields.get('sockets');
   if (!sockets) return undefined;
   if (fields.has('socketsperboard')) {
-    return shapeWarning(line, sockets, 'Sockets and SocketsPerBoard are both set. Slurm logs an error and uses SocketsPerBoard.');
+    return shapeWarning(
+      line,
+      sockets,
+      'Sockets and SocketsPerBoard are both set. Slurm logs an error and uses SocketsPerBoard.',
+    );
   }
   if (shape.sockets >= shape.boards) return undefined;
-  return shapeWarning(line, sockets, 'Sockets counts the whole node, and is below Boards. Slurm logs an error and uses one board.');
+  return shapeWarning(
+    line,
+    sockets,
+    'Sockets counts the whole node, and is below Boards. Slurm logs an error and uses one board.',
+  );
 }
 
 function checkCpus(line: NodeLine): Finding | undefined {
@@ -69,13 +89,21 @@ function checkCpus(line: NodeLine): Finding | undefined {
   const [cores, threads] = [coresOf(shape), coresOf(shape) * shape.threadsPerCore];
   if (!pair || [shape.sockets, cores, threads].includes(shape.cpus)) return undefined;
   const counts = `${plural(shape.sockets, 'socket')}, ${plural(cores, 'core')} and ${plural(threads, 'thread')}`;
-  const finding = shapeWarning(line, pair, `CPUs=${shape.cpus} fits none of the node's ${counts}. Slurm logs an error and uses ${threads}.`);
+  const finding = shapeWarning(
+    line,
+    pair,
+    `CPUs=${shape.cpus} fits none of the node's ${counts}. Slurm logs an error and uses ${threads}.`,
+  );
   return isOwn(line, pair) ? { ...finding, fix: replacing(valueOf(pair), String(threads)) } : finding;
 }
 
 function checkReserved(line: NodeLine): (Finding | undefined)[] {
   const { fields, shape } = line;
-  const [coreCount, cpuList, memory] = [fields.get('corespeccount'), fields.get('cpuspeclist'), fields.get('memspeclimit')];
+  const [coreCount, cpuList, memory] = [
+    fields.get('corespeccount'),
+    fields.get('cpuspeclist'),
+    fields.get('memspeclimit'),
+  ];
   if (!coreCount && !cpuList && !memory) return [];
   const amount = (pair: Pair | undefined) => parseInteger(pair?.value) ?? 0;
   const report = (pair: Pair | undefined, isWrong: boolean, message: string) =>
@@ -83,9 +111,17 @@ function checkReserved(line: NodeLine): (Finding | undefined)[] {
   const isBeyond = cpuList?.value.split(/\D/).some((id) => Number(id) >= shape.cpus) ?? false;
   return [
     report(coreCount, amount(coreCount) >= coresOf(shape), 'CoreSpecCount leaves no core for jobs.'),
-    report(coreCount, amount(coreCount) > 0 && cpuList !== undefined, 'CoreSpecCount cannot go with CPUSpecList.'),
+    report(
+      coreCount,
+      amount(coreCount) > 0 && cpuList !== undefined,
+      'CoreSpecCount cannot go with CPUSpecList.',
+    ),
     report(cpuList, isBeyond, `CPUSpecList goes beyond the node's last CPU, ${shape.cpus - 1}.`),
-    report(memory, amount(memory) >= (parseInteger(fields.get('realmemory')?.value) ?? 1), 'MemSpecLimit must be below RealMemory.'),
+    report(
+      memory,
+      amount(memory) >= (parseInteger(fields.get('realmemory')?.value) ?? 1),
+      'MemSpecLimit must be below RealMemory.',
+    ),
   ];
 }
 
@@ -95,19 +131,30 @@ function checkGres({ fields, gres }: NodeLine, { gresTypes, isComplete }: Cluste
   return gres.flatMap(({ item, name, count }) => {
     if (count === undefined) {
       const message = `${quoted(item.text)} must end in a count, such as 4 or 10G. Slurm logs an error and ignores it.`;
-      return [warning('slurm/node-gres', valueOf(pair, item.offset, item.offset + item.text.length), message)];
+      return [
+        warning('slurm/node-gres', valueOf(pair, item.offset, item.offset + item.text.length), message),
+      ];
     }
     if (gresTypes ? gresTypes.includes(name) : !isComplete) return [];
     const at = valueOf(pair, item.offset, item.offset + name.length);
     const { hint, fix } = suggesting(name, gresTypes ?? [], at);
-    return [warning('slurm/node-gres', at, `${quoted(name)} is not in GresTypes, so the node will not have it.${hint}`, { fix })];
+    return [
+      warning(
+        'slurm/node-gres',
+        at,
+        `${quoted(name)} is not in GresTypes, so the node will not have it.${hint}`,
+        { fix },
+      ),
+    ];
   });
 }
 
 /** A value from a DEFAULT line is wrong only for some nodes, so it is reported on their line. */
 function shapeWarning(line: NodeLine, pair: Pair, message: string): Finding {
   if (isOwn(line, pair)) return warning('slurm/node-shape', pair, message);
-  return warning('slurm/node-shape', line.head, message, { other: { at: pair, message: 'The default that applies.' } });
+  return warning('slurm/node-shape', line.head, message, {
+    other: { at: pair, message: 'The default that applies.' },
+  });
 }
 
 function isOwn({ statement }: NodeLine, pair: Pair): boolean {

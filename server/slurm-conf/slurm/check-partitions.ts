@@ -1,7 +1,17 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, topOf } from '../config';
 import { Expander } from '../expansion';
-import { asObserved, error, inserting, isAfterObserved, listed, quoted, suggesting, warning, type Finding } from '../findings';
+import {
+  asObserved,
+  error,
+  inserting,
+  isAfterObserved,
+  listed,
+  quoted,
+  suggesting,
+  warning,
+  type Finding,
+} from '../findings';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isYes } from '../values/common';
 import { itemsOf } from '../values/type';
@@ -20,10 +30,17 @@ export function checkPartitions(cluster: Cluster): Finding[] {
   const { partitions, config } = cluster;
   return [
     ...repeats(partitions).map(([{ head }, first]) =>
-      error('slurm/duplicate-partition', valueOf(head), `The partition ${quoted(head.value)} is defined twice. ${STOPS}`, firstIs(first)),
+      error(
+        'slurm/duplicate-partition',
+        valueOf(head),
+        `The partition ${quoted(head.value)} is defined twice. ${STOPS}`,
+        firstIs(first),
+      ),
     ),
     ...[config.settings, ...partitions.map(({ fields }) => fields)].flatMap(checkRivals),
-    ...(isWhole(config) ? [...checkPresence(cluster), ...checkDefault(cluster), ...checkPartitionNames(cluster)] : []),
+    ...(isWhole(config)
+      ? [...checkPresence(cluster), ...checkDefault(cluster), ...checkPartitionNames(cluster)]
+      : []),
     ...checkNodeSets(cluster),
     ...(cluster.isComplete ? checkMembers(cluster) : []),
   ];
@@ -33,16 +50,23 @@ function checkRivals(fields: ReadonlyMap<string, Pair>): Finding[] {
   return RIVALS.flatMap(([winnerId, loserId]) => {
     const [winner, loser] = [fields.get(winnerId), fields.get(loserId)];
     if (!winner || !loser || winner.value.toUpperCase() === 'ALL') return [];
-    const [earlier, later] = winner.document === loser.document && winner.start > loser.start ? [loser, winner] : [winner, loser];
+    const [earlier, later] =
+      winner.document === loser.document && winner.start > loser.start ? [loser, winner] : [winner, loser];
     const message = `${winner.key} and ${loser.key} exclude each other. Slurm logs an error and ignores ${loser.key}.`;
-    return [warning('slurm/conflict', keyOf(later), message, { other: { at: earlier, message: 'The other one.' } })];
+    return [
+      warning('slurm/conflict', keyOf(later), message, { other: { at: earlier, message: 'The other one.' } }),
+    ];
   });
 }
 
 function checkPresence({ config, nodeLines, partitions }: Cluster): Finding[] {
   const lacksNodes = nodeLines.length === 0 && !config.settings.has('maxnodecount');
-  return [...(lacksNodes ? ['NodeName'] : []), ...(partitions.length === 0 ? ['PartitionName'] : [])].map((key) =>
-    asObserved(error('slurm/missing-key', topOf(config), `There is no ${key} line. ${STOPS}`), config.release),
+  return [...(lacksNodes ? ['NodeName'] : []), ...(partitions.length === 0 ? ['PartitionName'] : [])].map(
+    (key) =>
+      asObserved(
+        error('slurm/missing-key', topOf(config), `There is no ${key} line. ${STOPS}`),
+        config.release,
+      ),
   );
 }
 
@@ -53,23 +77,39 @@ function checkDefault({ partitions }: Cluster): Finding[] {
   if (last) {
     const message = `Only the last default partition counts, and that is ${quoted(last.head.value)}.`;
     const other = { at: last.head, message: 'The default partition.' };
-    return defaults.slice(0, -1).map(({ head }) => ({ code: 'slurm/default-partition', severity: 'info', message, at: valueOf(head), other }));
+    return defaults
+      .slice(0, -1)
+      .map(({ head }) => ({
+        code: 'slurm/default-partition',
+        severity: 'info',
+        message,
+        at: valueOf(head),
+        other,
+      }));
   }
   if (!first) return [];
-  const fix = first.fields.has('default') ? undefined : inserting(first.head.end, ' Default=YES', 'Make this the default partition');
-  const message = 'No partition has Default=YES. Slurm logs an error, and refuses jobs that name no partition.';
+  const fix = first.fields.has('default')
+    ? undefined
+    : inserting(first.head.end, ' Default=YES', 'Make this the default partition');
+  const message =
+    'No partition has Default=YES. Slurm logs an error, and refuses jobs that name no partition.';
   return [warning('slurm/default-partition', first.head, message, { fix })];
 }
 
 function checkPartitionNames({ partitions, config }: Cluster): Finding[] {
   const names = new Set(partitions.map(({ head }) => head.value));
-  const pairs = new Set([config.settings.get('suspendexcparts'), ...partitions.map(({ fields }) => fields.get('alternate'))]);
+  const pairs = new Set([
+    config.settings.get('suspendexcparts'),
+    ...partitions.map(({ fields }) => fields.get('alternate')),
+  ]);
   return [...pairs].flatMap((pair) =>
     itemsOf(pair?.value ?? '').flatMap(({ text, offset }) => {
       if (!pair || names.has(text) || text.toLowerCase() === 'none') return [];
       const at = valueOf(pair, offset, offset + text.length);
       const { hint, fix } = suggesting(text, names.size <= MAX_CANDIDATES ? names : [], at);
-      return [warning('slurm/undefined-partition', at, `There is no partition ${quoted(text)}.${hint}`, { fix })];
+      return [
+        warning('slurm/undefined-partition', at, `There is no partition ${quoted(text)}.${hint}`, { fix }),
+      ];
     }),
   );
 }
@@ -81,16 +121,32 @@ function checkNodeSets({ nodeSets, nodes, nodeLines, isComplete }: Cluster): Fin
   if (nodeSets.length === 0) return [];
   const features = new Set(nodeLines.flatMap(featuresOf));
   const findings = repeats(nodeSets).map(([{ head }, first]) =>
-    warning('slurm/nodeset', valueOf(head), `The NodeSet ${quoted(head.value)} is defined twice.`, firstIs(first)),
+    warning(
+      'slurm/nodeset',
+      valueOf(head),
+      `The NodeSet ${quoted(head.value)} is defined twice.`,
+      firstIs(first),
+    ),
   );
   for (const { head, fields } of nodeSets) {
     const feature = fields.get('feature');
-    if (nodes.has(head.value)) findings.push(warning('slurm/nodeset', valueOf(head), 'A node has this name too.'));
-    if (fields.size === 0) findings.push(warning('slurm/nodeset', valueOf(head), 'The set is empty: give it Nodes or a Feature.'));
+    if (nodes.has(head.value))
+      findings.push(warning('slurm/nodeset', valueOf(head), 'A node has this name too.'));
+    if (fields.size === 0)
+      findings.push(warning('slurm/nodeset', valueOf(head), 'The set is empty: give it Nodes or a Feature.'));
     if (feature && isComplete && !features.has(feature.value) && !/[,&|]/.test(feature.value)) {
-      const { hint, fix } = suggesting(feature.value, features.size <= MAX_CANDIDATES ? features : [], valueOf(feature));
+      const { hint, fix } = suggesting(
+        feature.value,
+        features.size <= MAX_CANDIDATES ? features : [],
+        valueOf(feature),
+      );
       // Nodes that register by themselves bring their own features, so only a near miss is reported.
-      if (fix) findings.push(warning('slurm/nodeset', valueOf(feature), `No node in this file has this feature.${hint}`, { fix }));
+      if (fix)
+        findings.push(
+          warning('slurm/nodeset', valueOf(feature), `No node in this file has this feature.${hint}`, {
+            fix,
+          }),
+        );
     }
   }
   return findings;
@@ -101,17 +157,32 @@ function checkMembers({ config, nodes, nodeSets, partitions, downNodes }: Cluste
   const setNames = new Set(nodeSets.map(({ head }) => head.value));
   const usedSets = new Set<string>();
   const findings: Finding[] = [];
-  const check = (pair: Pair, isKnown: (name: string) => boolean, consequence: string, report: typeof error) => {
+  const check = (
+    pair: Pair,
+    isKnown: (name: string) => boolean,
+    consequence: string,
+    report: typeof error,
+  ) => {
     const missing = expander.expand(pair)?.filter((name) => !isKnown(name) && !nodes.has(name));
-    if (missing?.length) findings.push(report('slurm/undefined-node', valueOf(pair), `No NodeName line defines ${listed(missing)}. ${consequence}`));
+    if (missing?.length)
+      findings.push(
+        report(
+          'slurm/undefined-node',
+          valueOf(pair),
+          `No NodeName line defines ${listed(missing)}. ${consequence}`,
+        ),
+      );
     if (!missing && report === error && pair.value.includes('[') !== pair.value.includes(']')) {
-      findings.push(error('slurm/undefined-node', valueOf(pair), `With an unpaired bracket this names no node. ${STOPS}`));
+      findings.push(
+        error('slurm/undefined-node', valueOf(pair), `With an unpaired bracket this names no node. ${STOPS}`),
+      );
     }
   };
   const isAll = (name: string) => isAfterObserved(config.release) && name.toUpperCase() === 'ALL';
   const isSet = (name: string) => setNames.has(name) && usedSets.add(name).has(name);
   for (const pair of new Set(partitions.map(({ fields }) => fields.get('nodes')))) {
-    if (pair && pair.value.toUpperCase() !== 'ALL') check(pair, (name) => isSet(name) || isAll(name), STOPS, error);
+    if (pair && pair.value.toUpperCase() !== 'ALL')
+      check(pair, (name) => isSet(name) || isAll(name), STOPS, error);
   }
   for (const { head, fields } of nodeSets) {
     const [pair, isUsed] = [fields.get('nodes'), usedSets.has(head.value)];

@@ -1,6 +1,17 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, topOf } from '../config';
-import { addingLine, asObserved, error, inserting, isAfterObserved, quoted, removing, replacing, warning, type Finding } from '../findings';
+import {
+  addingLine,
+  asObserved,
+  error,
+  inserting,
+  isAfterObserved,
+  quoted,
+  removing,
+  replacing,
+  warning,
+  type Finding,
+} from '../findings';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { hasItem, itemsOf } from '../values/type';
@@ -10,13 +21,28 @@ import { isShared } from './node-gres';
 const STOPS = 'slurmctld will not start.';
 const DEFAULT_MAX_JOB_ID = 0x3ff0000;
 
-type Check = (get: (id: string) => Pair | undefined, cluster: Cluster) => readonly (Finding | false | undefined)[];
+type Check = (
+  get: (id: string) => Pair | undefined,
+  cluster: Cluster,
+) => readonly (Finding | false | undefined)[];
 
 /** The rules that join several keys. They need all of the configuration. */
 export function checkSettings(cluster: Cluster): Finding[] {
   if (!isWhole(cluster.config)) return [];
   const get = (id: string) => cluster.config.settings.get(id);
-  const checks = [identity, controllers, selection, gresTypes, preemption, priority, accounting, resourceWeights, containment, companions, powerSaving];
+  const checks = [
+    identity,
+    controllers,
+    selection,
+    gresTypes,
+    preemption,
+    priority,
+    accounting,
+    resourceWeights,
+    containment,
+    companions,
+    powerSaving,
+  ];
   return checks.flatMap((check) => check(get, cluster)).filter((finding) => !!finding);
 }
 
@@ -37,24 +63,37 @@ function onBoth(first: Pair, second: Pair | undefined, report: (pair: Pair) => F
 
 const identity: Check = (get, { config }) => {
   const missing = (key: string) => error('slurm/missing-key', topOf(config), `${key} is missing. ${STOPS}`);
-  return [!get('clustername') && missing('ClusterName'), !get('slurmctldhost') && !get('controlmachine') && missing('SlurmctldHost')];
+  return [
+    !get('clustername') && missing('ClusterName'),
+    !get('slurmctldhost') && !get('controlmachine') && missing('SlurmctldHost'),
+  ];
 };
 
 const controllers: Check = (get, { config }) => {
-  const hosts = config.statements.flatMap(({ pairs }) => (pairs[0]?.id === 'slurmctldhost' ? [pairs[0]] : []));
+  const hosts = config.statements.flatMap(({ pairs }) =>
+    pairs[0]?.id === 'slurmctldhost' ? [pairs[0]] : [],
+  );
   const [machine, backupAddress] = [get('controlmachine'), get('backupaddr')];
   if (hosts.length === 0) {
     return [
       backupAddress && !get('backupcontroller') && fatal(backupAddress, 'BackupAddr needs BackupController.'),
-      machine?.value.includes(',') && !get('controladdr') && fatal(machine, 'Several hosts here need ControlAddr.'),
+      machine?.value.includes(',') &&
+        !get('controladdr') &&
+        fatal(machine, 'Several hosts here need ControlAddr.'),
     ];
   }
   const seen = new Set<string | undefined>();
   const repeated = hosts.filter(({ value }) => seen.size === seen.add(value.split('(')[0]).size);
-  const old = ['controlmachine', 'controladdr', 'backupcontroller', 'backupaddr'].flatMap((id) => get(id) ?? []);
+  const old = ['controlmachine', 'controladdr', 'backupcontroller', 'backupaddr'].flatMap(
+    (id) => get(id) ?? [],
+  );
   return [
-    ...repeated.map((pair) => fatal(pair, 'This controller is named twice.', removing(pair, 'Remove this line'))),
-    ...old.map((pair) => logged(pair, `${pair.key} is ignored beside SlurmctldHost.`, removing(pair, `Remove ${pair.key}`))),
+    ...repeated.map((pair) =>
+      fatal(pair, 'This controller is named twice.', removing(pair, 'Remove this line')),
+    ),
+    ...old.map((pair) =>
+      logged(pair, `${pair.key} is ignored beside SlurmctldHost.`, removing(pair, `Remove ${pair.key}`)),
+    ),
   ];
 };
 
@@ -62,13 +101,33 @@ const selection: Check = (get, { selectType, nodes, config }) => {
   const [parameters, maxNodes] = [get('selecttypeparameters'), get('maxnodecount')];
   const hasUnit = /(^|,)CR_(core|cpu|socket|board)(_memory)?(,|$)/i.test(parameters?.value ?? '');
   const isLinear = selectType === 'select/linear';
-  const fix = (pair: Pair) => (get('selecttype') ? undefined : addingLine(pair, 'SelectType=select/cons_tres'));
-  const lacksUnit = parameters && selectType.startsWith('select/cons_') && !hasUnit && /CR_(memory|lln|pack|one|core_default)/i.test(parameters.value);
+  const fix = (pair: Pair) =>
+    get('selecttype') ? undefined : addingLine(pair, 'SelectType=select/cons_tres');
+  const lacksUnit =
+    parameters &&
+    selectType.startsWith('select/cons_') &&
+    !hasUnit &&
+    /CR_(memory|lln|pack|one|core_default)/i.test(parameters.value);
   return [
-    parameters && isLinear && hasUnit && fatal(parameters, 'select/linear hands out whole nodes, so this needs select/cons_tres.', fix(parameters)),
-    lacksUnit && asObserved(fatal(parameters, `${selectType} needs a unit here, such as CR_Core_Memory.`), config.release),
-    maxNodes && selectType !== 'select/cons_tres' && fatal(maxNodes, 'MaxNodeCount needs select/cons_tres.', fix(maxNodes)),
-    maxNodes && (parseInteger(maxNodes.value) ?? Infinity) < nodes.size && asObserved(fatal(maxNodes, `This file defines ${nodes.size} nodes, more than this.`), config.release),
+    parameters &&
+      isLinear &&
+      hasUnit &&
+      fatal(
+        parameters,
+        'select/linear hands out whole nodes, so this needs select/cons_tres.',
+        fix(parameters),
+      ),
+    lacksUnit &&
+      asObserved(
+        fatal(parameters, `${selectType} needs a unit here, such as CR_Core_Memory.`),
+        config.release,
+      ),
+    maxNodes &&
+      selectType !== 'select/cons_tres' &&
+      fatal(maxNodes, 'MaxNodeCount needs select/cons_tres.', fix(maxNodes)),
+    maxNodes &&
+      (parseInteger(maxNodes.value) ?? Infinity) < nodes.size &&
+      asObserved(fatal(maxNodes, `This file defines ${nodes.size} nodes, more than this.`), config.release),
   ];
 };
 
@@ -78,7 +137,8 @@ const gresTypes: Check = (get, cluster) => {
   const seen = new Set<string>();
   return itemsOf(pair.value).map(({ text, offset }) => {
     const at = valueOf(pair, offset, offset + text.length);
-    if (seen.size === seen.add(text).size) return warning('slurm/invalid-value', at, `${quoted(text)} is listed twice. Slurm logs an error.`);
+    if (seen.size === seen.add(text).size)
+      return warning('slurm/invalid-value', at, `${quoted(text)} is listed twice. Slurm logs an error.`);
     const lack = isShared(text) ? whatSharingLacks(cluster) : undefined;
     if (lack === undefined) return undefined;
     const select = get('selecttype');
@@ -99,7 +159,13 @@ const preemption: Check = (get, { config }) => {
   const has = (word: string) => hasItem(mode?.value, word);
   const suspends = has('suspend') || has('on');
   if (mode && suspends && !has('gang')) {
-    return [fatal(mode, 'SUSPEND needs GANG, which resumes the jobs.', inserting(mode.valueEnd, ',GANG', 'Add GANG'))];
+    return [
+      fatal(
+        mode,
+        'SUSPEND needs GANG, which resumes the jobs.',
+        inserting(mode.valueEnd, ',GANG', 'Add GANG'),
+      ),
+    ];
   }
   const acts = suspends || has('cancel') || has('requeue');
   const isOn = type?.value === 'preempt/qos' || type?.value === 'preempt/partition_prio';
@@ -108,17 +174,22 @@ const preemption: Check = (get, { config }) => {
     return onBoth(type, mode, (pair) => asObserved(fatal(pair, message), config.release));
   }
   if (!mode || !acts || (type && type.value !== 'preempt/none')) return [];
-  return onBoth(mode, type, (pair) => fatal(pair, 'This PreemptMode needs a PreemptType that turns preemption on.'));
+  return onBoth(mode, type, (pair) =>
+    fatal(pair, 'This PreemptMode needs a PreemptType that turns preemption on.'),
+  );
 };
 
 const priority: Check = (get, { config }) => {
   const halfLife = get('prioritydecayhalflife');
-  const weights = ['age', 'assoc', 'fairshare', 'jobsize', 'partition', 'qos'].flatMap((factor) => get(`priorityweight${factor}`) ?? []);
+  const weights = ['age', 'assoc', 'fairshare', 'jobsize', 'partition', 'qos'].flatMap(
+    (factor) => get(`priorityweight${factor}`) ?? [],
+  );
   const total = weights.reduce((sum, { value }) => sum + (parseInteger(value) ?? 0), 0);
   const last = weights.toSorted((a, b) => a.start - b.start).at(-1);
   const neverDecays = halfLife && /^[0:-]+$/.test(halfLife.value) && !get('priorityusageresetperiod');
   return [
-    neverDecays && asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
+    neverDecays &&
+      asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
     last && total >= 2 ** 32 && logged(last, 'The priority weights add up to more than a priority can hold.'),
   ];
 };
@@ -126,19 +197,36 @@ const priority: Check = (get, { config }) => {
 const accounting: Check = (get, { config }) => {
   const type = get('accountingstoragetype')?.value ?? 'accounting_storage/none';
   if (type !== 'accounting_storage/none') return [];
-  const [enforce, tres, gather] = [get('accountingstorageenforce'), get('accountingstoragetres'), get('jobacctgathertype')];
+  const [enforce, tres, gather] = [
+    get('accountingstorageenforce'),
+    get('accountingstoragetres'),
+    get('jobacctgathertype'),
+  ];
   const needs = 'needs AccountingStorageType=accounting_storage/slurmdbd.';
-  const isLost = gather && !gather.value.endsWith('/none') && (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
+  const isLost =
+    gather &&
+    !gather.value.endsWith('/none') &&
+    (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
   return [
     enforce && logged(enforce, `AccountingStorageEnforce ${needs}`),
-    tres && /(^|,)(gres|license|bb|ic)\//i.test(tres.value) && asObserved(fatal(tres, `Tracking further resources ${needs}`), config.release),
-    isLost && !isAfterObserved(config.release) && logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
+    tres &&
+      /(^|,)(gres|license|bb|ic)\//i.test(tres.value) &&
+      asObserved(fatal(tres, `Tracking further resources ${needs}`), config.release),
+    isLost &&
+      !isAfterObserved(config.release) &&
+      logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
   ];
 };
 
 const resourceWeights: Check = (get, { partitions, nodeLines, config }) => {
-  const tracked = new Set(itemsOf(`cpu,mem,energy,node,billing,fs/disk,vmem,pages,${get('accountingstoragetres')?.value ?? ''}`.toLowerCase()).map(({ text }) => text));
-  const isMultifactor = (get('prioritytype')?.value ?? (isAtLeast(config.release, '23.11') ? 'multifactor' : '')).endsWith('multifactor');
+  const tracked = new Set(
+    itemsOf(
+      `cpu,mem,energy,node,billing,fs/disk,vmem,pages,${get('accountingstoragetres')?.value ?? ''}`.toLowerCase(),
+    ).map(({ text }) => text),
+  );
+  const isMultifactor = (
+    get('prioritytype')?.value ?? (isAtLeast(config.release, '23.11') ? 'multifactor' : '')
+  ).endsWith('multifactor');
   const pairs = new Set([
     ...partitions.map(({ fields }) => fields.get('tresbillingweights')),
     ...nodeLines.map(({ fields }) => fields.get('tresweights')),
@@ -149,7 +237,12 @@ const resourceWeights: Check = (get, { partitions, nodeLines, config }) => {
   return [...pairs].flatMap((pair) =>
     itemsOf(pair?.value ?? '').map(({ text, offset }) => {
       const [name = '', weight] = text.split('=');
-      if (!pair || tracked.has(name.trim().toLowerCase()) || (weight === undefined && pair.id !== 'priorityweighttres')) return undefined;
+      if (
+        !pair ||
+        tracked.has(name.trim().toLowerCase()) ||
+        (weight === undefined && pair.id !== 'priorityweighttres')
+      )
+        return undefined;
       const message = `${quoted(name)} has a weight but is not in AccountingStorageTRES. slurmctld ${report === error ? 'will' : 'may'} not start.`;
       return report('slurm/conflict', valueOf(pair, offset, offset + name.length), message);
     }),
@@ -165,22 +258,41 @@ const containment: Check = (get, { config }) => {
     return [isPrivate && fatal(container, 'job_container/tmpfs needs PrologFlags=Contain.')];
   }
   if (!tracker || !/\/(linuxproc|pgid)$/.test(tracker.value)) return [];
-  const fix = (pair: Pair) => (pair === tracker ? replacing(valueOf(tracker), 'proctrack/cgroup') : undefined);
+  const fix = (pair: Pair) =>
+    pair === tracker ? replacing(valueOf(tracker), 'proctrack/cgroup') : undefined;
   return hasX11 && tracker.value.endsWith('linuxproc')
-    ? onBoth(flags, tracker, (pair) => fatal(pair, 'PrologFlags=X11 cannot go with proctrack/linuxproc.', fix(pair)))
-    : onBoth(flags, tracker, (pair) => logged(pair, 'For pam_slurm_adopt, PrologFlags=Contain needs proctrack/cgroup.', fix(pair)));
+    ? onBoth(flags, tracker, (pair) =>
+        fatal(pair, 'PrologFlags=X11 cannot go with proctrack/linuxproc.', fix(pair)),
+      )
+    : onBoth(flags, tracker, (pair) =>
+        logged(pair, 'For pam_slurm_adopt, PrologFlags=Contain needs proctrack/cgroup.', fix(pair)),
+      );
 };
 
 const companions: Check = (get, { config }) => {
   const [mcs, mcsParameters, logLevel] = [get('mcsplugin'), get('mcsparameters'), get('slurmschedloglevel')];
-  const [firstId, lastId, frontEnd] = [get('firstjobid'), get('maxjobid'), config.statements.find(({ pairs }) => pairs[0]?.id === 'frontendname')?.pairs[0]];
-  const areIdsCrossed = (parseInteger(firstId?.value) ?? 1) > (parseInteger(lastId?.value) ?? DEFAULT_MAX_JOB_ID);
+  const [firstId, lastId, frontEnd] = [
+    get('firstjobid'),
+    get('maxjobid'),
+    config.statements.find(({ pairs }) => pairs[0]?.id === 'frontendname')?.pairs[0],
+  ];
+  const areIdsCrossed =
+    (parseInteger(firstId?.value) ?? 1) > (parseInteger(lastId?.value) ?? DEFAULT_MAX_JOB_ID);
   return [
     mcsParameters && !mcs && fatal(mcsParameters, 'MCSParameters needs an MCSPlugin.'),
-    mcs?.value === 'mcs/group' && !mcsParameters && fatal(mcs, 'mcs/group needs its groups in MCSParameters.'),
-    logLevel && Boolean(parseInteger(logLevel.value)) && !get('slurmschedlogfile') && fatal(logLevel, 'This needs SlurmSchedLogFile.'),
-    ...(firstId && areIdsCrossed ? onBoth(firstId, lastId, (pair) => fatal(pair, 'FirstJobId is above MaxJobId.')) : []),
-    frontEnd && !isAtLeast(config.release, '25.05') && error('slurm/conflict', keyOf(frontEnd), `Unless Slurm was built with --enable-front-end, ${STOPS}`),
+    mcs?.value === 'mcs/group' &&
+      !mcsParameters &&
+      fatal(mcs, 'mcs/group needs its groups in MCSParameters.'),
+    logLevel &&
+      Boolean(parseInteger(logLevel.value)) &&
+      !get('slurmschedlogfile') &&
+      fatal(logLevel, 'This needs SlurmSchedLogFile.'),
+    ...(firstId && areIdsCrossed
+      ? onBoth(firstId, lastId, (pair) => fatal(pair, 'FirstJobId is above MaxJobId.'))
+      : []),
+    frontEnd &&
+      !isAtLeast(config.release, '25.05') &&
+      error('slurm/conflict', keyOf(frontEnd), `Unless Slurm was built with --enable-front-end, ${STOPS}`),
   ];
 };
 
@@ -188,6 +300,9 @@ const powerSaving: Check = (get, { partitions, config }) => {
   const missing = ['SuspendProgram', 'ResumeProgram'].filter((key) => !get(key.toLowerCase()));
   if (missing.length === 0 || isAtLeast(config.release, '26.05')) return [];
   return [...new Set([get('suspendtime'), ...partitions.map(({ fields }) => fields.get('suspendtime'))])].map(
-    (pair) => pair && /^\d/.test(pair.value) && logged(pair, `Power saving stays off without ${missing.join(' and ')}.`),
+    (pair) =>
+      pair &&
+      /^\d/.test(pair.value) &&
+      logged(pair, `Power saving stays off without ${missing.join(' and ')}.`),
   );
 };

@@ -26,5 +26,9 @@ export function checkSlurmConf(config: Config, workspace: Workspace): Finding[] 
   // Without a gres.conf here, each node may have its own, so nothing is said of their devices.
   const gres = configBeside(config.root.path, GRES_CONF, workspace);
   const database = configBeside(config.root.path, SLURMDBD_CONF, workspace);
-  return [...own, ...(gres ? checkWithCluster(gres, cluster) : []), ...(database ? checkPorts(database, config) : [])];
+  return [
+    ...own,
+    ...(gres ? checkWithCluster(gres, cluster) : []),
+    ...(database ? checkPorts(database, config) : []),
+  ];
 }

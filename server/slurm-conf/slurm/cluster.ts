@@ -57,16 +57,18 @@ function readCluster(config: Config): Cluster {
   const gresByText = new Map<string, NodeGres[]>();
   const nodes = new Map<string, NodeLine>();
   let isComplete = isWhole(config);
-  const nodeLines = nodeRecords.filter((record) => !isDefault(record)).map(({ head, statement, fields }) => {
-    const names = expander.expand(head);
-    isComplete &&= names !== undefined;
-    const text = fields.get('gres')?.value ?? '';
-    const gres = gresByText.get(text) ?? parseNodeGres(text);
-    gresByText.set(text, gres);
-    const line = { head, statement, fields, names: names ?? [], shape: shapeOf(fields), gres };
-    for (const name of line.names) if (!nodes.has(name)) nodes.set(name, line);
-    return line;
-  });
+  const nodeLines = nodeRecords
+    .filter((record) => !isDefault(record))
+    .map(({ head, statement, fields }) => {
+      const names = expander.expand(head);
+      isComplete &&= names !== undefined;
+      const text = fields.get('gres')?.value ?? '';
+      const gres = gresByText.get(text) ?? parseNodeGres(text);
+      gresByText.set(text, gres);
+      const line = { head, statement, fields, names: names ?? [], shape: shapeOf(fields), gres };
+      for (const name of line.names) if (!nodes.has(name)) nodes.set(name, line);
+      return line;
+    });
   const gresTypes = config.settings.get('grestypes');
   const defaultSelectType = isAtLeast(config.release, '23.11') ? 'select/cons_tres' : 'select/linear';
   return {
@@ -92,7 +94,8 @@ function definitionsOf({ statements, format }: Config, id: string): Definition[]
     const [head] = statement.pairs;
     if (head?.id !== id || head.lacksValue || head.start > statement.start) continue;
     const fields = new Map(defaults);
-    for (const pair of statement.pairs) if (known?.has(pair.id) && !pair.lacksValue) fields.set(pair.id, pair);
+    for (const pair of statement.pairs)
+      if (known?.has(pair.id) && !pair.lacksValue) fields.set(pair.id, pair);
     const definition = { head, statement, fields };
     if (isDefault(definition)) defaults = fields;
     definitions.push(definition);

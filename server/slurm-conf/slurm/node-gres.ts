@@ -13,7 +13,10 @@ export interface NodeGres {
 /** Reads `gpu:a100:4(S:0-1),bandwidth:no_consume:4G`. */
 export function parseNodeGres(value: string): NodeGres[] {
   return [...value.matchAll(/(?:[^,(]|\([^()]*\)?)+/g)].map(({ 0: text, index: offset }) => {
-    const [name = '', ...parts] = text.replace(/\(.*/s, '').split(':').filter((part) => part !== 'no_consume');
+    const [name = '', ...parts] = text
+      .replace(/\(.*/s, '')
+      .split(':')
+      .filter((part) => part !== 'no_consume');
     const last = /^[\d-]/.test(parts.at(-1) ?? '') ? parts.pop() : undefined;
     const type = parts[0] === '' ? undefined : parts[0];
     return { item: { text, offset }, name, type, count: last === undefined ? 1 : parseCount(last) };

@@ -12,17 +12,29 @@ import { isYes } from '../values/common';
 import { parseInteger } from '../values/numbers';
 
 /** Each Archive key, with the word in its Purge keys. */
-const ARCHIVES = { Events: 'Event', Jobs: 'Job', Resvs: 'Resv', Steps: 'Step', Suspend: 'Suspend', TXN: 'TXN', Usage: 'Usage' };
+const ARCHIVES = {
+  Events: 'Event',
+  Jobs: 'Job',
+  Resvs: 'Resv',
+  Steps: 'Step',
+  Suspend: 'Suspend',
+  TXN: 'TXN',
+  Usage: 'Usage',
+};
 const [GROUP_READS, OTHERS_READ] = [0o040, 0o004];
 
 export function checkSlurmdbdConf(config: Config, workspace: Workspace): Finding[] {
   const controller = configBeside(config.root.path, SLURM_CONF, workspace);
-  const included = isAtLeast(config.release, '23.02') ? config.inclusions.map(({ document }) => document) : [];
+  const included = isAtLeast(config.release, '23.02')
+    ? config.inclusions.map(({ document }) => document)
+    : [];
   return [
     ...review(config).findings,
     ...(isWhole(config) ? [...checkRequired(config), ...checkArchives(config)] : []),
     ...(controller ? checkPorts(config, controller) : []),
-    ...[...new Set([config.root, ...included])].flatMap((document) => checkPermissions(document, config, workspace)),
+    ...[...new Set([config.root, ...included])].flatMap((document) =>
+      checkPermissions(document, config, workspace),
+    ),
   ];
 }
 
@@ -30,7 +42,10 @@ export function checkSlurmdbdConf(config: Config, workspace: Workspace): Finding
 export function checkPorts(database: Config, controller: Config): Finding[] {
   const type = controller.settings.get('accountingstoragetype')?.value;
   if (type !== 'accounting_storage/slurmdbd' || !isWhole(database) || !isWhole(controller)) return [];
-  const [listens, calls] = [database.settings.get('dbdport'), controller.settings.get('accountingstorageport')];
+  const [listens, calls] = [
+    database.settings.get('dbdport'),
+    controller.settings.get('accountingstorageport'),
+  ];
   const portOf = (pair: Pair | undefined) => (pair ? parseInteger(pair.value) : DEFAULT_DBD_PORT);
   const [ours, theirs] = [portOf(listens), portOf(calls)];
   if (ours === undefined || theirs === undefined || ours === theirs) return [];
@@ -41,7 +56,10 @@ export function checkPorts(database: Config, controller: Config): Finding[] {
       other: at && { at, message: 'The other port.' },
     });
   const top = topOf(database);
-  const unset = { fix: addingLine(top, `DbdPort=${theirs}`), other: calls && { at: calls, message: 'The other port.' } };
+  const unset = {
+    fix: addingLine(top, `DbdPort=${theirs}`),
+    other: calls && { at: calls, message: 'The other port.' },
+  };
   return [
     listens ? report(listens, theirs, calls) : warning('slurmdbd/port-mismatch', top, message, unset),
     ...(calls ? [report(calls, ours, listens)] : []),
@@ -53,11 +71,17 @@ function checkRequired(config: Config): Finding[] {
   const findings: Finding[] = [];
   if (!config.settings.has('storagetype')) {
     const fix = addingLine(at, 'StorageType=accounting_storage/mysql');
-    findings.push(error('slurm/missing-key', at, 'StorageType is missing. slurmdbd will not start.', { fix }));
+    findings.push(
+      error('slurm/missing-key', at, 'StorageType is missing. slurmdbd will not start.', { fix }),
+    );
   }
   if (!config.settings.has('dbdhost')) {
     const fix = addingLine(at, 'DbdHost=localhost');
-    findings.push(warning('slurm/missing-key', at, 'DbdHost is missing. slurmdbd logs an error and uses localhost.', { fix }));
+    findings.push(
+      warning('slurm/missing-key', at, 'DbdHost is missing. slurmdbd logs an error and uses localhost.', {
+        fix,
+      }),
+    );
   }
   return findings;
 }
@@ -76,7 +100,11 @@ function checkArchives({ settings }: Config): Finding[] {
 function checkPermissions(document: Document, config: Config, workspace: Workspace): Finding[] {
   workspace.dependOn(document.path);
   const mode = modeOf(document.path);
-  if (mode === undefined || (mode & (isAtLeast(config.release, '23.02') ? OTHERS_READ : OTHERS_READ | GROUP_READS)) === 0) return [];
+  if (
+    mode === undefined ||
+    (mode & (isAtLeast(config.release, '23.02') ? OTHERS_READ : OTHERS_READ | GROUP_READS)) === 0
+  )
+    return [];
   const password = config.settings.get('storagepass');
   const hasPassword = password?.document === document;
   const at = hasPassword ? keyOf(password) : topOf({ ...config, root: document });

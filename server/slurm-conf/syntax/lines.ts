@@ -11,7 +11,7 @@ export interface LogicalLine extends Span {
 
 /** Calls `visit` for each line. A line's span ends before the comment of its last physical line. */
 export function forEachLine(text: string, visit: (line: LogicalLine) => void): void {
-  for (let start = 0; start <= text.length; ) {
+  for (let start = 0; start <= text.length;) {
     const end = endOfLine(text, start);
     const physical = text.slice(start, end);
     const hash = physical.indexOf('#');

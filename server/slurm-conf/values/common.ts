@@ -44,7 +44,8 @@ export function eachMatching(label: string, pattern: RegExp, outcome: Outcome): 
 }
 
 export function time(outcome: Outcome): ValueType {
-  const label = 'a time: minutes, minutes:seconds, hours:minutes:seconds, days-hours[:minutes[:seconds]] or UNLIMITED';
+  const label =
+    'a time: minutes, minutes:seconds, hours:minutes:seconds, days-hours[:minutes[:seconds]] or UNLIMITED';
   const check = (value: string): Fault | undefined =>
     /^(-1|infinite|unlimited|\d+(-\d*)?(:\d*){0,2})$/i.test(value)
       ? undefined
@@ -54,18 +55,27 @@ export function time(outcome: Outcome): ValueType {
 
 export function hostlist(outcome: Outcome, names: ValueType['names'] = 'nodes'): ValueType {
   const label = names === 'nodes' ? 'a hostlist, such as node[01-16]' : 'a path, which may end in a range';
-  return { label, names, isList: true, check: (value, release) => {
-    if (!/[[\]]/.test(value)) return undefined;
-    const parsed = tryParseHostlist(value);
-    if (parsed instanceof HostlistError) {
-      // Slurm makes a name such as `node]` of an unclosed range, and fails only when that is looked up.
-      const isUnpaired = value.includes('[') !== value.includes(']');
-      return { outcome: isUnpaired && names === 'nodes' ? 'silent' : outcome, message: withoutPassword(parsed.message) };
-    }
-    if (parsed.every(({ groups, tail }) => groups.length === 0 || tail === '')) return undefined;
-    if (isAfterObserved(release)) return { outcome: 'unsure', message: 'Slurm 22.05 allows no text after the last range.' };
-    return { outcome, message: 'A name cannot go on after its last range.' };
-  } };
+  return {
+    label,
+    names,
+    isList: true,
+    check: (value, release) => {
+      if (!/[[\]]/.test(value)) return undefined;
+      const parsed = tryParseHostlist(value);
+      if (parsed instanceof HostlistError) {
+        // Slurm makes a name such as `node]` of an unclosed range, and fails only when that is looked up.
+        const isUnpaired = value.includes('[') !== value.includes(']');
+        return {
+          outcome: isUnpaired && names === 'nodes' ? 'silent' : outcome,
+          message: withoutPassword(parsed.message),
+        };
+      }
+      if (parsed.every(({ groups, tail }) => groups.length === 0 || tail === '')) return undefined;
+      if (isAfterObserved(release))
+        return { outcome: 'unsure', message: 'Slurm 22.05 allows no text after the last range.' };
+      return { outcome, message: 'A name cannot go on after its last range.' };
+    },
+  };
 }
 
 export const debugLevel = oneOf(
@@ -98,7 +108,12 @@ export const debugFlags = refined(
   (value, release) => {
     const item = itemsOf(value).find(({ text }) => text.toLowerCase() === 'task');
     if (!item || release === '21.08') return undefined;
-    return { outcome: 'logged', item, message: 'The Task flag has become CPU_Bind.', replacement: 'CPU_Bind' };
+    return {
+      outcome: 'logged',
+      item,
+      message: 'The Task flag has become CPU_Bind.',
+      replacement: 'CPU_Bind',
+    };
   },
 );
 

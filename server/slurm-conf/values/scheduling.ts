@@ -3,10 +3,18 @@ import { eachMatching, matching } from './common';
 import { itemsOf, type Fault, type Outcome, type ValueType } from './type';
 import { listOf, oneOf, options, refined } from './words';
 
-export const suspendTime = matching('a number of seconds, or INFINITE', /^(-?\d+|infinite|unlimited|none)$/i, 'silent');
+export const suspendTime = matching(
+  'a number of seconds, or INFINITE',
+  /^(-?\d+|infinite|unlimited|none)$/i,
+  'silent',
+);
 
 export function tresWeights(outcome: Outcome): ValueType {
-  return eachMatching('a weight, such as CPU=1.0 or Mem=0.25G', /^\s*[^=\s]+=[+-]?[\d.]*(e[+-]?\d+)?([kmgtp].*)?$/i, outcome);
+  return eachMatching(
+    'a weight, such as CPU=1.0 or Mem=0.25G',
+    /^\s*[^=\s]+=[+-]?[\d.]*(e[+-]?\d+)?([kmgtp].*)?$/i,
+    outcome,
+  );
 }
 
 export const preemptMode = refined(
@@ -24,7 +32,13 @@ export const preemptMode = refined(
   ),
   (value) => {
     const item = itemsOf(value).filter(({ text }) => !/^(gang|within|priority)$/i.test(text))[1];
-    return item && { outcome: 'fatal', item, message: 'Only one of OFF, CANCEL, REQUEUE and SUSPEND may be given.' };
+    return (
+      item && {
+        outcome: 'fatal',
+        item,
+        message: 'Only one of OFF, CANCEL, REQUEUE and SUSPEND may be given.',
+      }
+    );
   },
 );
 
@@ -36,8 +50,16 @@ export const selectParameters = refined(
     { unknown: 'fatal', also: /^CR_Board(_Memory)?$/i },
   ),
   (value) => {
-    const item = itemsOf(value).filter(({ text }) => /^CR_((core|cpu|socket|board)(_memory)?|memory)$/i.test(text))[1];
-    return item && { outcome: 'fatal', item, message: 'Only one unit may be given. For cores and memory, write CR_Core_Memory.' };
+    const item = itemsOf(value).filter(({ text }) =>
+      /^CR_((core|cpu|socket|board)(_memory)?|memory)$/i.test(text),
+    )[1];
+    return (
+      item && {
+        outcome: 'fatal',
+        item,
+        message: 'Only one unit may be given. For cores and memory, write CR_Core_Memory.',
+      }
+    );
   },
 );
 
@@ -83,6 +105,9 @@ export const schedulerParameters = refined(
   (value) =>
     itemsOf(value).flatMap((item): Fault[] => {
       const [name = '', amount] = item.text.toLowerCase().split('=');
+      if (name === 'max_script_size' && Number(amount) > 512 * 2 ** 20) {
+        return [{ outcome: 'fatal', item, message: 'max_script_size cannot be above 512 MiB.' }];
+      }
       const range = RANGES.get(name);
       if (!range || amount === undefined) return [];
       const [min, max] = range;

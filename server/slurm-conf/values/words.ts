@@ -21,6 +21,8 @@ export type WordList = string | Readonly<Record<string, string>>;
 export interface WordRules {
   /** What Slurm does with a word that it does not know. */
   readonly unknown: Outcome;
+  /** What it does with a near miss, where that is more certain. */
+  readonly misspelt?: Outcome;
   /** Spellings that pass but are not offered. */
   readonly also?: RegExp;
   readonly keepsCase?: boolean;
@@ -102,7 +104,12 @@ function stem(text: string): string {
   return equals < 0 ? text : text.slice(0, equals);
 }
 
-function checkWord(item: Item, words: readonly Word[], rules: WordRules, release: Release): Fault | undefined {
+function checkWord(
+  item: Item,
+  words: readonly Word[],
+  rules: WordRules,
+  release: Release,
+): Fault | undefined {
   const word = wordFor(item.text, words, rules.keepsCase);
   const isWhole = word?.name.endsWith('=') === true || !item.text.includes('=') || rules.isOpen;
   if (word && isWhole) {
@@ -114,18 +121,32 @@ function checkWord(item: Item, words: readonly Word[], rules: WordRules, release
   return unknownWord(item, words, rules, release);
 }
 
-function unknownWord(item: Item, words: readonly Word[], rules: WordRules, release: Release): Fault | undefined {
+function unknownWord(
+  item: Item,
+  words: readonly Word[],
+  rules: WordRules,
+  release: Release,
+): Fault | undefined {
   const typed = stem(item.text);
   const names = words.filter((word) => isOffered(word, release)).map(({ name }) => stem(name));
   const meant = nearMiss(typed, names);
   if (meant !== undefined && meant !== typed) {
     const message = `Slurm does not know ${quoted(typed)} here. Did you mean ${meant}?`;
-    return { outcome: rules.unknown, item: { ...item, text: typed }, message, replacement: meant };
+    return {
+      outcome: rules.misspelt ?? rules.unknown,
+      item: { ...item, text: typed },
+      message,
+      replacement: meant,
+    };
   }
   if (rules.isOpen) return undefined;
   const choice = names.length <= MAX_WORDS_IN_MESSAGE ? ` Use one of: ${names.join(', ')}.` : '';
   if (rules.isComplete || !isAfterObserved(release)) {
-    return { outcome: rules.unknown, item, message: `Slurm does not know ${quoted(item.text)} here.${choice}` };
+    return {
+      outcome: rules.unknown,
+      item,
+      message: `Slurm does not know ${quoted(item.text)} here.${choice}`,
+    };
   }
   const message = `Trellis does not know ${quoted(item.text)} here; check that Slurm ${release} has it.${choice}`;
   return { outcome: 'unsure', item, message };

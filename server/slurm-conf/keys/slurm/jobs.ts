@@ -28,20 +28,36 @@ const launchParameters = refined(
       : undefined,
 );
 const taskParameters = refined(
-  listOf('Cores None Sockets Threads SlurmdOffSpec Verbose Autobind= +OOMKillStep +SlurmdSpecOverride', { unknown: 'fatal', also: /^(boards|ldoms)$/i }),
+  listOf('Cores None Sockets Threads SlurmdOffSpec Verbose Autobind= +OOMKillStep +SlurmdSpecOverride', {
+    unknown: 'fatal',
+    also: /^(boards|ldoms)$/i,
+  }),
   (value) => {
     const items = itemsOf(value);
     const second = items.filter(({ text }) => /^(cores|none|sockets|threads)$/i.test(text))[1];
-    if (second) return { outcome: 'fatal', item: second, message: 'Only one of Cores, None, Sockets and Threads may be given.' };
+    if (second)
+      return {
+        outcome: 'fatal',
+        item: second,
+        message: 'Only one of Cores, None, Sockets and Threads may be given.',
+      };
     const item = items.find(({ text }) => /^autobind(?!=(none|threads|cores|sockets)$)/i.test(text));
     return item && { outcome: 'fatal', item, message: 'Autobind takes none, threads, cores or sockets.' };
   },
 );
-const mpi = refined(oneOf('none pmi2 pmix cray_shasta', { unknown: 'unsure', also: /^(mpi\/|pmix_v\d|openmpi$)/ }), (value) =>
-  value === 'openmpi' ? { outcome: 'logged', message: 'The openmpi plugin is gone.', replacement: 'none' } : undefined,
+const mpi = refined(
+  oneOf('none pmi2 pmix cray_shasta', { unknown: 'unsure', also: /^(mpi\/|pmix_v\d|openmpi$)/ }),
+  (value) =>
+    value === 'openmpi'
+      ? { outcome: 'logged', message: 'The openmpi plugin is gone.', replacement: 'none' }
+      : undefined,
 );
-const exitCodes: ValueType = refined(eachMatching('an exit code or a range of them', /^\[?\d+(-\d+)?\]?$/, 'logged'), (value) =>
-  value.split(/\D/).some((code) => Number(code) > 255) ? { outcome: 'logged', message: 'Exit codes end at 255.' } : undefined,
+const exitCodes: ValueType = refined(
+  eachMatching('an exit code or a range of them', /^\[?\d+(-\d+)?\]?$/, 'logged'),
+  (value) =>
+    value.split(/\D/).some((code) => Number(code) > 255)
+      ? { outcome: 'logged', message: 'Exit codes end at 255.' }
+      : undefined,
 );
 /** Only slurmd and srun load these, so the controller starts whatever they say. */
 const onNodes = { unknown: 'unsure' } as const;
@@ -50,61 +66,161 @@ const siteMade = { unknown: 'unsure', isList: true, allowsBare: true } as const;
 const repeats = { repeatsSince: '24.05' } as const;
 
 export const JOB_KEYS: KeyRows = {
-  BatchStartTimeout: [seconds, 'How long a batch job may take to launch before it counts as lost.', { default: '10' }],
-  BcastExclude: [eachMatching('an absolute path, or none', /^(\/|none$)/i, 'fatal'), 'Folders whose libraries sbcast does not send along.', { default: '/lib,/usr/lib,/lib64,/usr/lib64' }],
+  BatchStartTimeout: [
+    seconds,
+    'How long a batch job may take to launch before it counts as lost.',
+    { default: '10' },
+  ],
+  BcastExclude: [
+    eachMatching('an absolute path, or none', /^(\/|none$)/i, 'fatal'),
+    'Folders whose libraries sbcast does not send along.',
+    { default: '/lib,/usr/lib,/lib64,/usr/lib64' },
+  ],
   BcastParameters: [options('DestDir= Compression= send_libs'), 'Defaults for sbcast and `srun --bcast`.'],
   CliFilterParameters: [list, 'Options for the `CliFilterPlugins`.', { since: '25.11' }],
-  CliFilterPlugins: [plugin('cli_filter', 'lua syslog user_defaults none', siteMade), 'Plugins that see and change options inside sbatch, srun and salloc.'],
+  CliFilterPlugins: [
+    plugin('cli_filter', 'lua syslog user_defaults none', siteMade),
+    'Plugins that see and change options inside sbatch, srun and salloc.',
+  ],
   CpuFreqDef: [oneOf(GOVERNORS, governorRules), 'The CPU governor for steps that name none.'],
   CpuFreqGovernors: [listOf(GOVERNORS, governorRules), 'The CPU governors that users may choose.'],
   DisableRootJobs: [boolean, 'Refuse jobs from root.', { default: 'no' }],
   Epilog: [program, 'Runs as root on each node of a job when it ends. A failure drains the node.', repeats],
-  EpilogMsgTime: [integer(32, 'microseconds'), "The time that the controller needs for one node's end-of-epilog message; they are spread out by it.", { default: '2000' }],
+  EpilogMsgTime: [
+    integer(32, 'microseconds'),
+    "The time that the controller needs for one node's end-of-epilog message; they are spread out by it.",
+    { default: '2000' },
+  ],
   EpilogSlurmctld: [program, 'Runs on the controller when a job ends.', repeats],
   EpilogTimeout: [seconds, 'How long an epilog may run.', { since: '25.05' }],
-  GetEnvTimeout: [seconds, "How long `--get-user-env` waits for the user's login environment.", { default: '2', defunct: { since: '25.05' } }],
+  GetEnvTimeout: [
+    seconds,
+    "How long `--get-user-env` waits for the user's login environment.",
+    { default: '2', defunct: { since: '25.05' } },
+  ],
   GpuFreqDef: [text, 'The GPU frequency for steps that name none, such as `high,memory=high`.'],
-  InactiveLimit: [seconds, 'How long an srun or salloc may be unreachable before its job is ended.', { default: '0, which is no limit' }],
-  InteractiveStepOptions: [text, 'The srun options for the shell that salloc starts under `use_interactive_step`.', { default: '--interactive --preserve-env --pty $SHELL' }],
-  JobContainerType: [plugin('job_container', 'none tmpfs cncu', { ...onNodes, also: /^namespace\// }), 'Gives each job private mounts, such as its own /tmp.', { defunct: { since: '25.11', renamedTo: 'NamespaceType' } }],
-  JobFileAppend: [zeroOrOne, "With 1, a job's output files are appended to instead of emptied.", { default: '0' }],
+  InactiveLimit: [
+    seconds,
+    'How long an srun or salloc may be unreachable before its job is ended.',
+    { default: '0, which is no limit' },
+  ],
+  InteractiveStepOptions: [
+    text,
+    'The srun options for the shell that salloc starts under `use_interactive_step`.',
+    { default: '--interactive --preserve-env --pty $SHELL' },
+  ],
+  JobContainerType: [
+    plugin('job_container', 'none tmpfs cncu', { ...onNodes, also: /^namespace\// }),
+    'Gives each job private mounts, such as its own /tmp.',
+    { defunct: { since: '25.11', renamedTo: 'NamespaceType' } },
+  ],
+  JobFileAppend: [
+    zeroOrOne,
+    "With 1, a job's output files are appended to instead of emptied.",
+    { default: '0' },
+  ],
   JobRequeue: [zeroOrOne, 'With 1, batch jobs may be requeued unless they say otherwise.', { default: '1' }],
-  JobSubmitPlugins: [plugin('job_submit', 'lua all_partitions defaults logging partition pbs require_timelimit throttle cray_aries', siteMade), 'Plugins that check and change jobs as the controller receives them.'],
+  JobSubmitPlugins: [
+    plugin(
+      'job_submit',
+      'lua all_partitions defaults logging partition pbs require_timelimit throttle cray_aries',
+      { ...siteMade, misspelt: 'fatal' },
+    ),
+    'Plugins that check and change jobs as the controller receives them.',
+  ],
   KillOnBadExit: [zeroOrOne, 'With 1, a step ends as soon as one of its tasks fails.', { default: '0' }],
   KillWait: [seconds, 'The time between SIGTERM and SIGKILL when a job is ended.', { default: '30' }],
   LaunchParameters: [launchParameters, 'Options for how steps are started.'],
-  LaunchType: [plugin('launch', 'slurm', onNodes), 'How tasks are started. There is only one way.', { default: 'launch/slurm' }],
+  LaunchType: [
+    plugin('launch', 'slurm', onNodes),
+    'How tasks are started. There is only one way.',
+    { default: 'launch/slurm' },
+  ],
   MpiDefault: [mpi, 'The MPI support that srun gives unless told otherwise.', { default: 'none' }],
   MpiParams: [list, 'Options for MPI, such as `ports=12000-12999`.'],
-  NamespaceType: [text, 'The plugin that gives each job private namespaces, such as `namespace/tmpfs`.', { since: '25.11' }],
-  PlugStackConfig: [path, 'The file that lists SPANK plugins.', { default: 'plugstack.conf beside this file' }],
+  NamespaceType: [
+    text,
+    'The plugin that gives each job private namespaces, such as `namespace/tmpfs`.',
+    { since: '25.11' },
+  ],
+  PlugStackConfig: [
+    path,
+    'The file that lists SPANK plugins.',
+    { default: 'plugstack.conf beside this file' },
+  ],
   PrEpParameters: [text, 'Options for the `PrEpPlugins`.'],
-  PrEpPlugins: [plugin('prep', 'script', siteMade), 'Plugins that run at the times of prologs and epilogs.', { default: 'prep/script' }],
-  ProctrackType: [plugin('proctrack', 'cgroup linuxproc pgid cray_aries', onNodes), "How a job's processes are found.", { default: 'proctrack/cgroup' }],
-  Prolog: [program, "Runs as root on each node before a job's first step there. A failure drains the node.", repeats],
+  PrEpPlugins: [
+    plugin('prep', 'script', { ...siteMade, misspelt: 'fatal' }),
+    'Plugins that run at the times of prologs and epilogs.',
+    { default: 'prep/script' },
+  ],
+  ProctrackType: [
+    plugin('proctrack', 'cgroup linuxproc pgid cray_aries', onNodes),
+    "How a job's processes are found.",
+    { default: 'proctrack/cgroup' },
+  ],
+  Prolog: [
+    program,
+    "Runs as root on each node before a job's first step there. A failure drains the node.",
+    repeats,
+  ],
   PrologEpilogTimeout: [seconds, 'How long a prolog or an epilog may run.', { default: 'no limit' }],
   PrologFlags: [prologFlags, 'When the prolog runs, and what is set up with it.'],
   PrologSlurmctld: [program, 'Runs on the controller before a job starts.', repeats],
   PrologTimeout: [seconds, 'How long a prolog may run.', { since: '25.05' }],
-  PropagatePrioProcess: [integer(16, undefined, { max: 2, outcome: 'fatal' }), "With 1 or 2, tasks take the nice value of the submitting process; 2 keeps them below slurmd.", { default: '0' }],
-  PropagateResourceLimits: [limits, 'The ulimits that jobs take from the submitting shell.', { default: 'ALL' }],
+  PropagatePrioProcess: [
+    integer(16, undefined, { max: 2, outcome: 'fatal' }),
+    'With 1 or 2, tasks take the nice value of the submitting process; 2 keeps them below slurmd.',
+    { default: '0' },
+  ],
+  PropagateResourceLimits: [
+    limits,
+    'The ulimits that jobs take from the submitting shell.',
+    { default: 'ALL' },
+  ],
   PropagateResourceLimitsExcept: [limits, 'The ulimits that jobs do not take from the submitting shell.'],
   RequeueExit: [exitCodes, 'Exit codes that put a batch job back in the queue.'],
   RequeueExitHold: [exitCodes, 'Exit codes that put a batch job back in the queue, held.'],
   ResvEpilog: [program, 'Runs on the controller when a reservation ends.'],
   ResvProlog: [program, 'Runs on the controller when a reservation begins.'],
-  SallocDefaultCommand: [text, 'Gave way to `LaunchParameters=use_interactive_step`.', { defunct: { isFatal: () => true } }],
-  SbcastParameters: [text, 'The old name of `BcastParameters`.', { defunct: { renamedTo: 'BcastParameters' } }],
+  SallocDefaultCommand: [
+    text,
+    'Gave way to `LaunchParameters=use_interactive_step`.',
+    { defunct: { isFatal: () => true } },
+  ],
+  SbcastParameters: [
+    text,
+    'The old name of `BcastParameters`.',
+    { defunct: { renamedTo: 'BcastParameters' } },
+  ],
   SrunEpilog: [program, 'Runs where srun does, after each step.'],
   SrunProlog: [program, 'Runs where srun does, before each step.'],
   TaskEpilog: [program, 'Runs as the user after each task.'],
-  TaskPlugin: [plugin('task', 'affinity cgroup none cray_aries', siteMade), 'How tasks are bound and confined to their resources.'],
+  TaskPlugin: [
+    plugin('task', 'affinity cgroup none cray_aries', siteMade),
+    'How tasks are bound and confined to their resources.',
+  ],
   TaskPluginParam: [taskParameters, 'The default binding of tasks.'],
   TaskProlog: [program, 'Runs as the user before each task. Lines that it prints can set variables.'],
   UnkillableStepProgram: [program, "Runs on a node when a step's processes outlive SIGKILL."],
-  UnkillableStepTimeout: [seconds, 'How long processes may outlive SIGKILL before the node is drained.', { default: '60' }],
+  UnkillableStepTimeout: [
+    seconds,
+    'How long processes may outlive SIGKILL before the node is drained.',
+    { default: '60' },
+  ],
   UsePAM: [boolean, "Take jobs' limits from the node's PAM configuration.", { default: 'no' }],
-  VSizeFactor: [uint16, "A job's virtual memory limit, as a percentage of its real memory limit.", { default: '0, which is no limit' }],
-  WaitTime: [seconds, "How long srun lets the other tasks run on after a step's first task ends.", { default: '0, which is no limit' }],
-  X11Parameters: [options('home_xauthority local_xauthority use_raw_hostname'), 'Options for X11 forwarding.'],
+  VSizeFactor: [
+    uint16,
+    "A job's virtual memory limit, as a percentage of its real memory limit.",
+    { default: '0, which is no limit' },
+  ],
+  WaitTime: [
+    seconds,
+    "How long srun lets the other tasks run on after a step's first task ends.",
+    { default: '0, which is no limit' },
+  ],
+  X11Parameters: [
+    options('home_xauthority local_xauthority use_raw_hostname'),
+    'Options for X11 forwarding.',
+  ],
 };
