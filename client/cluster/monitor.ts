@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import { messageOf } from '../../core/errors';
+import { CancelledError, messageOf } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
 import type { ClusterSnapshot, GpuHolder, Selection } from '../../core/slurm/cluster/model';
 import { Poller } from '../../core/slurm/cluster/poller';
 import type { Changed, ReadOptions } from '../../core/slurm/cluster/reader';
+import { SlurmError } from '../../core/slurm/commands';
 import type { Hosts } from '../hosts/activate';
 import { log } from '../log';
 import { readSetting } from '../settings';
@@ -12,6 +13,7 @@ import { settings } from './settings';
 /** The active cluster, as all views share it. */
 export class ClusterMonitor implements vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<void>();
+  private readonly refreshing = new vscode.EventEmitter<void>();
   private readonly watchers = new Set<ReadOptions>();
   private readonly pollers = new Map<string | null, Poller>();
   private readonly listeners: vscode.Disposable[];
@@ -19,9 +21,13 @@ export class ClusterMonitor implements vscode.Disposable {
   /** Fires after each poll, good or failed, and when another cluster becomes the active one. */
   readonly onDidChange = this.changed.event;
 
+  /** Fires when the user's own action causes a poll. */
+  readonly onWillRefresh = this.refreshing.event;
+
   constructor(readonly hosts: Hosts) {
     this.listeners = [
       this.changed,
+      this.refreshing,
       hosts.onDidChangeActive(() => {
         this.reschedule();
         this.changed.fire();
@@ -43,6 +49,12 @@ export class ClusterMonitor implements vscode.Disposable {
     return this.pollers.get(this.hosts.active)?.failure;
   }
 
+  /** Whether the active cluster is this machine, and it turned out to have no Slurm. */
+  get lacksSlurm(): boolean {
+    const { failure } = this;
+    return this.hosts.active === null && failure instanceof SlurmError && failure.kind === 'missing';
+  }
+
   get pollSeconds(): number {
     return readSetting(settings, 'cluster.pollSeconds');
   }
@@ -60,12 +72,21 @@ export class ClusterMonitor implements vscode.Disposable {
 
   /** Polls now, after the user's own action; it may prompt for a login. It never rejects: see `failure`. */
   refresh(changed?: Changed): Promise<void> {
+    this.refreshing.fire();
     return this.activePoller().refresh(changed);
   }
 
-  /** The link to the active cluster, for the user's own action. */
-  connect(): Promise<Host> {
-    return this.hosts.connect(this.hosts.active, { interactive: true });
+  /** The snapshot for a command: read now if there is none, or if it must be `fresh` and is overdue. */
+  async current({ fresh = false } = {}): Promise<ClusterSnapshot> {
+    const age = Date.now() - (this.snapshot?.polledAt ?? 0);
+    if (!this.snapshot || (fresh && age > this.pollSeconds * 1000)) await this.refresh();
+    if (this.snapshot) return this.snapshot;
+    throw this.failure instanceof Error ? this.failure : new CancelledError();
+  }
+
+  /** The link to a cluster, by default the active one. Only an `interactive` call may prompt for a login. */
+  connect(name = this.hosts.active, interactive = true): Promise<Host> {
+    return this.hosts.connect(name, { interactive });
   }
 
   /** Asks Slurm which job holds which GPU of a node. For a click, not for a poll. */
@@ -93,7 +114,7 @@ export class ClusterMonitor implements vscode.Disposable {
     const known = this.pollers.get(name);
     if (known) return known;
     const poller: Poller = new Poller({
-      connect: (interactive) => this.hosts.connect(name, { interactive }),
+      connect: (interactive) => this.connect(name, interactive),
       intervalSeconds: () => this.pollSeconds,
       demand: () => (name === this.hosts.active ? this.demand() : undefined),
       onChange: () => {

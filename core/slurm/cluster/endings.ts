@@ -19,7 +19,10 @@ export class Endings {
   /** What had ended before the first call is no news. */
   since(jobs: readonly Job[]): Ending[] {
     const isFirst = this.families === undefined;
-    const known = (this.families ??= new Map<number, { job: Job; ended: Map<string, Job>; isOver: boolean }>());
+    const known = (this.families ??= new Map<
+      number,
+      { job: Job; ended: Map<string, Job>; isOver: boolean }
+    >());
     const present = familiesOf(jobs);
     const endings: Ending[] = [];
     for (const [number, rows] of present) {
@@ -44,7 +47,11 @@ export class Endings {
 }
 
 /** Such as `failed with exit code 3`. */
-export function describeOutcome({ state, exitCode, signal }: Pick<Job, 'state' | 'exitCode' | 'signal'>): string {
+export function describeOutcome({
+  state,
+  exitCode,
+  signal,
+}: Pick<Job, 'state' | 'exitCode' | 'signal'>): string {
   if (state !== 'FAILED') return describeState(state);
   if (signal > 0) return `failed on signal ${signal}`;
   return exitCode > 0 ? `failed with exit code ${exitCode}` : 'failed';

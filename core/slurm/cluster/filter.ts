@@ -14,7 +14,9 @@ export function jobFilter(query: string): (job: Searched) => boolean {
   if (words.length === 0) return () => true;
   return (job) => {
     const { id, name, user, account, state, reason, partition, nodes } = job;
-    const text = [id, name, user, account, state, reason, partition, nodes, formatGres(job.gres)].join(' ').toLowerCase();
+    const text = [id, name, user, account, state, reason, partition, nodes, formatGres(job.gres)]
+      .join(' ')
+      .toLowerCase();
     const has = (word: string) =>
       text.includes(word.toLowerCase()) || (nodes.includes('[') && hostlistIncludes(nodes, word));
     return words.every((word) => (/^-./.test(word) ? !has(word.slice(1)) : has(word)));

@@ -15,7 +15,12 @@ export type Stream = 'output' | 'error';
 export type KnownJob = Pick<Job, 'id' | 'parsedId' | 'rawId' | 'name' | 'nodes'>;
 
 /** The file that holds a job's standard output or error. It exists, or this throws. */
-export async function findJobFile(host: Host, release: string, job: KnownJob, stream: Stream): Promise<string> {
+export async function findJobFile(
+  host: Host,
+  release: string,
+  job: KnownJob,
+  stream: Stream,
+): Promise<string> {
   const reported = (await askQueue(host, job)) ?? (await askAccounting(host, release, job));
   const facts = { ...job, ...reported, firstNode: firstHosts(job.nodes, 1)[0] ?? '' };
   const candidates = outputCandidates(reported[stream] ?? reported.output, facts);

@@ -1,4 +1,4 @@
-import type { ClusterNode, Job } from './model';
+import type { ClusterNode, ClusterSnapshot, Job } from './model';
 
 export type JobPhase = 'pending' | 'running' | 'suspended' | 'ended';
 
@@ -10,6 +10,10 @@ export function phaseOf(state: string): JobPhase {
 /** Whether the job ended in any way but by success or by being cancelled. */
 export function hasFailed(state: string): boolean {
   return phaseOf(state) === 'ended' && state !== 'COMPLETED' && state !== 'CANCELLED';
+}
+
+export function ownJobs({ jobs, user }: ClusterSnapshot): Job[] {
+  return jobs.filter((job) => job.user === user.name);
 }
 
 /** The job's run time at `now`, which goes on between polls. */

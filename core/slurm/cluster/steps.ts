@@ -7,8 +7,6 @@ import type { Job } from './model';
 export interface Step {
   /** Such as `7_3.0` or `7.batch`. */
   readonly id: string;
-  /** With the job's own number, such as `12.0`. */
-  readonly rawId: string;
   readonly name: string;
   readonly nodes: string;
   /** At `readAt`. */
@@ -32,7 +30,6 @@ export async function readSteps(host: Host, jobs: readonly Pick<Job, 'rawId'>[])
     .filter(({ JobID }) => numbers.includes(JobID))
     .map((record) => ({
       id: record.StepID,
-      rawId: record.StepID.replace(/^[^.]*/, record.JobID),
       name: record.StepName,
       nodes: record.Nodes,
       usedSeconds: parseLimit(record.TimeUsed) ?? 0,

@@ -21,7 +21,9 @@ export function parseAssignment(action: Action, word: string): Assignment {
 }
 
 export function findField(action: Action, key: string): Field | undefined {
-  return action.fields?.find((field) => [field.key, ...(field.aliases ?? [])].some((name) => same(name, key)));
+  return action.fields?.find((field) =>
+    [field.key, ...(field.aliases ?? [])].some((name) => same(name, key)),
+  );
 }
 
 /** Reads what was typed into a prompt, where `+=` and `-=` lead the value. */
@@ -37,8 +39,10 @@ export function formatAssignment({ field, operator, value }: Assignment): string
 
 /** What a value of this field looks like, as a sentence; undefined if any text will do. */
 export function describeForm(field: Field): string | undefined {
-  if (field.kind === 'choice') return `Give one of: ${field.choices?.map(({ value }) => value).join(', ') ?? ''}.`;
-  const adjusts = field.kind === 'duration' ? ' +30 or -30 adds or takes minutes.' : '+=x adds and -=x removes.';
+  if (field.kind === 'choice')
+    return `Give one of: ${field.choices?.map(({ value }) => value).join(', ') ?? ''}.`;
+  const adjusts =
+    field.kind === 'duration' ? ' +30 or -30 adds or takes minutes.' : '+=x adds and -=x removes.';
   return (FORMS[field.kind]?.advice ?? '') + (field.adjustable ? adjusts : '') || undefined;
 }
 
@@ -83,7 +87,8 @@ function assign(field: Field, value: string, operator: Assignment['operator'] = 
   if (field.kind === 'duration' && operator !== '=') return assign(field, operator.charAt(0) + value);
   const chosen = field.choices?.find((choice) => same(choice.value, value))?.value;
   if (chosen !== undefined || fits(field, value)) return { field, operator, value: chosen ?? value };
-  const reason = value.trim() === '' ? `${field.key} cannot be empty.` : `"${value}" is not valid for ${field.key}.`;
+  const reason =
+    value.trim() === '' ? `${field.key} cannot be empty.` : `"${value}" is not valid for ${field.key}.`;
   throw new UserError(reason, describeForm(field) ?? 'Give it a value.');
 }
 

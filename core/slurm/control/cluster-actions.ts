@@ -59,7 +59,12 @@ export const CLUSTER_ACTIONS: readonly Action[] = [
     fields: [required(NODE_REASON)],
     danger: 'All jobs that run there are ended.',
   },
-  { ...DETAILS, entity: 'partition', title: 'Show Partition Details', command: 'scontrol -a show partition {one}' },
+  {
+    ...DETAILS,
+    entity: 'partition',
+    title: 'Show Partition Details',
+    command: 'scontrol -a show partition {one}',
+  },
   {
     ...PARTITION,
     verb: 'create',

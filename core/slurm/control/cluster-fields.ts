@@ -58,7 +58,9 @@ export const PARTITION_FIELDS: readonly Field[] = [
   field('AllocNodes', 'hostlist', 'The hosts from which jobs may be submitted, or ALL'),
   field('QOS', 'qos', 'The QOS whose limits apply to it', CLEARABLE),
   field('Alternate', 'partition', 'Where jobs go while it accepts none, or NONE'),
-  field('OverSubscribe', 'text', 'Whether jobs share CPUs: NO, EXCLUSIVE, YES or FORCE:4', { aliases: ['Shared'] }),
+  field('OverSubscribe', 'text', 'Whether jobs share CPUs: NO, EXCLUSIVE, YES or FORCE:4', {
+    aliases: ['Shared'],
+  }),
   field('OverTimeLimit', 'limit', 'Minutes that a job may overrun its limit'),
   choice('PreemptMode', 'OFF CANCEL REQUEUE SUSPEND', 'What preemption does to its jobs'),
   field('GraceTime', 'count', 'Seconds that a preempted job has left'),
@@ -78,9 +80,14 @@ export const RESERVATION_FIELDS: readonly Field[] = [
   field('Duration', 'duration', 'How long it lasts; or give EndTime', { need: 'asked', adjustable: true }),
   field('Nodes', 'hostlist', 'Its nodes, or ALL; or give NodeCnt', { ...CLEARABLE, need: 'asked' }),
   field('Users', 'text', 'Who may use it, with commas; or give Accounts', { ...LIST, need: 'asked' }),
-  field('Flags', 'text', 'Such as MAINT, IGNORE_JOBS, OVERLAP, FLEX, MAGNETIC, DAILY or WEEKLY, with commas', {
-    adjustable: true,
-  }),
+  field(
+    'Flags',
+    'text',
+    'Such as MAINT, IGNORE_JOBS, OVERLAP, FLEX, MAGNETIC, DAILY or WEEKLY, with commas',
+    {
+      adjustable: true,
+    },
+  ),
   field('EndTime', 'moment', 'When it ends'),
   field('Accounts', 'text', 'The accounts that may use it, with commas', LIST),
   field('Groups', 'text', 'The Unix groups that may use it, with commas', LIST),

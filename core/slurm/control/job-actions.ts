@@ -117,7 +117,14 @@ export const JOB_ACTIONS: readonly Action[] = [
     fields: [required(THROTTLE)],
     when: 'unfinished-array',
   },
-  { ...OWN_JOB, verb: 'update', title: 'Update Job', command: UPDATE, fields: JOB_UPDATE_FIELDS, when: 'unfinished' },
+  {
+    ...OWN_JOB,
+    verb: 'update',
+    title: 'Update Job',
+    command: UPDATE,
+    fields: JOB_UPDATE_FIELDS,
+    when: 'unfinished',
+  },
   {
     ...OWN_JOB,
     verb: 'requeue',
@@ -167,7 +174,9 @@ export const JOB_ACTIONS: readonly Action[] = [
     verb: 'time-limit',
     title: "Change Step's Time Limit",
     command: 'scontrol update StepId={one} {fields}',
-    fields: [required({ ...TIME_LIMIT, danger: 'A step that has run for longer than its new limit is ended.' })],
+    fields: [
+      required({ ...TIME_LIMIT, danger: 'A step that has run for longer than its new limit is ended.' }),
+    ],
     when: 'numbered-step',
     needsRawIds: true,
   },

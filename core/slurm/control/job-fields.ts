@@ -6,11 +6,16 @@ const SHRINKS = { danger: 'The job loses the nodes that it gives up, and whateve
 
 export const TIME_LIMIT = field('TimeLimit', 'duration', 'How long it may run; only operators may raise it', {
   adjustable: true,
-  danger: 'A job that has run for longer than its new limit is ended, and only an operator can raise a limit.',
+  danger:
+    'A job that has run for longer than its new limit is ended, and only an operator can raise a limit.',
 });
 export const PARTITION = field('Partition', 'partition', 'Where it may run');
 export const DEPENDENCY = field('Dependency', 'dependency', 'The jobs that it waits for', CLEARABLE);
-export const THROTTLE = field('ArrayTaskThrottle', 'count', 'The most tasks that run at once; 0 for no limit');
+export const THROTTLE = field(
+  'ArrayTaskThrottle',
+  'count',
+  'The most tasks that run at once; 0 for no limit',
+);
 
 /** All that `scontrol update` changes in a job, the commonest first. */
 export const JOB_UPDATE_FIELDS: readonly Field[] = [
@@ -22,7 +27,10 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('Account', 'account', 'The account that is charged', CLEARABLE),
   field('QOS', 'qos', 'Its quality of service', CLEARABLE),
   field('Gres', 'text', 'Generic resources on each node, such as gpu:a100:2', CLEARABLE),
-  field('NumNodes', 'range', 'How many nodes; fewer shrinks a running job', { ...SHRINKS, aliases: ['ReqNodes'] }),
+  field('NumNodes', 'range', 'How many nodes; fewer shrinks a running job', {
+    ...SHRINKS,
+    aliases: ['ReqNodes'],
+  }),
   field('NumCPUs', 'range', 'How many CPUs in all'),
   field('NumTasks', 'count', 'How many tasks', { aliases: ['ReqProcs'] }),
   field('CPUsPerTask', 'count', 'CPUs for each task'),
@@ -46,7 +54,9 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('MailUser', 'text', 'Who gets the mail', CLEARABLE),
   field('StdOut', 'text', 'The file for its output'),
   field('WorkDir', 'text', 'The folder in which it starts'),
-  field('Nice', 'integer', 'How much priority it gives up; only operators may go below 0', { default: '100' }),
+  field('Nice', 'integer', 'How much priority it gives up; only operators may go below 0', {
+    default: '100',
+  }),
   field('Priority', 'count', 'A fixed priority; 0 holds it, and only operators may raise it'),
   choice('Requeue', '0 1', 'Whether it runs again after a node fails'),
   choice('OverSubscribe', 'YES NO', 'Whether it shares CPUs with other jobs', { aliases: ['Shared'] }),

@@ -37,7 +37,8 @@ export function planAction(request: Request): ActionPlan {
   }
   // Slurm works out a relative time limit from a single job's.
   const isOneByOne = action.command.includes('{one}') || assignments.some(isRelative);
-  const batches = action.entity === 'controller' ? [[]] : chunks(targets, isOneByOne ? 1 : TARGETS_PER_COMMAND);
+  const batches =
+    action.entity === 'controller' ? [[]] : chunks(targets, isOneByOne ? 1 : TARGETS_PER_COMMAND);
   if (batches.length === 0) throw new UserError(`No ${action.entity} is named.`, 'Name at least one.');
   if (batches.length > MAX_COMMANDS_PER_ACTION) {
     throw new UserError(
@@ -68,7 +69,9 @@ export function checkRelease(request: Request, release: string): void {
 }
 
 function partsOf({ action, assignments }: Request) {
-  const chosen = assignments.flatMap(({ field, value }) => field.choices?.find((one) => one.value === value) ?? []);
+  const chosen = assignments.flatMap(
+    ({ field, value }) => field.choices?.find((one) => one.value === value) ?? [],
+  );
   return [action, ...chosen];
 }
 

@@ -1,7 +1,10 @@
 import type { CommandResult, Host } from '../../hosts/host';
+import { parseRecords, type Fields } from '../cluster/scontrol';
 import { outputOf, QUERY_OPTIONS, slurmError } from '../commands';
 import { NEWEST_RELEASE, parseRelease } from '../releases';
-import type { ActionPlan } from './plan';
+import type { Action } from './model';
+import { planAction, type ActionPlan } from './plan';
+import { actionsOn } from './table';
 
 /** The most that a command's answer may hold; a document of more would be of no use in an editor. */
 export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
@@ -22,6 +25,19 @@ export async function runPlan(host: Host, { action, commands }: ActionPlan): Pro
   if (!first) return results.map(({ stdout }) => stdout).join('');
   const words = [...new Set(refused.map(({ stdout, stderr }) => stderr.trim() || stdout.trim()))].join('\n');
   throw slurmError(host, program, { ...first, stderr: words }, adviceOn(words, action.shows !== undefined));
+}
+
+/** What the one item of an update has now, for its prompts to start from. Nothing, if there are several. */
+export async function readCurrentFields(
+  host: Host,
+  action: Action,
+  targets: readonly string[],
+): Promise<Fields> {
+  const show = actionsOn(action.entity).find(({ verb }) => verb === 'show');
+  const isOne = targets.length === 1 && !/[[,]/.test(targets.join());
+  if (!show || !isOne || !action.fields || !action.command.includes(' update ')) return new Map();
+  const output = await runPlan(host, planAction({ action: show, targets, assignments: [] }));
+  return parseRecords(output, /^\w*/.exec(output)?.[0] ?? '')[0] ?? new Map();
 }
 
 /** The release of the host's Slurm commands, which they know without asking the controller. */

@@ -27,7 +27,10 @@ export async function submitScript(
   if (id !== undefined) return { id, warning: result.stderr.trim() };
   const error = slurmError(host, 'sbatch', result, 'Mend the script, then submit it again.');
   if (error.kind !== 'unreachable' && result.exitCode !== 0) throw error;
-  throw new UserError(error.reason, 'The job may exist all the same: look in the Jobs view before you submit it again.');
+  throw new UserError(
+    error.reason,
+    'The job may exist all the same: look in the Jobs view before you submit it again.',
+  );
 }
 
 /** A script on standard input would be named `sbatch`, but a name on the command line outranks its own. */

@@ -15,13 +15,17 @@ export function checkTarget({ entity, creates }: Action, name: string): void {
   if (entity === 'job' && (!id || id.step !== undefined)) {
     throw new UserError(`"${name}" is not a job's id.`, 'Give ids such as 123, 123_4, 123_[0-9] or 123+1.');
   }
-  if (entity === 'step' && !id) throw new UserError(`"${name}" is not a step's id.`, 'Give ids such as 123.0.');
+  if (entity === 'step' && !id)
+    throw new UserError(`"${name}" is not a step's id.`, 'Give ids such as 123.0.');
   if (entity === 'step' && id?.step === undefined) {
     throw new UserError(`"${name}" is a whole job.`, `Add the step, as in ${name}.0.`);
   }
   if (entity === 'node') parseHostlist(name);
   if (!(creates ? /^[^\s=,"'#-][^\s=,"'#]*$/ : /^[^-]/).test(name)) {
-    throw new UserError(`"${name}" cannot be a ${entity}'s name.`, 'Use letters, digits and _, and - after the first.');
+    throw new UserError(
+      `"${name}" cannot be a ${entity}'s name.`,
+      'Use letters, digits and _, and - after the first.',
+    );
   }
 }
 
@@ -46,7 +50,13 @@ export function jobsNamed(ids: readonly string[], jobs: readonly Job[]): Job[] {
  * strides that it prints, so those are spelled out.
  */
 export function jobTargets(action: Action, chosen: readonly Job[], all: readonly Job[]): string[] {
-  if (action.needsRawIds) return [...new Set(chosen.map(rawTarget))];
+  if (action.needsRawIds) {
+    // All tasks of an array share one script.
+    const rows = action.shows
+      ? [...groupBy(chosen, (job) => job.parsedId.job).values()].map(([job]) => job)
+      : chosen;
+    return [...new Set(rows.map(rawTarget))];
+  }
   const families = groupBy(all, (job) => job.parsedId.job);
   const picked = new Set(chosen);
   return [...groupBy(chosen, (job) => job.parsedId.job)].flatMap(([number, rows]) => {
@@ -56,8 +66,19 @@ export function jobTargets(action: Action, chosen: readonly Job[], all: readonly
     // Slurm shows a range of tasks only as part of the whole array.
     if (isWhole || (action.shows && rows.some(({ count }) => count > 1))) return [String(number)];
     if (action.shows) return rows.map(({ id }) => id);
-    return taskTargets(number, rows.flatMap(({ parsedId }) => parsedId.tasks ?? []));
+    return taskTargets(
+      number,
+      rows.flatMap(({ parsedId }) => parsedId.tasks ?? []),
+    );
   });
+}
+
+/** Steps' ids, with each job's own number where the action needs that. */
+export function stepTargets(action: Action, ids: readonly string[], all: readonly Job[]): string[] {
+  if (!action.needsRawIds) return [...ids];
+  return ids.map((id) =>
+    id.replace(/^[^.]*/, (job) => String(all.find((row) => row.id === job)?.rawId ?? job)),
+  );
 }
 
 /** An id as Slurm printed it, in a form that it reads. */

@@ -1,0 +1,81 @@
+import * as vscode from 'vscode';
+import { CancelledError, UserError } from '../../../core/errors';
+import { describeCounts, familiesOf } from '../../../core/slurm/cluster/families';
+import type { ClusterSnapshot, Job } from '../../../core/slurm/cluster/model';
+import { describeJob } from '../trees/job-text';
+import { joinParts, oneLine } from '../trees/row';
+
+export interface Option<T> extends vscode.QuickPickItem {
+  readonly value: T;
+}
+
+/** Other people's text for a quick pick, which would draw `$(name)` as an icon. */
+export function literal(text: string): string {
+  return oneLine(text).replaceAll('$(', '\\$(');
+}
+
+export async function pickOne<T>(
+  title: string,
+  placeHolder: string,
+  options: readonly Option<T>[],
+): Promise<T> {
+  const settings = { title, placeHolder, matchOnDescription: true, ignoreFocusOut: true };
+  const picked = await vscode.window.showQuickPick(options, settings);
+  if (!picked) throw new CancelledError();
+  return picked.value;
+}
+
+/** Enter takes the ticked options, or the highlighted one if none is ticked. */
+export function pickSome<T>(title: string, what: string, options: readonly Option<T>[]): Promise<T[]> {
+  if (options.length === 0) {
+    throw new UserError(`"${title}" applies to no ${what} now.`, 'Refresh the view if you expected one.');
+  }
+  const picker = vscode.window.createQuickPick<Option<T>>();
+  const placeholder = `Choose one ${what} or more`;
+  Object.assign(picker, {
+    title,
+    placeholder,
+    items: options,
+    canSelectMany: true,
+    matchOnDescription: true,
+  });
+  return new Promise<T[]>((resolve, reject) => {
+    picker.onDidAccept(() => {
+      const picked = picker.selectedItems.length > 0 ? picker.selectedItems : picker.activeItems;
+      if (picked.length > 0) resolve(picked.map(({ value }) => value));
+    });
+    picker.onDidHide(() => reject(new CancelledError()));
+    picker.show();
+  }).finally(() => picker.dispose());
+}
+
+/** Picks rows of the queue one by one. */
+export function pickJobs(title: string, snapshot: ClusterSnapshot, jobs: readonly Job[]): Promise<Job[]> {
+  return pickSome(
+    title,
+    'job',
+    jobs.map((job) => ({ ...describe(snapshot, job.id, [job]), value: job })),
+  );
+}
+
+/** Picks whole jobs, with an array as one, and returns their rows. */
+export async function pickFamilies(
+  title: string,
+  snapshot: ClusterSnapshot,
+  jobs: readonly Job[],
+): Promise<Job[]> {
+  const options = [...familiesOf(jobs)]
+    .sort(([a], [b]) => b - a)
+    .map(([number, members]) => ({ ...describe(snapshot, String(number), members), value: members }));
+  return (await pickSome(title, 'job', options)).flat();
+}
+
+function describe({ polledAt, user }: ClusterSnapshot, id: string, members: readonly [Job, ...Job[]]) {
+  const [job] = members;
+  const state =
+    members.length > 1 || job.count > 1 ? describeCounts(members) : describeJob(job, polledAt, Date.now());
+  return {
+    label: literal(`${id} ${job.name}`),
+    description: literal(joinParts(job.user !== user.name && job.user, state)),
+  };
+}

@@ -1,0 +1,121 @@
+import * as vscode from 'vscode';
+import { CancelledError } from '../../../core/errors';
+import type { Host } from '../../../core/hosts/host';
+import { quoteCommand } from '../../../core/hosts/quote';
+import type { Selection } from '../../../core/slurm/cluster/model';
+import type { Action } from '../../../core/slurm/control/model';
+import { mayTake } from '../../../core/slurm/control/offers';
+import { checkRelease, planAction, type ActionPlan } from '../../../core/slurm/control/plan';
+import { readCurrentFields, runPlan } from '../../../core/slurm/control/run';
+import { actionsOn, ENTITIES } from '../../../core/slurm/control/table';
+import { withoutLinks } from '../../commands';
+import { log } from '../../log';
+import type { Documents } from '../documents';
+import type { ClusterMonitor } from '../monitor';
+import { oneLine, rowsIn } from '../trees/row';
+import { fillForm } from './form';
+import { pickOne, type Option } from './pickers';
+import { subjectsOf, suitableNames } from './subjects';
+
+export interface Tools {
+  readonly monitor: ClusterMonitor;
+  readonly documents: Documents;
+}
+
+const DONE_MESSAGE_MS = 6000;
+
+/** Takes an action on the rows or the {@link Selection} that its command was invoked with, or asks for items. */
+export async function takeAction(tools: Tools, action: Action, args: readonly unknown[]): Promise<void> {
+  const { monitor } = tools;
+  const host = await monitor.connect();
+  // A ping must work when the controller does not answer a poll.
+  if (action.shows === 'line')
+    return carryOut(tools, host, planAction({ action, targets: [], assignments: [] }), '');
+  const selection = selectionIn(args, action);
+  const snapshot = await monitor.current({ fresh: !selection && action.entity !== 'controller' });
+  const { summary, ...subjects } = await subjectsOf(action, snapshot, host, selection?.names);
+  const title = oneLine(`${action.title}: ${summary}`);
+  const current = await readCurrentFields(host, action, subjects.targets);
+  const request = { action, ...subjects, assignments: await fillForm({ title, snapshot, action, current }) };
+  checkRelease(request, snapshot.info.release);
+  const plan = planAction(request);
+  if (plan.dangers.length > 0) await confirm(plan, title, snapshot.info.name);
+  const shown = request.assignments[0]?.value ?? (subjects.targets.join(',').slice(0, 40) || action.verb);
+  await carryOut(tools, host, plan, action.shows ? `${action.entity} ${shown}` : title);
+}
+
+/** Lets the user pick among the actions open to them: those for a selection, or else all. */
+export async function offerActions(tools: Tools, args: readonly unknown[]): Promise<void> {
+  const snapshot = await tools.monitor.current();
+  const selection = selectionIn(args);
+  const isOffered = (action: Action) =>
+    selection ? suitableNames(action, snapshot, selection.names).length > 0 : mayTake(snapshot, action);
+  const options = (selection ? [selection.entity] : ENTITIES).flatMap((entity) =>
+    actionsOn(entity)
+      .filter(isOffered)
+      .map((action): Option<Action> => ({ label: action.title + (action.fields ? '…' : ''), value: action })),
+  );
+  const title = selection ? oneLine(selection.names.slice(0, 8).join(', ')) : 'Slurm Actions';
+  const placeHolder = options.length > 0 ? 'Choose an action' : 'It has left the queue';
+  await takeAction(tools, await pickOne(title, placeHolder, options), selection ? [selection] : []);
+}
+
+function selectionIn(args: readonly unknown[], action?: Action): Selection | undefined {
+  const selections = isSelection(args[0])
+    ? [args[0]]
+    : rowsIn(args).flatMap(({ selection }) => selection ?? []);
+  const entity = action?.entity ?? selections[0]?.entity;
+  const names = selections.flatMap((selection) => (selection.entity === entity ? selection.names : []));
+  return entity === undefined || entity === 'controller' || names.length === 0
+    ? undefined
+    : { entity, names };
+}
+
+function isSelection(value: unknown): value is Selection {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    'entity' in value &&
+    'names' in value &&
+    Array.isArray(value.names)
+  );
+}
+
+async function confirm(
+  { action, commands, dangers }: ActionPlan,
+  title: string,
+  cluster: string,
+): Promise<void> {
+  const detail = [dangers.join(' '), `This runs on ${cluster}:`, commands.map(quoteCommand).join('\n')].join(
+    '\n\n',
+  );
+  // The dialog's own button is "Cancel", so ours must not be.
+  const button = action.verb === 'cancel' ? 'Run scancel' : action.title;
+  if (!(await vscode.window.showWarningMessage(`${title}?`, { modal: true, detail }, button)))
+    throw new CancelledError();
+}
+
+/** `name` is that of the document, for an action that shows one. */
+async function carryOut(
+  { monitor, documents }: Tools,
+  host: Host,
+  plan: ActionPlan,
+  name: string,
+): Promise<void> {
+  const { action } = plan;
+  for (const command of plan.commands) log().info(`Running ${quoteCommand(command)}`);
+  const running = runPlan(host, plan);
+  vscode.window.setStatusBarMessage(
+    `$(sync~spin) ${action.title}`,
+    running.catch(() => undefined),
+  );
+  // A refusal may be for only some of the items, so the views are refreshed in any case.
+  const output = await running.finally(() => {
+    if (!action.shows) void monitor.refresh(action.changes);
+  });
+  if (action.shows === 'document') {
+    const file = name.replace(/^controller /, 'Slurm ') + (action.verb === 'script' ? '.sh' : '');
+    await documents.show(file, output.trim() === '' ? 'Slurm has nothing to show.\n' : output);
+  } else if (output.trim() !== '') void vscode.window.showInformationMessage(withoutLinks(output.trim()));
+  else vscode.window.setStatusBarMessage(`$(check) ${name.replaceAll('$(', '\\$(')}`, DONE_MESSAGE_MS);
+}

@@ -1,0 +1,38 @@
+import * as vscode from 'vscode';
+import { mayTake } from '../../core/slurm/control/offers';
+import { actionId, ACTIONS } from '../../core/slurm/control/table';
+import type { ClusterMonitor } from './monitor';
+
+/** Directives come first in a script. */
+const SCRIPT_HEAD = new vscode.Range(0, 0, 200, 0);
+
+/** Keeps current the keys by which menus and the palette show only what applies. */
+export function publishContextKeys(context: vscode.ExtensionContext, monitor: ClusterMonitor): void {
+  const published = new Map<string, string | boolean>();
+  const publish = (key: string, value: string | boolean) => {
+    if ((published.get(key) ?? false) === value) return;
+    published.set(key, value);
+    void vscode.commands.executeCommand('setContext', `trellis.${key}`, value);
+  };
+
+  const describeCluster = () => {
+    const { snapshot } = monitor;
+    const offered = ACTIONS.filter((action) => snapshot && mayTake(snapshot, action));
+    publish('slurmActions', offered.map(actionId).join(' '));
+    publish('slurmMissing', monitor.lacksSlurm);
+  };
+
+  const describeEditor = () => {
+    const head = vscode.window.activeTextEditor?.document.getText(SCRIPT_HEAD) ?? '';
+    publish('isBatchScript', head.startsWith('#!') && /^#SBATCH\b/m.test(head));
+  };
+
+  describeEditor();
+  context.subscriptions.push(
+    monitor.onDidChange(describeCluster),
+    vscode.window.onDidChangeActiveTextEditor(describeEditor),
+    vscode.workspace.onDidChangeTextDocument(({ document }) => {
+      if (document === vscode.window.activeTextEditor?.document) describeEditor();
+    }),
+  );
+}
