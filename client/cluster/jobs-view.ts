@@ -85,7 +85,10 @@ export class JobsView {
     );
     const counts = describeCounts(jobs.filter(({ state }) => phaseOf(state) !== 'ended'));
     return {
-      rows: jobRows({ snapshot, stepsOf: (job) => this.stepsOf(snapshot, job) }, jobs),
+      rows: jobRows(
+        { snapshot, isFiltered: this.filter !== '', stepsOf: (job) => this.stepsOf(snapshot, job) },
+        jobs,
+      ),
       last: snapshot.info.hasAccounting ? [this.historyRow(snapshot)] : [],
       description: joinParts(this.allUsers && 'everyone', this.filter && `"${this.filter}"`, counts),
       message: jobs.length > 0 ? undefined : this.explainEmpty(snapshot),

@@ -17,22 +17,36 @@ export function splitRecords<Field extends string>(
   fields: readonly Field[],
   token: string,
 ): Record<Field, string>[] {
-  const values = output.split(token);
-  const rest = values.pop() ?? '';
-  if (rest.trim() !== '' || values.length % fields.length !== 0) {
-    throw new UserError(
-      "Slurm's answer was cut short or is in a form that Trellis does not know.",
-      'Try again.',
-    );
+  return [...eachRecord(output, fields, token)];
+}
+
+/** As {@link splitRecords}, one record at a time, so that a long answer can be read with pauses. */
+export function* eachRecord<Field extends string>(
+  output: string,
+  fields: readonly Field[],
+  token: string,
+): Generator<Record<Field, string>> {
+  // Copies of one template share a layout, which is much faster than growing each record key by key.
+  const template = Object.fromEntries(fields.map((field) => [field, ''])) as Record<Field, string>;
+  const [first] = fields;
+  let start = 0;
+  while (output.includes(token, start)) {
+    const record = { ...template };
+    for (const field of fields) {
+      const end = output.indexOf(token, start);
+      if (end < 0) throw cutShort();
+      const value = output.slice(start, end);
+      record[field] = field === first ? value.trimStart() : value;
+      start = end + token.length;
+    }
+    yield record;
   }
-  const records: Record<Field, string>[] = [];
-  for (let start = 0; start < values.length; start += fields.length) {
-    const record = {} as Record<Field, string>;
-    fields.forEach((field, column) => {
-      const value = values[start + column] ?? '';
-      record[field] = column === 0 ? value.trimStart() : value;
-    });
-    records.push(record);
-  }
-  return records;
+  if (output.slice(start).trim() !== '') throw cutShort();
+}
+
+function cutShort(): UserError {
+  return new UserError(
+    "Slurm's answer was cut short or is in a form that Trellis does not know.",
+    'Try again.',
+  );
 }

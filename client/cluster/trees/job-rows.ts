@@ -19,6 +19,8 @@ import { factLines, joinParts, rowsOf, type Row, type Rows } from './row';
 
 export interface JobSource {
   readonly snapshot: ClusterSnapshot;
+  /** Under a filter, an array's row stands only for the tasks that are shown. */
+  readonly isFiltered: boolean;
   readonly stepsOf: (job: Job) => Promise<readonly Step[]>;
 }
 
@@ -51,9 +53,6 @@ function familyRow(source: JobSource, members: Family): Row {
   const reason = waiting && explainReason(waiting.reason ?? 'None');
   const kind = isArray ? 'array' : `heterogeneous job of ${plural(members.length, 'component')}`;
   const throttle = members.find(({ parsedId }) => parsedId.throttle)?.parsedId.throttle;
-  // Under a filter, the row stands only for the members that are shown.
-  const isWhole =
-    snapshot.jobs.filter((job) => job.parsedId.job === lead.parsedId.job).length === members.length;
   return {
     key: number,
     label: `${number} ${lead.name}`,
@@ -73,7 +72,7 @@ function familyRow(source: JobSource, members: Family): Row {
         Partition: lead.partition,
       }),
     commands: commandsFor(snapshot, members),
-    selection: { entity: 'job', names: isWhole ? [number] : members.map(({ id }) => id) },
+    selection: { entity: 'job', names: source.isFiltered ? members.map(({ id }) => id) : [number] },
     children: () => rowsOf(members.toSorted(byPlace), (member) => jobRow(source, member, member.id)),
   };
 }

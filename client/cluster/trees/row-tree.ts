@@ -111,6 +111,7 @@ async function childrenOf(row: Row): Promise<Rows> {
     return (await row.children?.()) ?? [];
   } catch (error) {
     const label = messageOf(error);
-    return [{ key: 'error', label, icon: ['warning', WARNING], tooltip: () => label }];
+    const row: Row = { key: 'error', label, icon: ['warning', WARNING], tooltip: () => label };
+    return [row];
   }
 }

@@ -1,6 +1,6 @@
 import type { Command, CommandResult, Host } from '../../hosts/host';
 import { outputOf, QUERY_OPTIONS } from '../commands';
-import { newToken, splitRecords } from '../delimited';
+import { eachRecord, newToken, splitRecords } from '../delimited';
 import { makeContact, parseSwitches, type Contact } from './contact';
 import { JOB_FIELDS, jobsCommand, parseJobs } from './jobs';
 import type { ClusterSnapshot } from './model';
@@ -101,7 +101,7 @@ async function poll(host: Host, { contact, last, topics, allUsers }: Poll): Prom
     return '';
   };
 
-  const jobs = await parseJobs(splitRecords(queue ? outputOf(host, 'squeue', queue) : '', JOB_FIELDS, token));
+  const jobs = await parseJobs(eachRecord(queue ? outputOf(host, 'squeue', queue) : '', JOB_FIELDS, token));
   const records = splitRecords(textOf('nodes', 'sinfo', nodeRows) ?? '', NODE_FIELDS, token);
   const partitionText = textOf('partitions', 'scontrol', answers.get('partitions'));
   const reservationText = textOf('reservations', 'scontrol', answers.get('reservations'));

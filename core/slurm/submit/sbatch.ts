@@ -2,7 +2,7 @@ import type { Host } from '../../hosts/host';
 import { QUERY_OPTIONS, SlurmError, slurmError } from '../commands';
 
 /** What describes the job that the editor itself may be running in. `SLURM_CONF` and `SLURM_JWT` stay. */
-const JOB_SCOPED = (
+export const JOB_SCOPED = (
   'ARRAY_* CLUSTER* CPU* DISTRIBUTION EXPORT_ENV GPU* GTIDS HET* HINT JOB* LAUNCH* LOCALID MEM* NNODES NODE* ' +
   'NPROCS NTASKS* OOM_* PMI* PRIO_PROCESS PROCID PTY* RESTART_COUNT SCRIPT_CONTEXT SRUN_* STEP* SUBMIT_* TASK* ' +
   'THREADS_PER_CORE TOPOLOGY* TRES* UMASK WORKING_CLUSTER'
