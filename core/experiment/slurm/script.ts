@@ -1,4 +1,3 @@
-import { UserError } from '../../errors';
 import type { ResourceLimits, SlurmConfig } from '../../gourd/config';
 import { quoteCommand, quoteWord } from '../../hosts/quote';
 import { directive, literalFolder } from '../../slurm/submit/directives';
@@ -15,9 +14,6 @@ export interface ArrayRequest {
   /** The jobs that hold the runs' parents. */
   readonly after: readonly (number | string)[];
 }
-
-/** Options with which Trellis could not follow its jobs. */
-const RESERVED = /^(--(array|clusters?|wrap|wait|test-only)(=|$)|-[aMW])/;
 
 export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRequest): string {
   const { tag, runs, limits, after } = request;
@@ -80,12 +76,6 @@ function extraOptions({ additionalArgs }: SlurmConfig): string[][] {
   const options: string[][] = [];
   for (const argument of additionalArgs.filter((text) => text.trim() !== '')) {
     const words = /^(-[\w-]+)\s+(.+)$/s.exec(argument)?.slice(1) ?? [argument];
-    if (RESERVED.test(words[0] ?? '')) {
-      throw new UserError(
-        `Trellis could not follow jobs submitted with ${argument}.`,
-        'Remove it from additional_args.',
-      );
-    }
     const open = options.at(-1);
     if (open && !argument.startsWith('-')) open.push(argument);
     else options.push(words);
