@@ -11,7 +11,7 @@ import { checkGlobs, type Matches } from './checks/globs';
 import { checkLabels, checkRegexes } from './checks/labels';
 import { checkNext } from './checks/next';
 import { checkParameters, checkParameterUses } from './checks/parameters';
-import { checkSchema } from './checks/schema';
+import { checkSchema, checkSyntax } from './checks/schema';
 import { checkSlurm } from './checks/slurm';
 import { checkStrict } from './checks/strict';
 import { type CheckOptions, quoted, type Subject } from './checks/subject';
@@ -117,6 +117,7 @@ async function commonChecks(
 ): Promise<Iterable<Problem>[]> {
   const paths = pathsIn(subject.document.root, subject.format);
   return [
+    checkSyntax(subject),
     checkEncoding(subject, source.encoding),
     checkSchema(subject),
     checkSpelling(subject),
@@ -132,9 +133,10 @@ async function commonChecks(
 
 /** In the order of the text. A check is cut short only once it has found enough errors. */
 function collect(document: TomlDocument, checks: readonly Iterable<Problem>[]): Problem[] {
+  if (document.unread) return [...document.problems];
   const problems: Problem[] = [];
   const counts = new Map<string, number>();
-  for (const check of [document.problems, ...(document.unread ? [] : checks)]) {
+  for (const check of checks) {
     for (const found of check) {
       const kind = `${found.severity} ${found.code}`;
       const count = (counts.get(kind) ?? 0) + 1;

@@ -8,7 +8,7 @@ import { completeHeader, completeKey } from './complete-keys';
 import { completeValue } from './complete-values';
 import { cursorAt } from './cursor';
 import { hover } from './hover';
-import { isConfigName, isGourdFile, projectOf } from './project';
+import { isConfigName, isGourdFile, projectOf, schemaOf } from './project';
 import { foldingRanges, outline } from './structure';
 import { definition, prepareRename, references, rename } from './symbols';
 
@@ -18,6 +18,7 @@ export const gourdLanguage = {
   rules: GOURD_RULES,
   matches: isConfigName,
   recognises: isGourdFile,
+  includedFiles,
   check,
   complete,
   hover,
@@ -32,17 +33,19 @@ export const gourdLanguage = {
   codeLenses,
 } satisfies Language;
 
+function includedFiles(document: Document, workspace: Workspace): string[] {
+  const schema = schemaOf(document, workspace);
+  return schema ? [schema.path] : [];
+}
+
 async function check(document: Document, workspace: Workspace): Promise<Problem[]> {
   const { config, isSchema, toml } = projectOf(document, workspace);
   const analysis = await freshAnalysis(config, workspace);
   const problems = (isSchema ? analysis.schema?.problems : analysis.problems) ?? [];
-  // A general TOML extension has claimed this file, and reports its syntax errors itself.
-  const isShared =
-    'languageId' in document &&
-    document.languageId === 'toml' &&
-    !isConfigName(document.path) &&
-    !toml.unread;
-  return problems.filter((problem) => !isShared || !toml.problems.includes(problem));
+  // Where a general TOML extension has claimed the file, it reports the syntax errors.
+  if (document.languageId !== 'toml' || isConfigName(document.path) || toml.unread) return [...problems];
+  const syntaxErrors = new Set(toml.problems.map(({ code, span }) => `${code} ${span.start}`));
+  return problems.filter(({ code, span }) => !syntaxErrors.has(`${code} ${span.start}`));
 }
 
 async function complete(document: Document, offset: number, workspace: Workspace): Promise<Completion[]> {

@@ -1,6 +1,6 @@
 import type * as z from 'zod/mini';
 import type { Problem } from '../../text/problem';
-import { fieldOf, type Shape, shapeAt } from '../format/shape';
+import { fieldOf, type Shape, shapeAt, walk } from '../format/shape';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
 import { type KeyPath, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
@@ -25,6 +25,29 @@ export function* checkSchema(subject: Subject): Generator<Problem> {
       yield refusedValue(subject, node, shape);
     }
   }
+}
+
+/** The syntax errors. Quotes would not mend a value such as `4G`, so there the key's own advice is given. */
+export function checkSyntax(subject: Subject): Problem[] {
+  const { document, format } = subject;
+  if (document.problems.length === 0) return [];
+  const advice = new Map<number, Problem>();
+  const spoiled = new Set(
+    document.problems.filter(({ code }) => code === 'gourd/syntax').map(({ span }) => span.start),
+  );
+  walk(document.root, format, (node, shape) => {
+    if (node.syntax?.kind !== 'scalar' || node.value !== undefined || !spoiled.has(node.span.start)) return;
+    const raw = textAt(document.text, node.span);
+    if (/^["']/.test(raw) || shape.schema.safeParse(raw).success) return;
+    const slip = shape.nearMiss?.({ ...node, value: raw }, raw);
+    if (!slip?.meant.length || typeof node.name === 'number') return;
+    const fixes = slip.meant.map((text) => replacement(node.span, text));
+    advice.set(
+      node.span.start,
+      problem('syntax', node.span, `${quoted(node.name)} must be ${shape.noun}. ${slip.cause}`, { fixes }),
+    );
+  });
+  return document.problems.map((found) => advice.get(found.span.start) ?? found);
 }
 
 /** Of a union's complaints, those of the branch whose form the value has. */

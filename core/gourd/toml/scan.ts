@@ -34,6 +34,7 @@ const CURLY_STRING = /[“”„][^“”"\r\n]*[“”"]?|[‘’][^‘’'\r\n
 const PLAIN_STRING = /^"[ !#-[\]-~]*"$/;
 /** No list holds a line that looks like this, so the list before it was left open. */
 const NEXT_STATEMENT = /[\w.-]{1,200}[ \t]*=|\[\[?[ \t]*(?!(?:true|false|inf|nan)\b)[A-Za-z_]/y;
+const NEXT_WORD = /[A-Za-z_[]|[\w.-]{1,200}[ \t]*=/y;
 
 class Scanner {
   private at = 0;
@@ -44,13 +45,15 @@ class Scanner {
 
   statements(): Statement[] {
     const statements: Statement[] = [];
-    for (this.skipBlank(); this.at < this.text.length; this.skipBlank()) {
+    this.skipBlank();
+    while (this.at < this.text.length) {
       const statement = this.peek() === '[' ? this.header() : this.pair(0);
       // Whatever else is on the line belongs to the statement, and makes it wrong.
       const restStart = this.at;
       const rest = this.take(UNTIL_COMMENT).replace(/(?<![ \t])[ \t]+$/, '');
       const end = rest === '' ? statement.span.end : restStart + rest.length;
       statements.push(rest === '' ? statement : { ...statement, span: { start: statement.span.start, end } });
+      this.skipBlank();
     }
     return statements;
   }
@@ -107,8 +110,8 @@ class Scanner {
   private list(depth: number): List {
     const start = this.at++;
     const items: Value[] = [];
-    const closed = this.members(']', () => {
-      if (this.startsLine() && this.sees(NEXT_STATEMENT)) return false;
+    const closed = this.members(']', (separated) => {
+      if (this.startsLine() && this.sees(separated ? NEXT_STATEMENT : NEXT_WORD)) return false;
       const item = this.value(depth);
       if (item) items.push(item);
       return item !== undefined;
@@ -166,7 +169,8 @@ class Scanner {
     if (raw.length < 1000 && PLAIN_STRING.test(raw)) return raw.slice(1, -1);
     if (this.failures > MAX_FAILED_VALUES) return undefined;
     try {
-      return parse(`v=${raw}`, { integersAsBigInt: 'asNeeded' }).v as ScalarValue;
+      // A file's line ends must not change the value of a multi-line string.
+      return parse(`v=${raw.replaceAll('\r\n', '\n')}`, { integersAsBigInt: 'asNeeded' }).v as ScalarValue;
     } catch {
       this.failures++;
       return undefined;

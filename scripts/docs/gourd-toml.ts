@@ -1,0 +1,155 @@
+import { CONFIG_FORMAT, LIMITS } from '../../core/gourd/format/format';
+import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
+import * as limits from '../../core/gourd/limits';
+import { GLOB_LIMITS } from '../../core/hosts/glob';
+
+const OPENING = `# gourd.toml
+
+<!-- Generated from core/gourd/format by scripts/docs/gourd-toml.ts. -->
+
+A \`gourd.toml\` describes an experiment: every program runs on every input. This one makes four runs.
+
+\`\`\`toml
+output_path = "experiments"
+metrics_path = "experiments"
+experiments_folder = "experiments"
+
+[program.solver]
+binary = "./solver"
+
+[input.small]
+file = "inputs/small.txt"
+arguments = ["--seed", "param|seed"]
+
+[parameter.seed]
+values = ["1", "2", "3", "4"]
+\`\`\`
+
+The format is [Gourd's](from-gourd.md), with a few keys of Trellis's own. The editor takes \`gourd.toml\` and
+\`*.gourd.toml\` for it; the command line takes any name after \`-c\`. The file may be UTF-8 or UTF-16, with
+either kind of line end. [Diagnostics](diagnostics.md) lists what is checked.`;
+
+const EXPANSION = `## How inputs expand
+
+| In an input | Stands for | Names that \`[input.t]\` gets |
+| --- | --- | --- |
+| \`glob = "in/*.txt"\` | each matching file, as stdin | \`t_glob_0\`, \`t_glob_1\` |
+| \`"path\\|in/*.txt"\` | each matching file or folder, as an absolute path | \`t_glob_0\`, \`t_glob_1\` |
+| \`"param\\|x"\` | each of the values of \`[parameter.x]\` | \`t_x_0\`, \`t_x_1\` |
+| \`"subparam\\|x.a"\` | each of the values of \`[parameter.x.sub.a]\`, in step with the others of \`x\` | \`t_x_0\`, \`t_x_1\` |
+
+The last three must be whole arguments of an input. An input with several makes every combination, named like
+\`t_glob_0_x_1_y_0\`. A parameter that is used twice has the same value in both places.
+
+The order is the same every time: programs and inputs by name, matches by path, values as written.
+
+## Paths and patterns
+
+A relative path starts at the config's folder, and \`~\` is the home folder. For runs on an SSH host, absolute
+paths and \`~\` name that host's files. Each run works in a folder of its own, so a plain argument such as
+\`"data/a.txt"\` does not find the file: write \`"path|data/a.txt"\`.
+
+| In a pattern | Matches |
+| --- | --- |
+| \`*\` | any part of a name, hidden names too |
+| \`?\` | one character |
+| \`[a-z]\`, \`[!a-z]\` | one character in the set, or not in it |
+| \`**\` | any number of folders |
+
+Links are followed. Braces and parentheses are plain characters, and a name such as \`runs [old]\` means itself
+where it exists. A pattern that matches nothing is an error.
+
+## Pipelines
+
+Only programs that no \`next\` names run on the inputs. A program in \`next\` runs once after each successful run
+of each program that names it, with its own arguments and then the input's. A cycle is an error.
+
+## The input schema
+
+\`input_schema\` names a file of unnamed inputs, with the keys of \`[input.NAME]\`. They are called \`0_i_schema\`,
+\`1_i_schema\` and so on.
+
+\`\`\`toml
+[[input]]
+file = "inputs/1.txt"
+
+[[input]]
+arguments = ["--seed", "param|seed"]
+\`\`\`
+
+The editor checks it when its config is open, or lies in its folder or up to two folders above. Where a TOML
+extension handles the file, syntax errors are left to that extension.
+
+## Durations
+
+A duration is one or more numbers with units, such as \`"90s"\`, \`"1h 30min"\` or \`"2 days"\`. The units are \`ms\`,
+\`s\`, \`m\` or \`min\`, \`h\`, \`d\`, \`w\`, \`M\` (months) and \`y\`, or their English names.`;
+
+const LIMIT_ROWS: readonly (readonly [string, number])[] = [
+  ['Runs in an experiment', limits.MAX_RUNS],
+  ['Arguments of all expanded inputs together', limits.MAX_EXPANDED_ARGUMENTS],
+  ['Size of a config or an input schema, in MiB', limits.MAX_FILE_BYTES / 2 ** 20],
+  ['Keys and values in a file', limits.MAX_TOKENS],
+  ['Levels of nesting', limits.MAX_NESTING],
+  ['Matches of a pattern', GLOB_LIMITS.matches],
+  ['Files that a pattern looks through', GLOB_LIMITS.entries],
+  ['Folders that a pattern looks through', GLOB_LIMITS.folders],
+  ['Characters in a pattern', limits.MAX_PATTERN_LENGTH],
+  ["Characters in a label's regular expression", limits.MAX_REGEX_LENGTH],
+  ['Problems reported of one kind in a file', limits.MAX_PROBLEMS_PER_CODE],
+];
+
+const TABLES = [
+  'program.NAME',
+  'program.NAME.git',
+  'input.NAME',
+  'input.NAME.fetch',
+  'parameter.NAME',
+  'parameter.NAME.sub.NAME',
+  'label.NAME',
+  'slurm',
+  'slurm.additional_args.NAME',
+  'resource_limits',
+  'local',
+];
+
+export default function gourdTomlReference(): { path: string; text: string } {
+  const limitRows = LIMIT_ROWS.map(([what, most]) => `| ${what} | ${most.toLocaleString('en-US')} |`);
+  const parts = [
+    OPENING,
+    '## Top-level keys\n\nThese come before the first table.',
+    keyTable(CONFIG_FORMAT, ({ shape }) => shape.form !== 'table'),
+    ...TABLES.flatMap(tableSection),
+    EXPANSION,
+    ['## Limits', '', '| What | At most |', '| --- | --- |', ...limitRows].join('\n'),
+  ];
+  return { path: 'docs/gourd-toml.md', text: `${parts.join('\n\n')}\n` };
+}
+
+function tableSection(header: string): string[] {
+  const path = header.split('.');
+  const last = path.findLastIndex((key) => key !== 'NAME');
+  const field = fieldOf(shapeAt(CONFIG_FORMAT, path.slice(0, last)), path[last] ?? '');
+  const shape = shapeAt(CONFIG_FORMAT, path);
+  if (!field || !shape) throw new Error(`The format has no table ${header}.`);
+  const lead = field.shape.alternative ? `The table form of \`${field.name}\`.` : field.doc;
+  return [`## \`[${header}]\``, lead, keyTable(shape.alternative ?? shape)];
+}
+
+function keyTable(shape: Shape, isShown: (field: Field) => boolean = () => true): string {
+  const rows = [...(shape.fields ?? [])]
+    .filter(([, field]) => isShown(field))
+    .map(([name, field]) => {
+      const type = field.shape === LIMITS ? 'a table like `[resource_limits]`' : field.shape.noun;
+      const otherwise = field.required ? 'required' : (field.otherwise ?? '');
+      const cells = [`\`${name}\``, type, otherwise, meaningOf(field)];
+      return `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+    });
+  return ['| Key | Value | Default | Meaning |', '| --- | --- | --- | --- |', ...rows].join('\n');
+}
+
+function meaningOf({ doc, shape, trellisOnly }: Field): string {
+  const events = shape.rule === 'invalid-mail-type' ? Object.keys(shape.choices ?? {}) : [];
+  const choices = events.length > 0 ? ` They are \`${events.join('`, `')}\`.` : '';
+  return `${doc}${choices}${trellisOnly ? ' Trellis only.' : ''}`;
+}

@@ -1,0 +1,123 @@
+import { truncateSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { MAX_FILE_BYTES, MAX_NESTING, MAX_PROBLEMS_PER_CODE } from '../../../core/gourd/limits';
+import { ConfigError, experimentsFolderOf, loadConfig } from '../../../core/gourd/load';
+import { decodeText } from '../../../core/text/decode';
+import { tempProject } from '../../lab/fixtures';
+import { FILES, FOLDERS, INPUT, LIMITS, MINIMAL, planOf, PROGRAM, SLURM } from './fixture';
+
+const fileOf = (text: string | Uint8Array, files = {}) =>
+  tempProject({ ...FILES, ...files, 'gourd.toml': text }).path('gourd.toml');
+
+async function errorsOf(...call: Parameters<typeof loadConfig>) {
+  const error: unknown = await loadConfig(...call).catch((thrown: unknown) => thrown);
+  if (!(error instanceof ConfigError)) throw new Error('The config was not refused.', { cause: error });
+  return error.problems.map(({ code, span }) => `${code} ${error.text.slice(span.start, span.end)}`);
+}
+
+test("the manual's spellings and the tool's give the same config", async () => {
+  const dialect = async (s: string, cpus: string, fetch: string, options: string) => {
+    const text = `${FOLDERS}${SLURM}additional_args = ${options}\n[resource_limits]\n${cpus} = 2\n[program${s}.p]\nfetch = ${fetch}
+      [input${s}.i]\narguments = ["param|x"]\n[parameter${s}.x]\nvalues = ["1"]`;
+    return { ...(await loadConfig(fileOf(text))), file: '', text: '', warnings: [] };
+  };
+  const manual = await dialect(
+    's',
+    'cpu_limit',
+    '" https://example.org/p |bin/p "',
+    '["--qos=long", "--exclusive"]',
+  );
+  const options = '{ a = { name = "qos", value = "long" }, b = { name = "--exclusive", value = "" } }';
+  expect(await dialect('', 'cpus', '{ url = "https://example.org/p", store = "bin/p" }', options)).toEqual(
+    manual,
+  );
+  expect(manual.programs[0]?.source).toEqual({ kind: 'fetch', url: 'https://example.org/p', store: 'bin/p' });
+  expect(manual.limits).toStrictEqual({ cpus: 2 });
+});
+
+test("a short limit keeps its seconds, Slurm's folder stays its own, and begin is one that sbatch takes", async () => {
+  const text = `${MINIMAL}${SLURM}begin = "now+32min"\n${LIMITS}[program.p.resource_limits]\ntime_limit = "30s"`;
+  const { slurm, limits, programs } = await loadConfig(fileOf(text), { slurm: true });
+  expect(slurm).toMatchObject({ outputFolder: 'logs', begin: 'now+32minutes', runsPerTask: 1 });
+  expect({ ...limits, ...programs[0]?.limits }).toEqual({ timeLimitSeconds: 30, cpus: 1, memPerCpuMb: 512 });
+});
+
+test('Slurm needs its table and the limits; a local run needs neither', async () => {
+  expect(await errorsOf(fileOf(MINIMAL + LIMITS), { slurm: true })).toEqual([
+    'gourd/missing-slurm output_path',
+  ]);
+  const file = fileOf(`${MINIMAL}${SLURM}[resource_limits]\ncpus = 1`);
+  expect(await errorsOf(file, { slurm: true })).toEqual(['gourd/missing-limits resource_limits']);
+  expect((await loadConfig(file)).warnings?.map(({ code }) => code)).toEqual(['gourd/missing-limits']);
+});
+
+test('an error gives its place, and the experiments can still be found', async () => {
+  const file = fileOf(`${FOLDERS}[program.p]\nbinary = ["\n`);
+  await expect(loadConfig(file)).rejects.toThrow(/gourd\.toml:1:1: There is no input.* and 2 other errors/);
+  expect(await experimentsFolderOf(file)).toBe(file.replace('gourd.toml', 'out'));
+  await expect(experimentsFolderOf(fileOf(PROGRAM))).rejects.toThrow(ConfigError);
+  await expect(loadConfig(`${file}.none`)).rejects.toThrow('There is no');
+});
+
+test("a schema's error stops the config, and gives its line", async () => {
+  const file = fileOf(`input_schema = "in.toml"\n${MINIMAL}`, {
+    'in.toml': '[[input]]\nfile = "data/a.txt"\n[[input]]\nfiel = "x"',
+  });
+  await expect(loadConfig(file)).rejects.toThrow('"in.toml" has 1 error. On its line 4: Unknown key "fiel"');
+});
+
+describe('files as people save them', () => {
+  const text = `${FOLDERS}${PROGRAM}[input.i]\narguments = ["é", """two\nlines"""]\n`;
+  const utf16 = (source: string) => Buffer.from(source, 'utf16le');
+  const forms = [
+    ['utf-8-bom', (source: string) => Buffer.from(`\ufeff${source}`)],
+    ['utf-8', (source: string) => Buffer.from(source.replaceAll('\n', '\r\n'))],
+    ['utf-16', (source: string) => utf16(`\ufeff${source}`)],
+    ['utf-16', (source: string) => utf16(`\ufeff${source}`).swap16()],
+    ['utf-16', (source: string) => utf16(source)],
+    ['utf-16', (source: string) => utf16(source).swap16()],
+  ] as const;
+
+  test.each(forms)('%s (%#) gives the same plan', async (encoding, save) => {
+    expect(decodeText(save(text)).encoding).toBe(encoding);
+    const { plan } = await planOf(save(`input_schema = "in.toml"\n${text}`), {
+      'in.toml': save('[[input]]\narguments = ["ü"]\n'),
+    });
+    expect(plan.inputs.map((input) => input.arguments)).toEqual([['é', 'two\nlines'], ['ü']]);
+  });
+
+  test('an old code page is not guessed at, unless only a comment has its letters', async () => {
+    expect(await errorsOf(fileOf(Buffer.from(text, 'latin1')))).toEqual(['gourd/encoding "é"']);
+    const { warnings } = await loadConfig(fileOf(Buffer.from(`# é\n${MINIMAL}`, 'latin1')));
+    expect(warnings?.map(({ code }) => code)).toEqual(['gourd/encoding']);
+  });
+
+  test('lines that end in a carriage return alone are named as the cause', async () => {
+    await expect(loadConfig(fileOf(MINIMAL.replaceAll('\n', '\r')))).rejects.toThrow('carriage return');
+  });
+});
+
+describe('limits', () => {
+  test('a file that is too large, or is no file, is not read', async () => {
+    const file = fileOf('');
+    truncateSync(file, MAX_FILE_BYTES + 1);
+    await expect(loadConfig(file)).rejects.toThrow('larger than 16 MiB');
+    expect(await errorsOf(fileOf(`input_schema = ${JSON.stringify(file)}\n${MINIMAL}`))).toEqual([
+      expect.stringContaining('gourd/input-schema'),
+    ]);
+    await expect(loadConfig('/dev/zero')).rejects.toThrow('not a regular file');
+  });
+
+  test.each([`a = ${'['.repeat(1e5)}`, `a = ${'{a='.repeat(1e5)}`, `[${'a.'.repeat(1e5)}a]`])(
+    'deep nesting (%#)',
+    async (text) => {
+      await expect(loadConfig(fileOf(text))).rejects.toThrow(`more than ${MAX_NESTING} levels`);
+    },
+  );
+
+  test('a flood of warnings is cut short without hiding the error after it', async () => {
+    const many = '"p", '.repeat(2 * MAX_PROBLEMS_PER_CODE);
+    const file = fileOf(`${FOLDERS}${INPUT}${PROGRAM}[program.q]\nbinary = "run.sh"\nnext = [${many}"none"]`);
+    expect(await errorsOf(file)).toEqual(['gourd/unknown-program "none"']);
+  });
+});
