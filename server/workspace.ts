@@ -1,3 +1,4 @@
+import type { ClusterFacts } from '../core/language/cluster-facts';
 import type { Document } from './language';
 
 /** What a language may ask about the world around a document. */
@@ -19,4 +20,8 @@ export interface LanguageSettings {
   readonly strict: boolean;
   /** Runs go to an SSH host, so absolute paths name its files and cannot be checked here. */
   readonly remote: boolean;
+  /** What was last read from the connected cluster. */
+  readonly cluster?: ClusterFacts;
+  /** Options that the site's plugins add to sbatch. */
+  readonly pluginOptions?: readonly string[];
 }

@@ -9,6 +9,7 @@ export function addLanguageVerbs(program: Command): void {
     .argument('[file...]', 'the files to check (default: the experiment file)')
     .option('--slurm-version <release>', 'check for this release (default: the newest)', knownRelease)
     .option('--strict', 'warn of whatever Gourd 1.2.1 itself would refuse')
+    .option('--cluster', 'read the cluster, take its release, and warn of requests that it can never run')
     .option('--as <language>', 'the kind of file, where its name does not say')
     .action(async (files: string[], _: unknown, command: Command) => {
       const { check } = await import('../language/check');

@@ -7,7 +7,9 @@ const MAX_INTERVAL_SECONDS = 86_400;
 export function addMapVerb(program: Command): void {
   program
     .command('map')
-    .description('draw the nodes of the cluster as smap did: a letter if taken, "." if free, "#" if out of service')
+    .description(
+      'draw the nodes of the cluster as smap did: a letter if taken, "." if free, "#" if out of service',
+    )
     .addOption(
       new Option('-D, --display <mode>', 'j for jobs, s for partitions, r for reservations, g for GRES')
         .choices(['j', 's', 'r', 'g'])

@@ -1,6 +1,6 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { UserError } from '../../core/errors';
-import { NEWEST_RELEASE } from '../../core/slurm/releases';
+import { nearestRelease } from '../../core/slurm/releases';
 import type { Problem } from '../../core/text/problem';
 import { checkDocument, fileProblem, languageOf, unreadable } from '../../server/check';
 import { Disk, type Unreadable } from '../../server/disk';
@@ -15,6 +15,7 @@ export interface CheckOptions extends GlobalOptions {
   readonly slurmVersion?: string;
   readonly strict?: boolean;
   readonly as?: string;
+  readonly cluster?: boolean;
 }
 
 const LANGUAGE_IDS = LANGUAGES.map((language) => language.id).join(', ');
@@ -23,10 +24,12 @@ const LANGUAGE_IDS = LANGUAGES.map((language) => language.id).join(', ');
 export async function check(named: readonly string[], options: CheckOptions): Promise<void> {
   const files = named.length > 0 ? named : [options.config];
   const forced = options.as === undefined ? undefined : languageNamed(options.as);
+  const cluster = options.cluster ? await (await import('./read-facts')).readFacts(options) : undefined;
   const disk = new Disk();
   const workspace: Workspace = {
     settings: {
-      slurmVersion: options.slurmVersion ?? NEWEST_RELEASE,
+      slurmVersion: nearestRelease(options.slurmVersion ?? cluster?.release),
+      cluster,
       strict: options.strict ?? false,
       remote: options.host !== undefined,
     },

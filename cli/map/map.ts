@@ -45,7 +45,7 @@ export async function printMap(options: MapOptions): Promise<void> {
 
 /** A failed poll leaves the last map on the screen, and makes the next wait longer. */
 async function repeat(draw: () => Promise<void>, seconds: number): Promise<never> {
-  for (let wait = seconds; ; ) {
+  for (let wait = seconds; ;) {
     await sleep(wait * 1000);
     try {
       await draw();
@@ -67,7 +67,8 @@ async function print(host: Host, snapshot: ClusterSnapshot, letters: Letters, op
       'Check the names, or add --show-hidden for the nodes of hidden partitions.',
     );
   }
-  const holders = options.holders && view.mode === 'gres' ? await readHolders(host, view) : new Map<string, never>();
+  const holders =
+    options.holders && view.mode === 'gres' ? await readHolders(host, view) : new Map<string, never>();
   if (options.json) {
     printJson(mapAsJson(view, holders));
     return;

@@ -120,7 +120,9 @@ function gpuGrid(view: MapView): string {
     return gpuStateOf(gpu, spot) === 'free' ? FREE : OUT_OF_SERVICE;
   };
   const spots = view.spots.filter(({ gpus }) => gpus.length > 0);
-  return formatTable(spots.map((spot) => [spot.node.name, spot.gpus.map((gpu) => symbol(gpu, spot)).join('')]));
+  return formatTable(
+    spots.map((spot) => [spot.node.name, spot.gpus.map((gpu) => symbol(gpu, spot)).join('')]),
+  );
 }
 
 function gpuTypeRows(view: MapView): string[][] {

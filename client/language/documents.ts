@@ -19,7 +19,10 @@ const SHARED_FILES = [
     sign: /^[ \t]*#SBATCH/m,
   },
   { filters: [{ scheme: 'file', pattern: '**/*.toml' }], sign: /^[ \t]*\[\[[ \t]*inputs?[ \t]*\]\]/m },
-  { filters: [{ scheme: 'file', pattern: '**/*.conf' }], sign: /^[ \t]*(NodeName|PartitionName|NodeSet)[ \t]*=/im },
+  {
+    filters: [{ scheme: 'file', pattern: '**/*.conf' }],
+    sign: /^[ \t]*(NodeName|PartitionName|NodeSet)[ \t]*=/im,
+  },
 ];
 
 /** The sign is looked for only this far into a file, since the search may run at each keystroke. */

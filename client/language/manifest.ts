@@ -18,12 +18,25 @@ const settings = {
     scope: 'resource',
     markdownDescription: 'Warn of whatever Gourd 1.2.1 itself would refuse in a `gourd.toml`.',
   }),
+  'sbatch.pluginOptions': z.array(z.string()).default([]).meta({
+    scope: 'resource',
+    markdownDescription:
+      "Options that your site's plugins add to `sbatch`, so that `#SBATCH` lines may use them without a warning.",
+  }),
 };
 
 export default {
   activationEvents: ['onLanguage:shellscript', 'onLanguage:toml'],
   settings,
   contributes: {
+    languages: [{ id: 'shellscript', extensions: ['.sbatch', '.slurm'] }],
+    grammars: [
+      {
+        scopeName: 'sbatch.directive',
+        path: './syntaxes/sbatch.tmLanguage.json',
+        injectTo: ['source.shell'],
+      },
+    ],
     commands: [
       { command: 'trellis.showNodeGres', title: "Show a Node's GRES", category: 'Trellis' },
       { command: 'trellis.restartLanguageServer', title: 'Restart Language Server', category: 'Trellis' },

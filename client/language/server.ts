@@ -1,6 +1,12 @@
 import * as vscode from 'vscode';
 import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
-import { CLUSTER_CHANGED, SAVE_AS_UTF8_COMMAND, type Message } from '../../core/language/messages';
+import { clusterFactsOf } from '../../core/language/cluster-facts';
+import {
+  CLUSTER_CHANGED,
+  SAVE_AS_UTF8_COMMAND,
+  type ClusterContext,
+  type Message,
+} from '../../core/language/messages';
 import type { ClusterMonitor } from '../cluster/activate';
 import { reportError } from '../commands';
 import type { Hosts } from '../hosts/activate';
@@ -14,7 +20,7 @@ export class LanguageServer {
   constructor(
     context: vscode.ExtensionContext,
     private readonly hosts: Hosts,
-    _cluster: ClusterMonitor,
+    private readonly cluster: ClusterMonitor,
   ) {
     this.client = new LanguageClient(
       'trellis',
@@ -24,8 +30,8 @@ export class LanguageServer {
     );
     context.subscriptions.push(
       this.client,
-      this.client.onDidChangeState(() => this.describeCluster()),
-      hosts.onDidChangeActive(() => this.describeCluster()),
+      this.client.onDidChangeState(() => this.describeCluster().catch(reportError)),
+      cluster.onDidChange(() => this.describeCluster().catch(reportError)),
     );
     void vscode.commands.executeCommand('setContext', 'trellis.languageServerStarted', true);
     this.client.start().catch(reportError);
@@ -39,11 +45,13 @@ export class LanguageServer {
     return this.client.isRunning() ? this.client.restart() : this.client.start();
   }
 
-  private describeCluster(): void {
-    if (this.client.state !== State.Running) return;
-    this.client
-      .sendNotification(CLUSTER_CHANGED.method, { remote: this.hosts.active !== null })
-      .catch(reportError);
+  /** Passes on what the views have read. A file in the editor never causes a poll. */
+  private async describeCluster(): Promise<void> {
+    const { snapshot } = this.cluster;
+    const facts = snapshot && (await clusterFactsOf(snapshot));
+    if (this.client.state !== State.Running || snapshot !== this.cluster.snapshot) return;
+    const context: ClusterContext = { remote: this.hosts.active !== null, facts };
+    await this.client.sendNotification(CLUSTER_CHANGED.method, context);
   }
 }
 

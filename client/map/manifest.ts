@@ -15,7 +15,9 @@ export default {
       },
     ],
     menus: {
-      'view/title': [{ command: 'trellis.showClusterMap', when: 'view == trellis.cluster', group: 'navigation@0' }],
+      'view/title': [
+        { command: 'trellis.showClusterMap', when: 'view == trellis.cluster', group: 'navigation@0' },
+      ],
     },
   },
 } satisfies Contribution;

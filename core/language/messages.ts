@@ -1,4 +1,5 @@
 // What the extension and the language server say to each other beyond the standard protocol.
+import type { ClusterFacts } from './cluster-facts';
 
 /** A message's method, carrying the types of its parameters and its result. */
 export interface Message<Params, Result = void> {
@@ -6,12 +7,15 @@ export interface Message<Params, Result = void> {
   readonly types?: [Params, Result];
 }
 
+/** The parameters of a message. */
+export type ParamsOf<Of> = Of extends Message<infer Params, unknown> ? Params : never;
+
 /** What the client knows of where the user's jobs go. */
 export interface ClusterContext {
   /** Runs go to an SSH host. */
   readonly remote: boolean;
-  /** The connected cluster's release, such as `22.05`. */
-  readonly release?: string;
+  /** Absent until something has read the cluster. */
+  readonly facts?: ClusterFacts;
 }
 
 /** A notification from client to server, sent at the start and after each change. */

@@ -4,6 +4,7 @@ import { version } from '../../package.json';
 import type { Language } from '../language';
 import { Diagnostics } from './diagnostics';
 import { FEATURE_CAPABILITIES, serveFeatures } from './features';
+import { serveNodeGres } from './node-gres';
 import { OpenFiles, pathOf } from './open-files';
 import { QUICK_FIX_CAPABILITIES, serveQuickFixes } from './quick-fixes';
 import { Session } from './session';
@@ -29,6 +30,7 @@ export function serve(connection: lsp.Connection, languages: readonly Language[]
     followSettings(session, () => files.buffers.keys().forEach(recheck));
     serveFeatures(session);
     serveQuickFixes(session, diagnostics);
+    serveNodeGres(session);
     return { capabilities: CAPABILITIES, serverInfo: { name: 'trellis', version } };
   });
   files.buffers.listen(connection);

@@ -11,9 +11,10 @@ const sectionSchema = z
   .object({
     slurm: z.object({ version: z.string().transform(parseRelease).optional() }).catch({}),
     gourd: z.object({ strict: z.boolean().optional() }).catch({}),
+    sbatch: z.object({ pluginOptions: z.array(z.string()).optional() }).catch({}),
     debounceMs: z.number().min(0).max(10_000).catch(DEFAULT_DEBOUNCE_MS),
   })
-  .catch({ slurm: {}, gourd: {}, debounceMs: DEFAULT_DEBOUNCE_MS });
+  .catch({ slurm: {}, gourd: {}, sbatch: {}, debounceMs: DEFAULT_DEBOUNCE_MS });
 type Section = z.output<typeof sectionSchema>;
 
 /** The user's settings, however the client hands them over: when asked, as they change, or once at the start. */
@@ -41,9 +42,11 @@ export class Settings {
     const first = <T>(pick: (section: Section) => T | undefined) =>
       sections.map((section) => section && pick(section)).find((value) => value !== undefined);
     return {
-      slurmVersion: nearestRelease(first((section) => section.slurm.version) ?? this.cluster.release),
+      slurmVersion: nearestRelease(first((section) => section.slurm.version) ?? this.cluster.facts?.release),
       strict: first((section) => section.gourd.strict) ?? false,
+      pluginOptions: first((section) => section.sbatch.pluginOptions),
       remote: this.cluster.remote,
+      cluster: this.cluster.facts,
     };
   }
 

@@ -16,7 +16,9 @@ type Action = 'data' | 'row' | 'node' | 'scroll';
 
 export default async function benchMap(): Promise<Row[]> {
   const packed = await packMapData(mapDataOf(generatedCluster(10_000, 50_000)));
-  const json = JSON.stringify(packed, (_, value: unknown) => (value instanceof Uint32Array ? [...value] : value));
+  const json = JSON.stringify(packed, (_, value: unknown) =>
+    value instanceof Uint32Array ? [...value] : value,
+  );
   const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-gpu'] });
   try {
     return [...(await benchMode(browser, json, 'jobs')), ...(await benchMode(browser, json, 'gres'))];
@@ -34,7 +36,8 @@ async function benchMode(browser: Browser, json: string, mode: string): Promise<
     firstPaints.push(await page.evaluate(timeFrame, ['data', 0] as const));
     for (const action of load === 0 ? (['row', 'node', 'scroll'] as const) : []) {
       const times = [];
-      for (let round = 0; round < ROUNDS; round++) times.push(await page.evaluate(timeFrame, [action, round] as const));
+      for (let round = 0; round < ROUNDS; round++)
+        times.push(await page.evaluate(timeFrame, [action, round] as const));
       redraws.push(row(`${what}: redraw after ${CAUSES[action]}`, times, REDRAW_MS));
     }
     await page.close();
@@ -52,7 +55,9 @@ function row(what: string, times: readonly number[], limit: number): Row {
 
 async function openMap(browser: Browser, json: string, mode: string): Promise<Page> {
   const page = await browser.newPage({ viewport: { width: 1600, height: 1000 } });
-  await page.setContent('<!DOCTYPE html><body style="--vscode-font-size: 13px; --vscode-font-family: sans-serif">');
+  await page.setContent(
+    '<!DOCTYPE html><body style="--vscode-font-size: 13px; --vscode-font-family: sans-serif">',
+  );
   await page.evaluate(`
     window.acquireVsCodeApi = () => ({ getState: () => ({ version: 1, mode: '${mode}' }), setState() {}, postMessage() {} });
     window.cluster = JSON.parse(${JSON.stringify(json)}, (key, value) => (key === 'codes' ? Uint32Array.from(value) : value));
@@ -88,7 +93,8 @@ async function timeFrame([action, round]: readonly [Action, number]): Promise<nu
     port2.postMessage(null);
   });
   const elapsed = performance.now() - start;
-  const isShown = action === 'row' || action === 'node' ? '[aria-selected=true], .details:not([hidden])' : '.group-label';
+  const isShown =
+    action === 'row' || action === 'node' ? '[aria-selected=true], .details:not([hidden])' : '.group-label';
   if (!document.querySelector(isShown) || (action === 'scroll' && grid.scrollTop === 0)) {
     throw new Error(`The ${action} step changed nothing.`);
   }

@@ -35,13 +35,16 @@ export function card(scene: Scene, cell: Cell, palette: Palette): HTMLElement {
       style: { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` },
     },
     line(conditionSwatch(spot.condition, palette), h('strong', {}, spot.node.name), muted(spot.condition)),
-    ...(scene.view.mode === 'gres' ? spot.node.gres.flatMap((gres) => resource(scene, spot, gres)) : summary(scene, spot)),
+    ...(scene.view.mode === 'gres'
+      ? spot.node.gres.flatMap((gres) => resource(scene, spot, gres))
+      : summary(scene, spot)),
   );
 }
 
 function bodyHeight({ node, gpus }: Spot, mode: Mode): number {
   if (mode !== 'gres') return LINE_HEIGHT * (gpus.length > 0 ? 4 : 3);
-  const rows = ({ name, indices }: NodeGres) => (name === 'gpu' ? Math.ceil(indices.length / GPUS_PER_ROW) : 0);
+  const rows = ({ name, indices }: NodeGres) =>
+    name === 'gpu' ? Math.ceil(indices.length / GPUS_PER_ROW) : 0;
   return node.gres.reduce((sum, gres) => sum + LINE_HEIGHT + rows(gres) * GPU_ROW_HEIGHT, 0);
 }
 
@@ -56,7 +59,8 @@ function summary(scene: Scene, spot: Spot): Child[] {
   return [
     gauge('CPU', meter(['load', node.usedCpus / node.cpus]), `${node.usedCpus}/${node.cpus}`),
     gauge('Mem', meter(['load', memory]), `${Math.round(memory * 100)}%`),
-    gpus.length > 0 && gauge('GPU', h('span', { class: 'meter pips' }, ...pips), `${busyGpus}/${gpus.length}`),
+    gpus.length > 0 &&
+      gauge('GPU', h('span', { class: 'meter pips' }, ...pips), `${busyGpus}/${gpus.length}`),
     line(
       ...letters.slice(0, MAX_CHIPS).map(letterChip),
       letters.length > MAX_CHIPS && muted(`+${letters.length - MAX_CHIPS}`),

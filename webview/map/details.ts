@@ -71,7 +71,10 @@ function factsOf({ view, highlight }: Scene, names: readonly string[]): Fact[] {
     const ticking = view.columns.find(({ ticks }) => ticks)?.title;
     return rowFacts(view, row, Date.now()).filter(([title]) => title !== ticking);
   }
-  const nodes: Fact = ['Nodes', compressHostlist(sortHosts(highlight.spots.map(({ node }) => node.name))) || 'none'];
+  const nodes: Fact = [
+    'Nodes',
+    compressHostlist(sortHosts(highlight.spots.map(({ node }) => node.name))) || 'none',
+  ];
   if (highlight.of === 'nodes' || view.entity === 'node') return [nodes];
   return [['Chosen', names.slice(0, MAX_NAMED).join(', ') + (names.length > MAX_NAMED ? ', …' : '')], nodes];
 }

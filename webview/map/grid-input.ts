@@ -39,7 +39,9 @@ export class GridInput {
     element.addEventListener('click', (event) => this.onClick(event));
     element.addEventListener('contextmenu', (event) => this.onContextMenu(event));
     element.addEventListener('keydown', (event) => this.onKey(event));
-    element.addEventListener('mousemove', (event) => this.tooltip.show(grid.scene, grid.cellUnder(event)?.spot, event));
+    element.addEventListener('mousemove', (event) =>
+      this.tooltip.show(grid.scene, grid.cellUnder(event)?.spot, event),
+    );
     for (const name of ['mouseleave', 'scroll', 'keydown', 'click']) {
       element.addEventListener(name, () => this.tooltip.hide());
     }
@@ -94,7 +96,11 @@ export class GridInput {
     else this.pick(cell, event, false);
   }
 
-  private pick(cell: Cell, { shiftKey, ctrlKey, metaKey }: MouseEvent | KeyboardEvent, inspects: boolean): void {
+  private pick(
+    cell: Cell,
+    { shiftKey, ctrlKey, metaKey }: MouseEvent | KeyboardEvent,
+    inspects: boolean,
+  ): void {
     this.moveCursor(cell);
     if (shiftKey && this.anchor) {
       this.actions.choose(this.between(this.anchor, cell), false);
@@ -116,7 +122,9 @@ export class GridInput {
     const placeOf = ({ block, slot }: Cell) =>
       blocks.slice(0, blocks.indexOf(block)).reduce((sum, { group }) => sum + group.slots.length, slot);
     const places = ends.map(placeOf);
-    const slots = blocks.flatMap(({ group }) => group.slots).slice(Math.min(...places), Math.max(...places) + 1);
+    const slots = blocks
+      .flatMap(({ group }) => group.slots)
+      .slice(Math.min(...places), Math.max(...places) + 1);
     return [...new Set(slots)].filter((spot) => spot !== undefined);
   }
 }

@@ -41,7 +41,14 @@ export class Grid {
   private readonly labels = h('div');
   private readonly cardLayer = h('div');
   private readonly cursor = h('div', { class: 'cursor' });
-  private readonly content = h('div', { class: 'content', attributes: { 'aria-hidden': 'true' } }, this.tiles.element, this.labels, this.cardLayer, this.cursor);
+  private readonly content = h(
+    'div',
+    { class: 'content', attributes: { 'aria-hidden': 'true' } },
+    this.tiles.element,
+    this.labels,
+    this.cardLayer,
+    this.cursor,
+  );
   private cards = new Map<string, HTMLElement>();
   private labelled: readonly Block[] = [];
   private sprites: Sprites;
@@ -49,7 +56,10 @@ export class Grid {
   /** Kept, since asking the element would make the browser lay out the page in the middle of a redraw. */
   private area: Box = { x: 0, y: 0, width: 0, height: 0 };
 
-  constructor(palette: Palette, private readonly onLayout: () => void) {
+  constructor(
+    palette: Palette,
+    private readonly onLayout: () => void,
+  ) {
     this.sprites = new Sprites(palette);
     const label = 'Nodes. Arrow keys select, Enter offers actions, plus and minus zoom.';
     const attributes = { role: 'application', tabindex: '0', 'aria-label': label };
@@ -151,7 +161,8 @@ export class Grid {
     if (scene) {
       eachCellIn(this.layout, this.area, (cell) => {
         const key = `${cell.block.x} ${cell.block.y} ${cell.slot}`;
-        const element = this.cards.get(key) ?? this.cardLayer.appendChild(card(scene, cell, this.sprites.palette));
+        const element =
+          this.cards.get(key) ?? this.cardLayer.appendChild(card(scene, cell, this.sprites.palette));
         element.classList.toggle('faded', isFaded(scene, cell.spot));
         element.classList.toggle('lit', scene.highlight.isLit(cell.spot));
         cards.set(key, element);
@@ -166,7 +177,12 @@ export class Grid {
 function labelOf({ group, x, y, width }: Block): HTMLElement {
   const style = inPixels({ x, y: y - LABEL_HEIGHT, width: width + BLOCK_GAP, height: LABEL_HEIGHT });
   const count = width >= COUNTED_BLOCK_WIDTH && plural(group.slots.filter(Boolean).length, 'node');
-  return h('div', { class: 'group-label', style }, group.label, count && h('span', { class: 'muted' }, count));
+  return h(
+    'div',
+    { class: 'group-label', style },
+    group.label,
+    count && h('span', { class: 'muted' }, count),
+  );
 }
 
 function inPixels({ x, y, width, height }: Box): Record<string, string> {

@@ -38,13 +38,17 @@ export class Heading {
       ...nearMaintenance(data.reservations, now)
         .slice(0, 1)
         .map(({ name, startTime, nodeCount }) => {
-          const when = startTime !== null && startTime > now ? `starts ${formatFromNow(startTime, now)}` : 'is under way';
+          const when =
+            startTime !== null && startTime > now
+              ? `starts ${formatFromNow(startTime, now)}`
+              : 'is under way';
           return `Maintenance "${name}" on ${plural(nodeCount, 'node')} ${when}.`;
         }),
       ...more,
     ];
     // A screen reader reads the notices out whenever they are touched.
-    if (notices.join() !== this.said) fill(this.notices, ...notices.map((text) => h('p', { class: 'notice' }, text)));
+    if (notices.join() !== this.said)
+      fill(this.notices, ...notices.map((text) => h('p', { class: 'notice' }, text)));
     this.said = notices.join();
   }
 }

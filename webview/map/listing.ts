@@ -65,7 +65,8 @@ export class Listing {
   /** Moves the clocks on in place: drawing the rows anew would close a tooltip under the pointer. */
   tick(now: number): void {
     for (const clock of this.element.querySelectorAll<HTMLElement>('time')) {
-      clock.textContent = this.view?.textOf(Number(clock.dataset.row), Number(clock.dataset.column), now) ?? '';
+      clock.textContent =
+        this.view?.textOf(Number(clock.dataset.row), Number(clock.dataset.column), now) ?? '';
     }
   }
 
@@ -76,7 +77,9 @@ export class Listing {
     const cells = view.columns.flatMap(({ minor, ticks }, column): Child[] => {
       if (minor) return [];
       const text = view.textOf(row, column, now);
-      return [ticks ? h('time', { attributes: { 'data-row': `${row}`, 'data-column': `${column}` } }, text) : text];
+      return [
+        ticks ? h('time', { attributes: { 'data-row': `${row}`, 'data-column': `${column}` } }, text) : text,
+      ];
     });
     const letter = view.letterOf(row);
     if (view.mode !== 'gres') cells.unshift(letter !== undefined && letterChip(letter));
@@ -87,7 +90,10 @@ export class Listing {
     if (event.shiftKey) {
       const first = Math.min(this.anchor, row);
       const last = Math.min(Math.max(this.anchor, row), (this.view?.rowCount ?? 0) - 1);
-      this.actions.choose(Array.from({ length: last - first + 1 }, (_, offset) => first + offset), false);
+      this.actions.choose(
+        Array.from({ length: last - first + 1 }, (_, offset) => first + offset),
+        false,
+      );
       return;
     }
     const toggles = event.ctrlKey || event.metaKey;

@@ -34,7 +34,10 @@ export class MapPage {
     () => this.send({ type: 'refresh' }),
   );
   private readonly toolbar = new Toolbar((changes) => this.update(changes));
-  private readonly pools = h('div', { class: 'pools', attributes: { role: 'group', 'aria-label': 'Free GPUs' } });
+  private readonly pools = h('div', {
+    class: 'pools',
+    attributes: { role: 'group', 'aria-label': 'Free GPUs' },
+  });
   private readonly legend = h('div', { class: 'legend' });
   private readonly grid = new Grid(this.palette, () => this.gridInput.relocate());
   private readonly gridInput: GridInput = new GridInput(this.grid, {
@@ -71,9 +74,22 @@ export class MapPage {
       h('div', { class: 'pane' }, this.listing.element, this.details.element),
     );
     const { heading, toolbar, pools } = this;
-    this.element = h('div', { class: 'map' }, heading.element, toolbar.element, heading.notices, pools, panes);
-    panes.addEventListener('keydown', ({ key }) => key === 'Escape' && this.update({ choice: NOTHING_CHOSEN }));
-    this.grid.element.addEventListener('scrollend', () => state.update({ scrollTop: this.grid.element.scrollTop }));
+    this.element = h(
+      'div',
+      { class: 'map' },
+      heading.element,
+      toolbar.element,
+      heading.notices,
+      pools,
+      panes,
+    );
+    panes.addEventListener(
+      'keydown',
+      ({ key }) => key === 'Escape' && this.update({ choice: NOTHING_CHOSEN }),
+    );
+    this.grid.element.addEventListener('scrollend', () =>
+      state.update({ scrollTop: this.grid.element.scrollTop }),
+    );
     sharePalette(this.palette);
     onThemeChange(() => this.retheme());
     setInterval(() => this.tick(), TICK_MS);
@@ -107,7 +123,8 @@ export class MapPage {
     const before = this.scene?.view;
     const scene = (this.scene = this.scenes.of(this.atlas, state.value, this.holders.lookUp));
     const { view } = scene;
-    if (view.atlas !== before?.atlas || !samePools(view.filtered.filters, before.filtered.filters)) this.drawPools(view.atlas);
+    if (view.atlas !== before?.atlas || !samePools(view.filtered.filters, before.filtered.filters))
+      this.drawPools(view.atlas);
     if (view !== before) fill(this.legend, ...legend(view, this.palette));
     this.toolbar.show(view.atlas);
     this.drawHeading(scene);
@@ -129,8 +146,15 @@ export class MapPage {
 
   private drawHeading({ view: { atlas } }: Scene): void {
     const lacksSwitches = state.value.grouping === 'switch' && atlas.data.switches.length === 0;
-    const notices = [this.scenes.hostlistFault, lacksSwitches ? 'This cluster describes no switches.' : undefined];
-    this.heading.show(atlas.data, this.failure, notices.filter((notice) => notice !== undefined));
+    const notices = [
+      this.scenes.hostlistFault,
+      lacksSwitches ? 'This cluster describes no switches.' : undefined,
+    ];
+    this.heading.show(
+      atlas.data,
+      this.failure,
+      notices.filter((notice) => notice !== undefined),
+    );
   }
 
   private tick(): void {
@@ -148,7 +172,10 @@ export class MapPage {
   /** Chosen nodes stay chosen; another mode's rows mean nothing. */
   private setMode(mode: Mode): void {
     const { choice } = state.value;
-    this.update({ mode, choice: choice.of === 'rows' && mode !== state.value.mode ? NOTHING_CHOSEN : choice });
+    this.update({
+      mode,
+      choice: choice.of === 'rows' && mode !== state.value.mode ? NOTHING_CHOSEN : choice,
+    });
     if (state.value.choice.of === 'nodes') this.revealRow();
   }
 
@@ -164,7 +191,11 @@ export class MapPage {
   }
 
   private chooseNodes(spots: readonly Spot[], toggle: boolean): void {
-    this.choose('nodes', spots.map(({ node }) => node.name), toggle);
+    this.choose(
+      'nodes',
+      spots.map(({ node }) => node.name),
+      toggle,
+    );
     this.revealRow();
   }
 

@@ -68,7 +68,12 @@ export function legend({ mode, spots }: MapView, palette: Palette): HTMLElement[
 function poolContent({ type, total, free, used, shared }: GpuTally): Child[] {
   return [
     h('span', { class: 'type' }, type ?? 'GPU'),
-    h('span', { class: 'muted' }, h('strong', { class: free > 0 ? 'some' : '' }, grouped(free)), ` of ${grouped(total)} free`),
+    h(
+      'span',
+      { class: 'muted' },
+      h('strong', { class: free > 0 ? 'some' : '' }, grouped(free)),
+      ` of ${grouped(total)} free`,
+    ),
     meter(['free', free / total], ['shared', shared / total], ['used', used / total]),
   ];
 }

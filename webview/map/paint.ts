@@ -49,12 +49,24 @@ export function paintNode(pen: Pen, palette: Palette, look: NodeLook, box: Box, 
   if (isOut) return;
   if (letter) write(pen, palette.foreground, letter, box);
   if (letter && look.crowded) {
-    fill(pen, palette.foreground, { x: box.x + box.width - 4 * line, y: box.y + 2 * line, width: 2 * line, height: 2 * line });
+    fill(pen, palette.foreground, {
+      x: box.x + box.width - 4 * line,
+      y: box.y + 2 * line,
+      width: 2 * line,
+      height: 2 * line,
+    });
   }
 }
 
 /** Free GPUs are the brightest thing on the map: they are what people look for. */
-export function paintGpu(pen: Pen, palette: Palette, state: GpuState, box: Box, line: number, index?: number): void {
+export function paintGpu(
+  pen: Pen,
+  palette: Palette,
+  state: GpuState,
+  box: Box,
+  line: number,
+  index?: number,
+): void {
   if (state === 'unavailable') {
     outline(pen, palette.warning, box, line);
     if (box.width > 5 * line) stroke(pen, palette.warning, [RISING], box, line);

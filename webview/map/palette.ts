@@ -41,7 +41,12 @@ export function readPalette(): Palette {
 
 /** Gives the stylesheet the colours that the canvas uses, as `--map-free` and `--map-hue-0`. */
 export function sharePalette({ busy, free, shared, hues }: Palette): void {
-  const named = { busy, free, shared, ...Object.fromEntries(hues.map((hue, place) => [`hue-${place}`, hue])) };
+  const named = {
+    busy,
+    free,
+    shared,
+    ...Object.fromEntries(hues.map((hue, place) => [`hue-${place}`, hue])),
+  };
   for (const [name, color] of Object.entries(named)) document.body.style.setProperty(`--map-${name}`, color);
 }
 

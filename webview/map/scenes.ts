@@ -21,7 +21,9 @@ export class Scenes {
     const old = last?.scene.view.atlas === atlas && kept('mode', 'filters', 'sorts') ? last.scene : undefined;
     const view = old?.view ?? this.viewOf(atlas, state);
     const groups =
-      old && kept('grouping') ? old.groups : groupSpots(atlas, view.spots, state.grouping, state.filters.showHidden);
+      old && kept('grouping')
+        ? old.groups
+        : groupSpots(atlas, view.spots, state.grouping, state.filters.showHidden);
     const highlight = old && kept('choice') ? old.highlight : highlightOf(view, state.choice);
     this.last = { state, scene: { view, groups, highlight, holdersOf } };
     return this.last.scene;

@@ -6,7 +6,12 @@ const KEY_STEPS: Partial<Record<string, number>> = { ArrowLeft: -0.05, ArrowRigh
 
 /** Two panes with a bar between them that the mouse or the arrow keys move. */
 export function splitPanes(left: HTMLElement, right: HTMLElement): HTMLElement {
-  const attributes = { role: 'separator', tabindex: '0', 'aria-label': 'Width of the grid', 'aria-orientation': 'vertical' };
+  const attributes = {
+    role: 'separator',
+    tabindex: '0',
+    'aria-label': 'Width of the grid',
+    'aria-orientation': 'vertical',
+  };
   const bar = h('div', { class: 'splitter', attributes });
   const panes = h('main', { class: 'panes' }, left, bar, right);
   const moveTo = (share: number) => {

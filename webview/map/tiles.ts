@@ -31,7 +31,8 @@ const MAX_RINGS = 400;
 /** The room that each node of a group gets: in GRES mode, enough for the one with most GPUs. */
 export function tileSize(group: Group, mode: Mode, scale: TileScale): Size {
   if (mode !== 'gres') return { width: scale.node, height: scale.node };
-  const most = mostGpus.get(group) ?? group.slots.reduce((most, spot) => Math.max(most, spot?.gpus.length ?? 0), 0);
+  const most =
+    mostGpus.get(group) ?? group.slots.reduce((most, spot) => Math.max(most, spot?.gpus.length ?? 0), 0);
   mostGpus.set(group, most);
   return gpuBlock(most, scale.gpu, 1);
 }
@@ -60,7 +61,8 @@ export class Tiles {
       const box = boxOf(cell);
       const [x, y] = [Math.round((box.x - area.x) * ratio), Math.round((box.y - area.y) * ratio)];
       stamp(screen, sprite, x, y);
-      if (hasRings && highlight.isLit(cell.spot)) ringed.push({ x, y, width: sprite.width, height: sprite.height });
+      if (hasRings && highlight.isLit(cell.spot))
+        ringed.push({ x, y, width: sprite.width, height: sprite.height });
     });
     if (!pen) return;
     pen.putImageData(this.image, 0, 0);
@@ -83,7 +85,13 @@ export class Tiles {
   }
 }
 
-function nodeSprite(scene: Scene, cell: Cell, faded: boolean, { node: side }: TileScale, sprites: Sprites): Sprite {
+function nodeSprite(
+  scene: Scene,
+  cell: Cell,
+  faded: boolean,
+  { node: side }: TileScale,
+  sprites: Sprites,
+): Sprite {
   const { condition, node } = cell.spot;
   const letter = letterOfCell(scene, cell);
   const look = {

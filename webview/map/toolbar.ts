@@ -24,9 +24,13 @@ const STATES: readonly Choice<Filters['state']>[] = [
 /** The filters and the grouping. */
 export class Toolbar {
   readonly element = h('div', { class: 'toolbar filters', attributes: { role: 'search' } });
-  private readonly clear = button('Clear', () => this.setFilters({ ...NO_FILTERS, showHidden: this.shown.showHidden }), {
-    title: 'Clear the filters',
-  });
+  private readonly clear = button(
+    'Clear',
+    () => this.setFilters({ ...NO_FILTERS, showHidden: this.shown.showHidden }),
+    {
+      title: 'Clear the filters',
+    },
+  );
   /** What the controls say. They are built anew only when something else has changed the filters. */
   private shown = NO_FILTERS;
   private resources: readonly string[] = [];
@@ -44,7 +48,8 @@ export class Toolbar {
   }
 
   private build(filters: Filters): void {
-    const change = (changes: Partial<Filters>) => this.setFilters((this.shown = { ...this.shown, ...changes }));
+    const change = (changes: Partial<Filters>) =>
+      this.setFilters((this.shown = { ...this.shown, ...changes }));
     const resources = [...new Set(['', ...this.resources, filters.gres])];
     const gresChoices = resources.map((value) => ({ value, label: value || 'Any' }));
     fill(

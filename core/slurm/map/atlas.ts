@@ -44,7 +44,8 @@ export class Atlas {
 
   constructor(readonly data: MapData) {
     const hidden = new Set(data.partitions.filter((partition) => partition.hidden).map(({ name }) => name));
-    const allHidden = (names: readonly string[]) => names.length > 0 && names.every((name) => hidden.has(name));
+    const allHidden = (names: readonly string[]) =>
+      names.length > 0 && names.every((name) => hidden.has(name));
     const conditions = new Map<string, NodeCondition>();
     const gpuLists = new Map<readonly NodeGres[], Gpu[]>();
     const spots = data.nodes.map((node, index) => {

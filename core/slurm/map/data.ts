@@ -35,7 +35,8 @@ const NODE_FIELDS = [
 
 export type MapJob = Pick<Job, (typeof JOB_FIELDS)[number]>;
 
-type Unchanged = 'host' | 'polledAt' | 'info' | 'nodes' | 'partitions' | 'reservations' | 'switches' | 'withheld';
+type Unchanged =
+  'host' | 'polledAt' | 'info' | 'nodes' | 'partitions' | 'reservations' | 'switches' | 'withheld';
 
 export interface MapData extends Pick<ClusterSnapshot, Unchanged> {
   readonly user: string;

@@ -14,7 +14,10 @@ export function nodeFacts({ node, condition }: Spot): Fact[] {
     ['State', isPlain ? condition : `${condition} (${node.state})`],
     ['Reason', node.reason ?? ''],
     ['CPUs', `${node.usedCpus} of ${node.cpus}`],
-    ['Memory', node.memoryMb > 1 ? `${formatMemory(node.usedMemoryMb)} of ${formatMemory(node.memoryMb)}` : ''],
+    [
+      'Memory',
+      node.memoryMb > 1 ? `${formatMemory(node.usedMemoryMb)} of ${formatMemory(node.memoryMb)}` : '',
+    ],
     ...node.gres.map((gres): Fact => [gresLabel(gres), formatUse(gres)]),
     ['Partitions', node.partitions.join(', ')],
     ['Features', node.features.join(', ')],
@@ -23,7 +26,9 @@ export function nodeFacts({ node, condition }: Spot): Fact[] {
 
 /** All of a row's columns but the first, which names it. */
 export function rowFacts(view: MapView, row: number, now: number): Fact[] {
-  return withValues(view.columns.map(({ title }, column): Fact => [title, view.textOf(row, column, now)]).slice(1));
+  return withValues(
+    view.columns.map(({ title }, column): Fact => [title, view.textOf(row, column, now)]).slice(1),
+  );
 }
 
 /** Such as `GPU 2 (a100)` and `in use by job 7 (train, ada)`. `holders` are those of the node, if known. */

@@ -52,7 +52,10 @@ export function applyFilters(atlas: Atlas, filters: Filters): Filtered {
   );
   const isNarrowed = needsNode || user !== '' || state !== '' || gres !== '';
   if (!user && (!phase || phase === 'pending')) return { filters, spots, jobs, isNarrowed, matches: isShown };
-  const isBusy = membership(atlas, jobs.flatMap((placed) => placed.spots));
+  const isBusy = membership(
+    atlas,
+    jobs.flatMap((placed) => placed.spots),
+  );
   return { filters, spots, jobs, isNarrowed, matches: (spot) => isShown(spot) && isBusy(spot) };
 }
 
@@ -81,7 +84,9 @@ function gresMatcher(wanted: string): (list: readonly Pick<GresCount, 'name' | '
 
 /** A job that asked for any GPU has the type of the node that it got. */
 function holdsUntyped({ job, spots }: PlacedJob, wanted: string, isShown: (spot: Spot) => boolean): boolean {
-  return job.gres.some(({ name, type }) => type === null && wanted.startsWith(`${name}:`)) && spots.some(isShown);
+  return (
+    job.gres.some(({ name, type }) => type === null && wanted.startsWith(`${name}:`)) && spots.some(isShown)
+  );
 }
 
 /** A whole name matches itself alone; while it is being typed, it matches the names that it begins. */

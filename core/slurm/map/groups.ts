@@ -15,7 +15,12 @@ export interface Group {
 }
 
 /** A node is in the group of each of its partitions or leaf switches. */
-export function groupSpots(atlas: Atlas, spots: readonly Spot[], grouping: Grouping, showHidden: boolean): Group[] {
+export function groupSpots(
+  atlas: Atlas,
+  spots: readonly Spot[],
+  grouping: Grouping,
+  showHidden: boolean,
+): Group[] {
   const { partitions, switches } = atlas.data;
   switch (grouping) {
     case 'none':
@@ -24,7 +29,10 @@ export function groupSpots(atlas: Atlas, spots: readonly Spot[], grouping: Group
       return byCoordinates(atlas, spots);
     case 'partition': {
       const shown = partitions.filter(({ hidden }) => showHidden || !hidden);
-      return byHostlists(atlas, spots, shown, 'In no partition').map((group) => ({ ...group, partition: group.label }));
+      return byHostlists(atlas, spots, shown, 'In no partition').map((group) => ({
+        ...group,
+        partition: group.label,
+      }));
     }
     case 'switch': {
       const leaves = switches.filter(({ level }) => level === 0);
@@ -47,7 +55,10 @@ function byHostlists(
   restLabel: string,
 ): Group[] {
   const isShown = membership(atlas, spots);
-  const groups = sets.map(({ name, nodes }) => ({ label: name, slots: atlas.spotsOf(nodes).filter(isShown) }));
+  const groups = sets.map(({ name, nodes }) => ({
+    label: name,
+    slots: atlas.spotsOf(nodes).filter(isShown),
+  }));
   const isGrouped = membership(atlas, ([] as Spot[]).concat(...groups.map(({ slots }) => slots)));
   groups.push({ label: restLabel, slots: spots.filter((spot) => !isGrouped(spot)) });
   return groups.filter(({ slots }) => slots.length > 0);

@@ -30,7 +30,10 @@ export function highlightOf(view: MapView, { of, keys }: Choice): Highlight {
   }
   const wanted = new Set(keys);
   const rows = rowsWhere(view, (row) => wanted.has(view.keyOf(row)));
-  const isLit = membership(atlas, rows.flatMap((row) => view.spotsOf(row)));
+  const isLit = membership(
+    atlas,
+    rows.flatMap((row) => view.spotsOf(row)),
+  );
   return { of, rows, isLit, spots: view.spots.filter(isLit) };
 }
 

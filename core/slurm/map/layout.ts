@@ -39,7 +39,12 @@ const LABEL_CHARACTER_WIDTH = 7;
 /** Groups up to this size are drawn as compact blocks side by side; larger ones take the whole width. */
 const MAX_COMPACT_SLOTS = 256;
 
-export function layOut(groups: readonly Group[], width: number, cellOf: (group: Group) => Size, gap: number): Layout {
+export function layOut(
+  groups: readonly Group[],
+  width: number,
+  cellOf: (group: Group) => Size,
+  gap: number,
+): Layout {
   const room = width - 2 * MARGIN;
   const blocks: Block[] = [];
   let [x, top, bottom, right] = [0, 0, 0, 0];
@@ -51,7 +56,16 @@ export function layOut(groups: readonly Group[], width: number, cellOf: (group: 
     const blockWidth = Math.max(labelWidth, columns * (cell.width + gap) - gap);
     if (x > 0 && x + blockWidth > room) [x, top] = [0, bottom + BLOCK_GAP / 2];
     const height = Math.ceil(group.slots.length / columns) * (cell.height + gap) - gap;
-    blocks.push({ group, columns, cell, gap, x: MARGIN + x, y: top + LABEL_HEIGHT, width: blockWidth, height });
+    blocks.push({
+      group,
+      columns,
+      cell,
+      gap,
+      x: MARGIN + x,
+      y: top + LABEL_HEIGHT,
+      width: blockWidth,
+      height,
+    });
     bottom = Math.max(bottom, top + LABEL_HEIGHT + height);
     right = Math.max(right, x + blockWidth);
     x += blockWidth + BLOCK_GAP + gap;
@@ -85,7 +99,9 @@ export function eachCellIn(layout: Layout, area: Box, visit: (cell: Cell) => voi
 }
 
 export function cellAt({ blocks }: Layout, x: number, y: number): Cell | undefined {
-  const block = blocks.find((box) => x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height);
+  const block = blocks.find(
+    (box) => x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height,
+  );
   if (!block) return undefined;
   const column = Math.floor((x - block.x) / (block.cell.width + block.gap));
   const row = Math.floor((y - block.y) / (block.cell.height + block.gap));

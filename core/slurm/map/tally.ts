@@ -13,7 +13,8 @@ export function tallyGpus(spots: readonly Spot[]): GpuTally[] {
     for (const gpu of spot.gpus) {
       const { type } = gpu;
       let tally = tallies.get(type);
-      if (!tally) tallies.set(type, (tally = { type, total: 0, free: 0, used: 0, shared: 0, unavailable: 0 }));
+      if (!tally)
+        tallies.set(type, (tally = { type, total: 0, free: 0, used: 0, shared: 0, unavailable: 0 }));
       tally.total++;
       tally[gpuStateOf(gpu, spot)]++;
     }

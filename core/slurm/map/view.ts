@@ -109,7 +109,11 @@ function findOwners<Item>(items: readonly Item[], spec: ModeSpec<Item>, nodeCoun
   return { owners, counts };
 }
 
-function listLetters<Item>(items: readonly Item[], spec: ModeSpec<Item>, letterOf: (item: Item, row: number) => number) {
+function listLetters<Item>(
+  items: readonly Item[],
+  spec: ModeSpec<Item>,
+  letterOf: (item: Item, row: number) => number,
+) {
   const letters: number[][] = [];
   items.forEach((item, row) => {
     if (!spec.occupies(item)) return;

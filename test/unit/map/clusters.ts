@@ -5,13 +5,27 @@ import { compressHostlist } from '../../../core/slurm/hostlist';
 
 export function node(name: string, more: Partial<ClusterNode> = {}): ClusterNode {
   const load = { cpus: 8, usedCpus: 0, memoryMb: 8000, usedMemoryMb: 0 };
-  return { name, state: 'IDLE', reason: null, partitions: ['main'], features: [], gres: [], ...load, ...more };
+  return {
+    name,
+    state: 'IDLE',
+    reason: null,
+    partitions: ['main'],
+    features: [],
+    gres: [],
+    ...load,
+    ...more,
+  };
 }
 
 export function job(id: number, nodes: string, more: Partial<Job> = {}): Job {
   return {
     ...{ id: String(id), parsedId: { job: id }, rawId: id, count: 1, name: `job${id}`, user: 'ada' },
-    ...{ account: 'research', qos: null, state: nodes ? 'RUNNING' : 'PENDING', reason: nodes ? null : 'Priority' },
+    ...{
+      account: 'research',
+      qos: null,
+      state: nodes ? 'RUNNING' : 'PENDING',
+      reason: nodes ? null : 'Priority',
+    },
     ...{ partition: 'main', nodes, nodeCount: 1, cpus: 1, memoryMb: 100, gres: [], usedSeconds: 0 },
     ...{ submitTime: null, startTime: null, endTime: null, limitSeconds: 3600, dependency: null },
     ...{ reservation: null, comment: null, isBatch: true, exitCode: 0, signal: 0 },
@@ -49,9 +63,11 @@ const OUT_OF_SERVICE = ['DOWN', 'IDLE+DRAIN', 'IDLE+DRAIN', 'IDLE+POWERED_DOWN',
 /** A busy cluster in racks of 40, with four GPUs a node. It is the same every time. */
 export function generatedCluster(nodeCount: number, jobCount: number): ClusterSnapshot {
   let seed = 1;
-  const below = (limit: number) => Math.floor(((seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647) * limit);
+  const below = (limit: number) =>
+    Math.floor(((seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647) * limit);
   const pad = (number: number, width: number) => String(number).padStart(width, '0');
-  const nameAt = (at: number) => `r${pad(Math.floor(at / RACK_SIZE), 3)}c${Math.floor((at % RACK_SIZE) / 8)}n${at % 8}`;
+  const nameAt = (at: number) =>
+    `r${pad(Math.floor(at / RACK_SIZE), 3)}c${Math.floor((at % RACK_SIZE) / 8)}n${at % 8}`;
   const kindAt = (at: number) => KINDS[Math.floor((at * KINDS.length) / nodeCount)] ?? '';
   const nodes: ClusterNode[] = [];
   const jobs: Job[] = [];
@@ -60,19 +76,28 @@ export function generatedCluster(nodeCount: number, jobCount: number): ClusterSn
     const [user, name] = [USERS[below(USERS.length)], `${NAMES[below(NAMES.length)]}-${below(5000)}`];
     const gres = [{ name: 'gpu', type: kind, count: gpus }];
     const size = { nodeCount: on.length || 1, cpus: gpus * 16, usedSeconds: on.length && below(80_000) };
-    jobs.push(job(id, compressHostlist(on), { user, name, partition: kind, gres, limitSeconds: 86_400, ...size }));
+    jobs.push(
+      job(id, compressHostlist(on), { user, name, partition: kind, gres, limitSeconds: 86_400, ...size }),
+    );
   };
   const addNode = (state: string, busy: readonly number[]) => {
     const kind = kindAt(nodes.length);
     const gres = parseNodeGres(`gpu:${kind}:4`, `gpu:${kind}:${busy.length}(IDX:${busy.join() || 'N/A'})`);
-    const load = { cpus: 64, usedCpus: 16 * busy.length, memoryMb: 512_000, usedMemoryMb: 100_000 * busy.length };
+    const load = {
+      cpus: 64,
+      usedCpus: 16 * busy.length,
+      memoryMb: 512_000,
+      usedMemoryMb: 100_000 * busy.length,
+    };
     const reason = /DOWN$|DRAIN/.test(state) && !state.includes('POWER') ? 'ECC errors' : null;
     nodes.push(node(nameAt(nodes.length), { state, reason, gres, partitions: [kind], ...load }));
   };
   while (nodes.length < nodeCount) {
     const [dice, first, kind] = [below(100), nodes.length, kindAt(nodes.length)];
     const run = (most: number) =>
-      Array.from({ length: Math.min(1 + below(most), nodeCount - first) }, (_, offset) => nameAt(first + offset));
+      Array.from({ length: Math.min(1 + below(most), nodeCount - first) }, (_, offset) =>
+        nameAt(first + offset),
+      );
     if (dice < 4) {
       const state = OUT_OF_SERVICE[below(OUT_OF_SERVICE.length)] ?? '';
       run(4).forEach(() => addNode(state, []));
@@ -98,7 +123,9 @@ export function generatedCluster(nodeCount: number, jobCount: number): ClusterSn
   return snapshot({
     nodes,
     jobs,
-    partitions: KINDS.map((kind) => partition(kind, hostlist(nodes.filter((one) => one.partitions[0] === kind)))),
+    partitions: KINDS.map((kind) =>
+      partition(kind, hostlist(nodes.filter((one) => one.partitions[0] === kind))),
+    ),
     switches: racks.map((members, rack) => ({ name: `leaf${rack}`, level: 0, nodes: members })),
     reservations: [{ name: 'course', state: 'ACTIVE', users: ['chen'], ...reserved, ...times }],
   });
