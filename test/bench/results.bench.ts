@@ -1,5 +1,5 @@
 import type { Locator, Page } from 'playwright-core';
-import { RunEncoder } from '../../core/experiment/analysis/batch';
+import { RunEncoder } from '../../core/experiment/analysis/encoder';
 import type { ToResultsPage } from '../../core/pages/results';
 import { largeStatus } from '../unit/analysis/statuses';
 import { withBarePage } from './bare-page';

@@ -85,10 +85,8 @@ export class Chart {
     const figure = { ...whole, x: { ...whole.x, ...this.zoom?.x }, y: { ...whole.y, ...this.zoom?.y } };
     const option = chartOption(figure, look, size);
     if (chart.getWidth() !== size.width || chart.getHeight() !== size.height) chart.resize(size);
-    chart.setOption(
-      { ...option, legend: option.legend && { ...option.legend, selected: this.switches } },
-      true,
-    );
+    if (option.legend) Object.assign(option.legend, { selected: this.switches });
+    chart.setOption(option, true);
     const series = figure.series.filter(({ name }) => this.switches[oneLine(name)] !== false);
     this.drawn = { figure: { ...figure, series }, frame: frameOf(figure, look, size) };
     this.reset.hidden = this.zoom === null;

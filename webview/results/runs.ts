@@ -44,6 +44,7 @@ export class RunsView implements View {
   private readonly table = new VirtualTable({
     label: 'Runs',
     row: (index) => this.row(index),
+    isSelected: (index) => this.layout.rows[index] === this.selected,
     onSelect: (index, event) => this.select(index, event),
     onActivate: (index) => this.activate(index),
     onSort: (index) => this.sortBy(index),
@@ -125,7 +126,7 @@ export class RunsView implements View {
         ? h('span', { class: 'muted', title: 'Not solved: in no average' }, text)
         : text;
     });
-    return { cells, selected: row === this.selected };
+    return { cells };
   }
 
   private groupRow(group: Group): TableRow {

@@ -14,7 +14,7 @@ export interface TableColumn {
 
 export interface TableRow {
   readonly cells: readonly Child[];
-  readonly selected?: boolean;
+
   readonly class?: string;
   /** Such as `data-vscode-context`, which gives a row the editor's own context menu. */
   readonly attributes?: Readonly<Record<string, string>>;
@@ -24,7 +24,8 @@ export interface TableOptions {
   readonly label: string;
   /** Called only for the rows in view. */
   readonly row: (index: number) => TableRow;
-  /** A click, or a move by keyboard. The caller keeps the selection; rows are drawn again afterwards. */
+  readonly isSelected?: (index: number) => boolean;
+  /** A click, or a move by keyboard. The caller keeps the selection, which is marked again afterwards. */
   readonly onSelect?: (index: number, event: MouseEvent | KeyboardEvent) => void;
   /** Enter, or a double click. */
   readonly onActivate?: (index: number) => void;
@@ -33,7 +34,7 @@ export interface TableOptions {
 
 const ROW_HEIGHT = 24;
 /** Rows drawn beyond each edge, so that quick scrolling shows no gap. */
-const OVERSCAN = 8;
+const OVERSCAN = 4;
 
 let tables = 0;
 
@@ -81,10 +82,16 @@ export class VirtualTable {
     this.drawMissing();
   }
 
+  /** Shows a changed selection, without drawing any row again. */
+  markSelection(): void {
+    for (const [index, row] of this.drawn) this.mark(row, index);
+  }
+
   /** Scrolls a row into view, and makes it the one from which the arrow keys move. */
   reveal(index: number): void {
     this.moveTo(index);
-    this.redraw();
+    this.drawMissing();
+    this.markSelection();
   }
 
   private moveTo(index: number): void {
@@ -151,21 +158,25 @@ export class VirtualTable {
       id: `${this.id}-${index}`,
       role: 'row',
       'aria-rowindex': String(index + 2),
-      'aria-selected': String(row.selected ?? false),
     };
     const element = h(
       'div',
       { class: row.class, attributes, style: { top: `${index * ROW_HEIGHT}px` } },
       ...cells,
     );
-    element.classList.toggle('current', index === this.current);
+    this.mark(element, index);
     return element;
+  }
+
+  private mark(row: HTMLElement, index: number): void {
+    row.setAttribute('aria-selected', String(this.options.isSelected?.(index) ?? false));
+    row.classList.toggle('current', index === this.current);
   }
 
   private onClick(event: MouseEvent): void {
     const index = Math.floor((event.clientY - this.body.getBoundingClientRect().top) / ROW_HEIGHT);
     if (index < 0 || index >= this.rowCount) return;
-    // The first click replaces the row, so the browser would send no `dblclick` to it.
+    // Rows may be drawn again between the two clicks, and then the browser sends no `dblclick`.
     if (event.detail === 2 && index === this.current) this.options.onActivate?.(index);
     else this.select(index, event);
   }
@@ -192,6 +203,7 @@ export class VirtualTable {
   private select(index: number, event: MouseEvent | KeyboardEvent): void {
     this.moveTo(index);
     this.options.onSelect?.(index, event);
-    this.redraw();
+    this.drawMissing();
+    this.markSelection();
   }
 }

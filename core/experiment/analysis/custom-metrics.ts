@@ -17,20 +17,20 @@ export function customMetrics(output: string): CustomMetric[] {
   if (!Number.isNaN(lone)) return [['value', lone]];
   const whole = parseObject(text);
   if (whole) return flatten(whole, '', 1);
-  const lines = text.split(/\r\n?|\n/);
-  return [...lines.flatMap(assignment), ...flatten(parseObject(lines.at(-1)?.trim() ?? '') ?? {}, '', 1)];
-}
-
-function assignment(line: string): CustomMetric[] {
-  const [, name, written = ''] = ASSIGNMENT.exec(line) ?? [];
-  const value = written.trim();
-  return name && value ? [[name, numberOrText(value)]] : [];
+  const metrics: CustomMetric[] = [];
+  for (const line of text.split(/\r\n?|\n/)) {
+    const match = ASSIGNMENT.exec(line);
+    const value = match?.[2]?.trim();
+    if (match?.[1] && value) metrics.push([match[1], numberOrText(value)]);
+  }
+  const last = parseObject(text.slice(text.lastIndexOf('\n') + 1).trim());
+  return last ? metrics.concat(flatten(last, '', 1)) : metrics;
 }
 
 function numberOrText(text: string): number | string {
   const number = parseNumber(text);
   // A checksum or a seed of 16 digits or more would not survive as a number.
-  const exact = !/^[+-]?\d+$/.test(text) || Number.isSafeInteger(number);
+  const exact = Math.abs(number) <= Number.MAX_SAFE_INTEGER || !/^[+-]?\d+$/.test(text);
   return Number.isNaN(number) || !exact ? text : number;
 }
 

@@ -1,4 +1,5 @@
 // The columns that every experiment has. Where Gourd has the column, the key is Gourd's.
+import type { PlannedInput } from '../../gourd/plan-model';
 import type { ExperimentStatus, RunMetrics, RunStatus } from '../model';
 import type { Unit } from './numbers';
 
@@ -25,7 +26,7 @@ export const FIELDS: readonly Field[] = [
   text('pipeline', 'Pipeline', pipelineName),
   text('input', 'Input', (run) => run.input.name),
   text('file', 'File', (run) => run.input.stdin),
-  text('args', 'Arguments', (run) => run.input.arguments.map(quoteIfUnclear).join(' ') || null),
+  text('args', 'Arguments', (run) => argumentsOf(run.input)),
   text('group', 'Group', (run) => run.input.group),
   number('repeat', 'Repeat', (run) => run.repeat),
   text('fs-status', 'State', (run) => run.state),
@@ -89,6 +90,16 @@ function pipelineName(run: RunStatus, status: ExperimentStatus): string {
 function cpuSeconds({ metrics }: RunStatus): number | null {
   if (metrics?.userSeconds === undefined || metrics.systemSeconds === undefined) return null;
   return Math.round((metrics.userSeconds + metrics.systemSeconds) * 1e6) / 1e6;
+}
+
+/** Many runs share an input. */
+const joinedArguments = new WeakMap<PlannedInput, string>();
+
+function argumentsOf(input: PlannedInput): string | null {
+  let joined = joinedArguments.get(input);
+  if (joined === undefined)
+    joinedArguments.set(input, (joined = input.arguments.map(quoteIfUnclear).join(' ')));
+  return joined || null;
 }
 
 function quoteIfUnclear(argument: string): string {

@@ -2,7 +2,7 @@ import { plural } from '../../text/plural';
 import { orNull } from './columns';
 import { gainOf, gainTitle, type Gain, type Measure, type Pair } from './comparison';
 import { Outcome } from './fields';
-import { sortByKey } from './order';
+import { sortByKey, split } from './order';
 import type { Results, Runs } from './results';
 import { heading, measure, ratioCells, ratioHeadings, type Table } from './table';
 import { trialsOf, type Trial } from './trials';
@@ -149,13 +149,16 @@ function matchInputs(results: Results, reference: Results): Map<string, string> 
 function inputsByContent(results: Results): Map<string, Set<string>> {
   const [input, file, args] = [results.column('input'), results.column('file'), results.column('args')];
   const inputs = new Map<string, Set<string>>();
-  for (const run of results.runs) {
-    // Folders differ from host to host.
-    const fileName = String(file.value(run) ?? '').replace(/^.*[\\/]/s, '');
-    const content = `${fileName}\n${String(args.value(run) ?? '')
-      .replace(/"\/[^"]*\/|(?<=^|[ =])\/\S*\//g, '')
-      .replaceAll('"', '')}`;
+  for (const [run] of split(results.runs, input)) {
+    const path = String(file.value(run) ?? '');
+    const fileName = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+    const content = `${fileName}\n${withoutFolders(String(args.value(run) ?? ''))}`;
     inputs.set(content, (inputs.get(content) ?? new Set<string>()).add(String(input.value(run))));
   }
   return inputs;
+}
+
+/** The folders of absolute paths differ from host to host, and with them the need for quotes. */
+function withoutFolders(args: string): string {
+  return args.replace(/"\/[^"]*\/|(?<=^|[ =])\/\S*\//g, '').replaceAll('"', '');
 }

@@ -1,7 +1,7 @@
 import { UserError } from '../../errors';
 import { closest } from '../../text/suggest';
 import type { ExperimentInfo, ExperimentStatus } from '../model';
-import { RunEncoder } from './batch';
+import { RunEncoder } from './encoder';
 import { columnsOf, type Column } from './columns';
 import { CUSTOM_PREFIX, Outcome, OUTCOME_KEY, PARAMETER_PREFIX } from './fields';
 import { RunStore } from './store';

@@ -6,14 +6,8 @@ export class TextField {
   codes = new Uint32Array(0);
   /** By code. */
   readonly values: (string | null)[] = [null];
-  private readonly codeOf = new Map<string, number>();
-  private knownRanks = new Uint32Array(0);
 
-  intern(value: string): number {
-    let code = this.codeOf.get(value);
-    if (code === undefined) this.codeOf.set(value, (code = this.values.push(value) - 1));
-    return code;
-  }
+  private knownRanks = new Uint32Array(0);
 
   at(run: number): string | null {
     return this.values[this.codes[run] ?? 0] ?? null;
@@ -40,19 +34,14 @@ export class RunStore {
 
   apply({ ids, numbers, texts }: RunBatch): void {
     this.size = Math.max(this.size, (ids.at(-1) ?? -1) + 1);
-    if (this.size > this.capacity) this.capacity = Math.max(this.size, Math.ceil(this.capacity * 1.5));
+    if (this.size > this.capacity) this.capacity = Math.max(this.size, this.capacity * 2);
     for (const key of new Set([...this.numbers.keys(), ...Object.keys(numbers)])) {
-      const [field, values = NaN] = [this.numberField(key), numbers[key]];
-      for (let row = 0; row < ids.length; row++) {
-        field[ids[row] ?? 0] = typeof values === 'number' ? values : (values[row] ?? NaN);
-      }
+      store(this.numberField(key), ids, numbers[key] ?? NaN);
     }
     for (const key of new Set([...this.texts.keys(), ...Object.keys(texts)])) {
       const [field, batch] = [this.textField(key), texts[key]];
-      const ownCodes = [0, ...(batch?.values.map((value) => field.intern(value)) ?? [])];
-      for (let row = 0; row < ids.length; row++) {
-        field.codes[ids[row] ?? 0] = ownCodes[batch?.codes[row] ?? 0] ?? 0;
-      }
+      field.values.push(...(batch?.added ?? []));
+      store(field.codes, ids, batch?.codes ?? 0);
     }
   }
 
@@ -74,6 +63,19 @@ export class RunStore {
     field.codes = grown;
     return field;
   }
+}
+
+function store<Values extends Float64Array | Uint32Array>(
+  field: Values,
+  ids: Uint32Array,
+  values: Values | number,
+): void {
+  const first = ids[0] ?? 0;
+  const unbroken = ids.at(-1) === first + ids.length - 1;
+  if (!unbroken)
+    ids.forEach((id, row) => (field[id] = typeof values === 'number' ? values : (values[row] ?? 0)));
+  else if (typeof values === 'number') field.fill(values, first, first + ids.length);
+  else field.set(values, first);
 }
 
 /** Puts its length before each number, so that plain comparison will do: `Intl.Collator` is far slower. */

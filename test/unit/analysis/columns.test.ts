@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_CUSTOM_METRICS, RunEncoder } from '../../../core/experiment/analysis/batch';
+import { MAX_CUSTOM_METRICS, RunEncoder } from '../../../core/experiment/analysis/encoder';
 import { customMetrics } from '../../../core/experiment/analysis/custom-metrics';
 import { filterRuns } from '../../../core/experiment/analysis/filter';
 import { groupRuns, sortRuns } from '../../../core/experiment/analysis/order';

@@ -109,12 +109,11 @@ function runOf(
   id: number,
   names: readonly string[],
 ): RunStatus {
-  const given = typeof input === 'string' ? { name: input } : input;
   const state = rest.state ?? 'succeeded';
   return {
     id,
     program: names.indexOf(program),
-    input: { stdin: null, arguments: [given.name], group: null, parameters: {}, ...given },
+    input: inputOf(input),
     parent: null,
     repeat: 0,
     rerunOf: null,
@@ -132,4 +131,20 @@ function runOf(
     label: null,
     ...rest,
   };
+}
+
+/** Runs that were given one input share one object, as the engine's do. */
+const planned = new WeakMap<object, PlannedInput>();
+
+function inputOf(input: RunSketch['input']): PlannedInput {
+  const given = typeof input === 'string' ? { name: input } : input;
+  const whole = planned.get(given) ?? {
+    stdin: null,
+    arguments: [given.name],
+    group: null,
+    parameters: {},
+    ...given,
+  };
+  planned.set(given, whole);
+  return whole;
 }

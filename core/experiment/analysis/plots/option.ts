@@ -1,5 +1,11 @@
 // Puts a figure in the plotting library's terms.
-import type { EChartsOption, SeriesOption, XAXisComponentOption } from 'echarts';
+import type {
+  EChartsOption,
+  HeatmapSeriesOption,
+  ScatterSeriesOption,
+  SeriesOption,
+  XAXisComponentOption,
+} from 'echarts';
 import { oneLine } from '../export';
 import { significant } from '../numbers';
 import { canShow, fractionAlong, ticksOf } from './axes';
@@ -135,7 +141,7 @@ function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): 
     (point, index) => point.partial === true || (points.length - 1 - index) % stride === 0,
   );
   const crowded = marked.length > MOST_LARGE_POINTS;
-  const symbols = (own: readonly Point[], itemStyle: object): SeriesOption => ({
+  const symbols = (own: readonly Point[], itemStyle: object): ScatterSeriesOption => ({
     type: 'scatter',
     name,
     silent: true,
@@ -217,6 +223,6 @@ function cells(figure: Figure, scale: Axis, look: Look, frame: Frame): EChartsOp
       label: { fontSize: look.fontSize - 1 },
       itemStyle: { borderColor: look.background, borderWidth: Math.min(width, height) > 12 ? 1 : 0 },
       data,
-    },
+    } satisfies HeatmapSeriesOption,
   };
 }
