@@ -1,0 +1,192 @@
+import { spawn } from 'node:child_process';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execa } from 'execa';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { CancelledError } from '../../../core/errors';
+import type { SessionOptions } from '../../../core/hosts/remote/session';
+import { TRANSPORTS } from '../../../core/hosts/ssh/channel';
+import { LoginError, NeedsOpensshError, RefusedError } from '../../../core/hosts/ssh/errors';
+import { freePort, waitFor } from '../../lab/processes';
+import { keeping, ScriptedUser, tempNode, tempSession } from '../../lab/ssh';
+import { CODE, CODE_PROMPT, PASSWORD, type LoginNode } from '../../lab/ssh-node';
+
+/** Logs in, and returns the port on which the host was reached. */
+async function logIn(node: LoginNode, options: Partial<SessionOptions>): Promise<number> {
+  const session = tempSession(node, options);
+  await session.connect({ interactive: true });
+  return Number((await session.host.run(['printenv', 'SSH_CONNECTION'])).stdout.split(' ')[3]);
+}
+
+async function fingerprintOf(key: string): Promise<string> {
+  return (await execa('ssh-keygen', ['-lf', `${key}.pub`])).stdout.split(' ')[1]!;
+}
+
+describe.each(TRANSPORTS)('logging in by %s', (transport) => {
+  test('goes through two jump hosts, verifying each, or through a ProxyCommand', async () => {
+    const [node, first, second] = await Promise.all([tempNode(), tempNode(), tempNode()]);
+    first.addHost('first', {}, node.sshConfig);
+    second.addHost('second', {}, node.sshConfig);
+    node.addHost('jumped', { ProxyJump: 'first,second' });
+    node.addHost('proxied', { ProxyCommand: `ssh -F ${node.sshConfig} -W "%h:%p" first` });
+    expect(await logIn(node, { name: 'jumped', transport })).toBe(node.port);
+    expect(await logIn(node, { name: 'proxied', transport })).toBe(node.port);
+    expect([first.logins, second.logins]).toEqual([2, 1]);
+
+    writeFileSync(second.knownHosts, `node-${second.port} ${first.read('host_key.pub')}`);
+    await expect(logIn(node, { name: 'jumped', transport })).rejects.toThrow(/host key of .* has changed/);
+    expect([second.logins, node.logins]).toEqual([1, 2]);
+  });
+
+  test('asks about an unknown host key, even if the config would not, and records it', async () => {
+    const node = await tempNode();
+    writeFileSync(node.knownHosts, '');
+    node.addHost('new', { HostKeyAlias: '', HashKnownHosts: 'yes', StrictHostKeyChecking: 'no' });
+    const options = { name: 'new', transport };
+    const fingerprint = await fingerprintOf(node.path('host_key'));
+    await expect(logIn(node, options)).rejects.toThrow(fingerprint);
+    const prompts = new ScriptedUser([false, true]);
+    await expect(logIn(node, { ...options, prompts })).rejects.toThrow(CancelledError);
+    expect([node.read('known_hosts'), node.logins]).toEqual(['', 0]);
+
+    await logIn(node, { ...options, prompts });
+    expect(prompts.shownKeys.map((key) => key.fingerprint)).toEqual([fingerprint, fingerprint]);
+    const found = await execa('ssh-keygen', ['-F', `[127.0.0.1]:${node.port}`, '-f', node.knownHosts]);
+    expect(found.stdout).toMatch(/^\|1\|/m);
+    expect(await logIn(node, options)).toBe(node.port);
+  });
+
+  test('refuses a changed or revoked host key without asking anything', async () => {
+    const node = await tempNode({ asks: 'password' });
+    node.addHost('lax', { StrictHostKeyChecking: 'no' });
+    const genuine = node.read('known_hosts');
+    await node.makeKey('other');
+    writeFileSync(node.knownHosts, `# old\nnode-${node.port} ${node.read('other.pub')}`);
+    const prompts = new ScriptedUser([true, PASSWORD]);
+    const refusal = logIn(node, { name: 'lax', transport, prompts });
+    await expect(refusal).rejects.toThrow(`it is now ${await fingerprintOf(node.path('host_key'))}`);
+    await expect(refusal).rejects.toThrow(`${node.knownHosts}:2`);
+    await expect(refusal).rejects.toThrow('ssh-keygen -f');
+    writeFileSync(node.knownHosts, `${genuine}@revoked * ${node.read('host_key.pub')}`);
+    await expect(logIn(node, { transport, prompts })).rejects.toThrow(/revoked/i);
+    expect([prompts.asked, prompts.shownKeys, node.logins]).toEqual([[], [], 0]);
+  });
+
+  test.each([
+    ['ed25519', ['-t', 'ed25519', '-a', '2']],
+    ['rsa', ['-t', 'rsa', '-b', '2048', '-a', '2']],
+    ['ecdsa in PEM', ['-t', 'ecdsa', '-m', 'PEM']],
+  ])('unlocks a key with a passphrase: %s', async (_, flags) => {
+    const node = await tempNode();
+    const key = await node.makeKey('key', [...flags, '-N', 'open sesame']);
+    node.authorise(key);
+    rmSync(`${key}.pub`);
+    node.addHost('locked', { IdentityFile: key });
+    const prompts = new ScriptedUser(['wrong', 'open sesame']);
+    const kept = new Map<string, string>();
+    const options = { name: 'locked', transport, secrets: keeping(kept) };
+    await expect(logIn(node, { ...options, prompts })).rejects.toThrow(RefusedError);
+    expect([prompts.asked.length, kept.size]).toEqual([1, 0]);
+    await logIn(node, { ...options, prompts });
+    expect([...kept]).toEqual([[`passphrase of ${key}`, 'open sesame']]);
+    expect(await logIn(node, options)).toBe(node.port);
+  });
+
+  test('takes a locked key from the agent, and never asks about one that the host would refuse', async () => {
+    const node = await tempNode();
+    const socket = node.path('agent');
+    const agent = spawn('ssh-agent', ['-D', '-a', socket], { stdio: 'ignore' });
+    onTestFinished(() => void agent.kill());
+    const key = await node.makeKey('key', ['-t', 'ecdsa', '-N', '']);
+    const useless = await node.makeKey('useless', ['-t', 'ed25519', '-a', '2', '-N', 'secret']);
+    node.authorise(key);
+    await waitFor('the agent', () => existsSync(socket));
+    node.addHost('agent', { IdentityFile: useless, IdentityAgent: socket });
+    const prompts = new ScriptedUser();
+    await expect(logIn(node, { name: 'agent', transport, prompts })).rejects.toThrow(RefusedError);
+    await execa('ssh-add', [key], { env: { SSH_AUTH_SOCK: socket } });
+    expect(await logIn(node, { name: 'agent', transport, prompts })).toBe(node.port);
+    expect(prompts.asked).toEqual([]);
+  });
+
+  test('sends a password once, and forgets a kept one that has stopped working', async () => {
+    const node = await tempNode({ asks: 'password', sshd: ['PubkeyAuthentication no'] });
+    node.addHost('plain', { HostKeyAlias: '' });
+    writeFileSync(node.knownHosts, `[127.0.0.1]:${node.port} ${node.read('host_key.pub')}`);
+    const kept = new Map([['password of labuser@127.0.0.1', 'stale']]);
+    const prompts = new ScriptedUser([PASSWORD]);
+    const options = { name: 'plain', transport, secrets: keeping(kept) };
+    await expect(logIn(node, { ...options, prompts })).rejects.toThrow(RefusedError);
+    await expect(logIn(node, options)).rejects.toThrow(/may not prompt/);
+    expect([kept.size, prompts.asked]).toEqual([0, []]);
+    await logIn(node, { ...options, prompts });
+    expect([...kept.values()]).toEqual([PASSWORD]);
+    expect(node.read('sshd.log').match(/^Failed password/gm)).toHaveLength(1);
+  });
+
+  test("asks the host's own two prompts after a key, and keeps only the password", async () => {
+    const sshd = ['AuthenticationMethods publickey,keyboard-interactive'];
+    const node = await tempNode({ asks: 'password and code', sshd });
+    const prompts = new ScriptedUser([PASSWORD, '000000', PASSWORD, CODE, CODE]);
+    const kept = new Map<string, string>();
+    const options = { transport, prompts, secrets: keeping(kept) };
+    await expect(logIn(node, options)).rejects.toThrow(RefusedError);
+    await logIn(node, options);
+    await logIn(node, options);
+    const asked = prompts.asked.map(({ text }) => text.replace(/^\(.*?\) /, '').trim());
+    expect(asked).toEqual(['Password:', CODE_PROMPT, 'Password:', CODE_PROMPT, CODE_PROMPT]);
+    expect([...kept.values()]).toEqual([PASSWORD]);
+  });
+
+  test('says why a host is out of reach', async () => {
+    const node = await tempNode();
+    node.addHost('closed', { Port: await freePort() });
+    node.addHost('broken', { ProxyCommand: `sh -c "echo no VPN >&2"` });
+    await expect(logIn(node, { name: 'closed', transport })).rejects.toThrow(
+      /Cannot reach closed: .*(listens|refused)/,
+    );
+    await expect(logIn(node, { name: 'broken', transport })).rejects.toThrow(/Cannot reach broken: .*no VPN/);
+    await expect(logIn(node, { name: '-oProxyCommand=id', transport })).rejects.toThrow(LoginError);
+  });
+
+  test('ignores what a config asks of interactive logins', async () => {
+    const node = await tempNode();
+    node.addHost('chatty', { RemoteCommand: 'tmux attach', RequestTTY: 'force' });
+    expect(await logIn(node, { name: 'labuser@chatty', transport })).toBe(node.port);
+  });
+});
+
+describe('what only the system ssh can do', () => {
+  test('a certificate', async () => {
+    const node = await tempNode({ sshd: ['TrustedUserCAKeys $NODE/authority.pub'] });
+    const [authority, key] = await Promise.all([node.makeKey('authority'), node.makeKey('key')]);
+    await execa('ssh-keygen', ['-q', '-s', authority, '-I', 'test', '-n', 'labuser', `${key}.pub`]);
+    node.addHost('certified', { IdentityFile: key });
+    const refusal = logIn(node, { name: 'certified' });
+    await expect(refusal).rejects.toThrow(NeedsOpensshError);
+    await expect(refusal).rejects.toThrow('it lacks certificates');
+    expect(await logIn(node, { name: 'certified', transport: 'openssh' })).toBe(node.port);
+  });
+
+  test('an existing ControlMaster, which stays up afterwards', async () => {
+    const node = await tempNode();
+    node.addHost('shared', { ControlPath: node.path('master') });
+    const master = spawn('ssh', ['-F', node.sshConfig, '-MN', 'shared'], { stdio: 'ignore' });
+    onTestFinished(() => void master.kill());
+    await waitFor('the master', () => existsSync(node.path('master')));
+    writeFileSync(node.path('authorized_keys'), '');
+    await expect(logIn(node, { name: 'shared' })).rejects.toThrow('it lacks ControlPath');
+    const session = tempSession(node, { name: 'shared', transport: 'openssh' });
+    await session.connect({ interactive: false });
+    session.close();
+    expect(await logIn(node, { name: 'shared', transport: 'openssh' })).toBe(node.port);
+    expect(node.logins).toBe(1);
+  });
+});
+
+test('ssh2 asks for the type of host key that is on record', async () => {
+  const node = await tempNode();
+  const key = await node.makeKey('ecdsa', ['-t', 'ecdsa', '-N', '']);
+  const other = await tempNode({ sshd: [`HostKey ${key}`] });
+  writeFileSync(other.knownHosts, `node-${other.port} ${readFileSync(`${key}.pub`, 'utf8')}`);
+  expect(await logIn(other, {})).toBe(other.port);
+});

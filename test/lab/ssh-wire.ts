@@ -1,0 +1,66 @@
+import { once } from 'node:events';
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
+
+/** A loopback relay to an sshd, which counts what passes and can cut the link. */
+export class Wire {
+  /** From the client, over all connections. */
+  sentBytes = 0;
+  receivedBytes = 0;
+  connections = 0;
+  /** While true, each new connection is dropped at once. */
+  down = false;
+  private cutAt = Infinity;
+  private readonly sockets = new Set<Socket>();
+  private readonly server = createServer({ noDelay: true }, (client) => this.relay(client));
+
+  private constructor(private readonly target: number) {}
+
+  static async to(port: number): Promise<Wire> {
+    const wire = new Wire(port);
+    await once(wire.server.listen(0, '127.0.0.1'), 'listening');
+    return wire;
+  }
+
+  get port(): number {
+    return (this.server.address() as AddressInfo).port;
+  }
+
+  cut(): void {
+    this.cutAt = Infinity;
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  /** Cuts once the client has sent this much more. */
+  cutAfter(bytes: number): void {
+    this.cutAt = this.sentBytes + bytes;
+  }
+
+  /** Lets nothing more through and tells neither end, as when a laptop changes networks. */
+  freeze(): void {
+    for (const socket of this.sockets) socket.unpipe().pause();
+  }
+
+  close(): void {
+    this.cut();
+    this.server.close();
+  }
+
+  private relay(client: Socket): void {
+    this.connections++;
+    if (this.down) return void client.destroy();
+    const server = connect({ host: '127.0.0.1', port: this.target, noDelay: true });
+    for (const [from, to] of [
+      [client, server],
+      [server, client],
+    ] as const) {
+      this.sockets.add(from);
+      from.on('error', () => to.destroy()).on('close', () => this.sockets.delete(from));
+      from.pipe(to);
+    }
+    server.on('data', (chunk) => (this.receivedBytes += chunk.length));
+    client.on('data', (chunk) => {
+      this.sentBytes += chunk.length;
+      if (this.sentBytes >= this.cutAt) this.cut();
+    });
+  }
+}
