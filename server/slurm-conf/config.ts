@@ -109,7 +109,8 @@ function readInto(
 ): void {
   for (const statement of parse(document)) {
     reading.statements.push(statement);
-    if (statement.include) include(reading, statement.include, chain, workspace);
+    const refusal = statement.include && include(reading, statement.include, chain, workspace);
+    if (refusal) reading.includeFindings.push(refusal);
     for (const pair of statement.pairs) {
       if (reading.format.keys.get(pair.id)?.fields) break;
       if (!pair.lacksValue) reading.settings.set(pair.id, pair);
@@ -117,27 +118,33 @@ function readInto(
   }
 }
 
-function include(reading: Reading, at: Stray, chain: readonly string[], workspace: Workspace): void {
-  const refuse = (finding: Finding) => void reading.includeFindings.push(finding);
+/** Reads the file that an `Include` names, or says why it does not. */
+function include(
+  reading: Reading,
+  at: Stray,
+  chain: readonly string[],
+  workspace: Workspace,
+): Finding | undefined {
   const isTooMuch = reading.inclusions.length >= MAX_INCLUDES || reading.characters > MAX_INCLUDED_CHARACTERS;
   if (isTooMuch || chain.length > MAX_INCLUDE_DEPTH) {
     const limits = `${MAX_INCLUDES} files or ${MAX_INCLUDED_CHARACTERS / 2 ** 20} MiB, ${MAX_INCLUDE_DEPTH} deep`;
-    return refuse(
-      warning('slurm/limit', at, `This file is not checked: Trellis follows Include up to ${limits}.`),
-    );
+    return warning('slurm/limit', at, `This file is not checked: Trellis follows Include up to ${limits}.`);
   }
   const cluster = reading.settings.get('clustername') ?? clusterNameBeside(reading, at, workspace);
   const path = cluster ? at.text.replaceAll('%c', () => cluster.value.toLowerCase()) : at.text;
   const document = findIncluded(reading, path, at.document, workspace);
-  if (!document) return refuse(notFound(reading, at, path));
+  if (!document) return notFound(reading, at, path);
   if (chain.includes(document.path)) {
-    return refuse(
-      error('slurm/include', at, `${quoted(path)} includes itself. ${reading.format.daemon} will not start.`),
+    return error(
+      'slurm/include',
+      at,
+      `${quoted(path)} includes itself. ${reading.format.daemon} will not start.`,
     );
   }
   reading.inclusions.push({ at, document });
   reading.characters += document.text.length;
   readInto(reading, document, [...chain, document.path], workspace);
+  return undefined;
 }
 
 /** In gres.conf, `%c` is the name that slurm.conf gives. */

@@ -62,9 +62,7 @@ function checkStatement(
   if (!head || head.start > statement.start) return findings;
   const surroundings = { format, keys: format.keys, statement, previous };
   if (!key) return [unknownKey(head, surroundings), ...findings];
-  findings.push(
-    ...checkPair(head, key, key.fields ?? format.keys, config).slice(0, MAX_FINDINGS_PER_STATEMENT),
-  );
+  findings.push(...checkPair(head, key, key.fields ?? format.keys, config));
   if (key.fields) {
     checkFields(head, { ...surroundings, keys: key.fields }, config, findings);
     return findings;

@@ -1,11 +1,12 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import type { Config } from '../config';
-import { error, inserting, removing, replacing, warning, type Finding } from '../findings';
+import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
 import type { Key, KeyTable } from '../keys/table';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isAvailable, whyUnavailable, type Fault } from '../values/type';
 import { badCharacter, hasBadCharacter } from './form';
 
+const MAX_FAULTS_PER_VALUE = 20;
 const NOTHING: readonly never[] = [];
 
 /** The findings of one pair whose key is in `keys`. */
@@ -15,7 +16,13 @@ export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config):
   const faults = faultsOf(pair, key, config);
   const slip = swallowedPair(pair, key, keys, faults) ?? pastedCharacter(pair, key, faults, config);
   if (slip) return [slip];
-  return faults.length === 0 ? NOTHING : faults.map((fault) => describe(fault, pair, key, config));
+  if (faults.length === 0) return NOTHING;
+  // A stray backslash can join a password to a list, whose later items are then pieces of it.
+  const shown = withoutPassword(pair.value).length;
+  return faults
+    .filter(({ item }) => !item || item.offset < shown)
+    .slice(0, MAX_FAULTS_PER_VALUE)
+    .map((fault) => describe(fault, pair, key, config));
 }
 
 function faultsOf({ value }: Pair, { type }: Key, { release }: Config): readonly Fault[] {

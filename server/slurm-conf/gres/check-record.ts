@@ -67,7 +67,7 @@ function checkName(
   }
   if (!types) return undefined;
   const { hint, fix } = suggesting(name.value, types, at);
-  const pair = cluster?.config.settings.get('grestypes');
+  const pair = cluster.config.settings.get('grestypes');
   const message = `${quoted(name.value)} is not in the GresTypes of slurm.conf. Slurm logs an error and ignores the line.${hint}`;
   return warning('gres/unknown-name', at, message, {
     fix,

@@ -32,7 +32,10 @@ export class Verdicts {
 
   add(verdict: Verdict, { names }: NodeGroup): void {
     const { against, effect, at } = verdict;
-    if (!against) return this.note(verdict, names);
+    if (!against) {
+      this.note(verdict, names);
+      return;
+    }
     const mirror = { at, message: 'In gres.conf.' };
     for (const name of names) {
       const pair = this.setup.cluster?.nodes.get(name)?.fields.get('gres');

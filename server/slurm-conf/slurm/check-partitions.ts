@@ -77,15 +77,13 @@ function checkDefault({ partitions }: Cluster): Finding[] {
   if (last) {
     const message = `Only the last default partition counts, and that is ${quoted(last.head.value)}.`;
     const other = { at: last.head, message: 'The default partition.' };
-    return defaults
-      .slice(0, -1)
-      .map(({ head }) => ({
-        code: 'slurm/default-partition',
-        severity: 'info',
-        message,
-        at: valueOf(head),
-        other,
-      }));
+    return defaults.slice(0, -1).map(({ head }) => ({
+      code: 'slurm/default-partition',
+      severity: 'info',
+      message,
+      at: valueOf(head),
+      other,
+    }));
   }
   if (!first) return [];
   const fix = first.fields.has('default')

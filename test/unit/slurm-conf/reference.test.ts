@@ -1,0 +1,82 @@
+// Compares with facts taken from real Slurm, where a copy of them lies beside the project.
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { NEWEST_RELEASE, OLDEST_RELEASE } from '../../../core/slurm/releases';
+import { GRES_CONF } from '../../../server/slurm-conf/keys/gres';
+import { SLURM_CONF } from '../../../server/slurm-conf/keys/slurm';
+import { SLURMDBD_CONF } from '../../../server/slurm-conf/keys/slurmdbd';
+import type { KeyTable } from '../../../server/slurm-conf/keys/table';
+import { Folder, type Files } from './folder';
+
+interface Case {
+  name: string;
+  kind: string;
+  files: Files;
+  verdict: 'ok' | 'error' | 'fatal';
+  file: string | null;
+  line: number | null;
+}
+
+type KeyFacts = Record<
+  string,
+  { type: string; first: string; last: string; defunctSince?: string; whenSet?: string }
+>;
+
+const ORACLE = new URL('../../../../shared/oracle/', import.meta.url);
+const read = (name: string) => readFileSync(new URL(name, ORACLE), 'utf8');
+/** The first value that each type refuses. */
+const EDGES: Record<string, string> = { uint16: '65536', uint32: '4294967296', uint64: '1G', boolean: 'on' };
+
+describe.skipIf(!existsSync(ORACLE))('real Slurm', () => {
+  it('gives the same verdicts, on the same lines', () => {
+    const cases = read('config-cases.jsonl')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line) as Case);
+    expect(cases.filter((each) => !agrees(each)).map(({ name }) => name)).toEqual([]);
+  });
+
+  it.each([GRES_CONF, SLURMDBD_CONF, SLURM_CONF])('has the same keys in $fileName', ({ fileName, keys }) => {
+    const sections = JSON.parse(read('keys-by-version.json')).keys[fileName] as Record<string, KeyFacts>;
+    for (const [section, facts] of Object.entries(sections)) {
+      const table =
+        section === 'top' ? keys : keys.get(section === 'record' ? 'name' : section.toLowerCase())?.fields;
+      compareKeys(table ?? new Map(), facts);
+    }
+  });
+});
+
+function agrees({ kind, files, verdict, file, line }: Case): boolean {
+  const folder = new Folder(files);
+  if (verdict === 'ok') {
+    return Object.keys(files).every((name) =>
+      folder.check(name).every(({ severity }) => severity !== 'error'),
+    );
+  }
+  return folder
+    .check(file ?? `${kind}.conf`)
+    .filter((problem) => line === null || problem.line === line)
+    .some(({ severity }) => severity === 'error' || (severity === 'warning' && verdict === 'error'));
+}
+
+function compareKeys(table: KeyTable, facts: KeyFacts): void {
+  expect([...table.values()].map(({ name }) => name).sort()).toEqual(Object.keys(facts).sort());
+  for (const [name, { type, first, last, defunctSince, whenSet }] of Object.entries(facts)) {
+    const {
+      since = OLDEST_RELEASE,
+      until = NEWEST_RELEASE,
+      defunct,
+      type: ours,
+    } = table.get(name.toLowerCase())!;
+    expect([name, since, until, Boolean(defunct)]).toEqual([
+      name,
+      first,
+      last,
+      Boolean(defunctSince ?? whenSet),
+    ]);
+    if (defunctSince) expect([name, defunct?.since ?? OLDEST_RELEASE]).toEqual([name, defunctSince]);
+    const edge = EDGES[type];
+    if (edge)
+      expect([name, ours.check?.(edge, NEWEST_RELEASE)].flat()).toMatchObject([name, { outcome: 'fatal' }]);
+  }
+}

@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { RELEASES } from '../../../core/slurm/releases';
+import { describeNodeGres, gresNodes } from '../../../server/slurm-conf/gres/node-report';
+import { GRES_CONF } from '../../../server/slurm-conf/keys/gres';
+import { SLURM_CONF } from '../../../server/slurm-conf/keys/slurm';
+import { SLURMDBD_CONF } from '../../../server/slurm-conf/keys/slurmdbd';
+import type { Format } from '../../../server/slurm-conf/keys/table';
+import { MAX_PROBLEMS } from '../../../server/slurm-conf/problems';
+import { Folder } from './folder';
+import { gpuCluster } from './marked';
+
+const PIECES = [
+  ...'=,:#\\"[]()-0 \t\n\r\u00a0\ufeff😀',
+  ...'gpu shard mps gpu:a:2 gpu[01-04] /dev/n[0-3] n[0-65535] DEFAULT ALL 4 -1 99999999999999999999 4G'.split(
+    ' ',
+  ),
+  ...['nvml', 'Include ', 'gres.conf', '%c', ' \\\n', 'constructor', '__proto__'],
+];
+const junk = fc
+  .array(fc.oneof(fc.constantFrom(...PIECES), fc.string({ unit: 'binary', maxLength: 2 })), { maxLength: 3 })
+  .map((parts) => parts.join(''));
+
+function textOf({ keys }: Format): fc.Arbitrary<string> {
+  const pair = (names: string[]) => fc.tuple(fc.constantFrom(...names), junk).map((parts) => parts.join('='));
+  const records = [...keys.values()].flatMap(({ name, fields }) =>
+    fields
+      ? [
+          fc
+            .tuple(pair([name]), fc.array(pair([...fields.keys()]), { maxLength: 4 }))
+            .map((line) => line.flat().join(' ')),
+        ]
+      : [],
+  );
+  return fc.array(fc.oneof(junk, pair([...keys.keys()]), ...records)).map((lines) => lines.join('\n'));
+}
+
+describe('any text', () => {
+  const formats = [GRES_CONF, SLURM_CONF, SLURMDBD_CONF];
+
+  it.each(formats)('is served as $fileName, with spans inside it and codes that are declared', (format) => {
+    const name = format.fileName;
+    const property = fc.property(
+      textOf(format),
+      fc.constantFrom(...RELEASES),
+      fc.nat(),
+      (typed, release, seed) => {
+        const folder = new Folder(
+          { ...gpuCluster('gpu:2,shard:4'), 'gres.conf': 'Name=gpu File=/dev/x', [name]: typed },
+          release,
+        );
+        const { document, language } = folder.open(name);
+        const offset = seed % (document.text.length + 1);
+        const problems = folder.check(name);
+        const spans = [
+          ...problems.flatMap(({ span, fixes = [] }) => [
+            span,
+            ...fixes.flatMap(({ edits }) => edits.map((edit) => edit.span)),
+          ]),
+          ...(language.outline?.(document).flatMap(({ span, nameSpan }) => [span, nameSpan]) ?? []),
+          ...(language.foldingRanges?.(document) ?? []),
+        ];
+        expect(
+          spans.filter(({ start, end }) => !(0 <= start && start <= end && end <= document.text.length)),
+        ).toEqual([]);
+        expect(problems.filter(({ code }) => !language.rules.some((rule) => rule.code === code))).toEqual([]);
+        void [language.complete, language.hover, language.definition].map((feature) =>
+          feature?.(document, offset, folder),
+        );
+        describeNodeGres(document, gresNodes(document, folder)[0] ?? 'gpu01', folder);
+      },
+    );
+    fc.assert(property, { seed: 4, numRuns: Number(process.env.TRELLIS_FUZZ_RUNS ?? 150) });
+  });
+});
+
+describe('text made to be slow', () => {
+  it.each([
+    ['huge hostlists', 'NodeName=a[0-65535]b[0-65535]c[0-65535] Name=gpu\n'.repeat(50), 'slurm/limit'],
+    ['long names', `NodeName=${'a'.repeat(100_000)}[0-65535] Name=gpu`, 'slurm/limit'],
+    ['endless continuation', `Name=disk ${'x \\\n'.repeat(30_000)}`, 'slurm/syntax'],
+    ['endless pairs', `Name=disk ${'Type=a x '.repeat(30_000)}`, 'slurm/syntax'],
+    ['endless faults', 'what\n'.repeat(5 * MAX_PROBLEMS), 'slurm/limit'],
+  ])('%s', (_, text, code) => {
+    const problems = new Folder({ 'gres.conf': text }).check('gres.conf');
+    expect(problems.map((problem) => problem.code)).toContain(code);
+    expect(problems.length).toBeLessThanOrEqual(MAX_PROBLEMS + 1);
+  });
+});
