@@ -12,19 +12,19 @@ export function publishContextKeys(context: vscode.ExtensionContext, monitor: Cl
   const publish = (key: string, value: string | boolean) => {
     if ((published.get(key) ?? false) === value) return;
     published.set(key, value);
-    void vscode.commands.executeCommand('setContext', `trellis.${key}`, value);
+    void vscode.commands.executeCommand('setContext', key, value);
   };
 
   const describeCluster = () => {
     const { snapshot } = monitor;
     const offered = ACTIONS.filter((action) => snapshot && mayTake(snapshot, action));
-    publish('slurmActions', offered.map(actionId).join(' '));
-    publish('slurmMissing', monitor.lacksSlurm);
+    publish('trellis.slurmActions', offered.map(actionId).join(' '));
+    publish('trellis.slurmMissing', monitor.lacksSlurm);
   };
 
   const describeEditor = () => {
     const head = vscode.window.activeTextEditor?.document.getText(SCRIPT_HEAD) ?? '';
-    publish('isBatchScript', head.startsWith('#!') && /^#SBATCH\b/m.test(head));
+    publish('trellis.isBatchScript', head.startsWith('#!') && /^#SBATCH\b/m.test(head));
   };
 
   describeEditor();

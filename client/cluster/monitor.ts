@@ -32,6 +32,7 @@ export class ClusterMonitor implements vscode.Disposable {
         this.reschedule();
         this.changed.fire();
       }),
+      hosts.onDidConnect((name) => this.pollers.get(name)?.resume()),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (event.affectsConfiguration('trellis.cluster.pollSeconds')) this.reschedule();
       }),

@@ -17,7 +17,7 @@ export function showJobCount(context: vscode.ExtensionContext, monitor: ClusterM
     const jobs = (snapshot ? ownJobs(snapshot) : []).filter(({ state }) => phaseOf(state) !== 'ended');
     if (!snapshot || jobs.length === 0) return item.hide();
     const running = countJobs(jobs.filter(({ state }) => phaseOf(state) === 'running'));
-    const counts = `$(play-circle) ${running} $(clock) ${countJobs(jobs) - running}`;
+    const counts = `$(play-circle) ${running} $(watch) ${countJobs(jobs) - running}`;
     const summary = `Your jobs on ${snapshot.info.name}: ${describeCounts(jobs)}`;
     item.text = isOld || snapshot.stale ? `Jobs ${counts} (stale)` : `Jobs ${counts}`;
     item.tooltip = `${summary}\nAs of ${formatMoment(snapshot.polledAt)}`;

@@ -64,7 +64,7 @@ export function gresOfTres(tres: string): GresCount[] {
   const typedCount = (name: string) => sum(listed.filter((gres) => gres.name === name && gres.type !== null));
   return listed
     .map((gres) => (gres.type === null ? { ...gres, count: gres.count - typedCount(gres.name) } : gres))
-    .filter((gres) => gres.count > 0);
+    .filter(({ name, count }) => count > 0 && !MEASURES.includes(name));
 }
 
 /** Joins what a node has (`Gres`) with what is in use there (`GresUsed`). */
@@ -133,6 +133,8 @@ export function formatGres(list: readonly GresCount[]): string {
   return list.map((gres) => `${gresLabel(gres)}:${formatCount(gres.count)}`).join(',');
 }
 
+/** Accounting lists these among the GRES, but they are readings of a GPU, not resources. */
+const MEASURES = ['gpumem', 'gpuutil'];
 const SUFFIXES = ['', 'K', 'M', 'G', 'T', 'P'];
 
 function parseEntry(item: string): GresEntry | undefined {

@@ -5,7 +5,7 @@ import { optional } from '../../../core/slurm/cluster/values';
 import { formatAssignment } from '../../../core/slurm/control/assignments';
 import type { Action, Assignment, Field } from '../../../core/slurm/control/model';
 import { isOpenTo } from '../../../core/slurm/control/offers';
-import { askedFields, needsSomeField } from '../../../core/slurm/control/table';
+import { askedFields, isUpdate } from '../../../core/slurm/control/table';
 import { literal, pickOne, type Option } from './pickers';
 import { askField } from './prompts';
 
@@ -52,7 +52,7 @@ function optionsOf(form: Form, fields: readonly Field[], given: ReadonlyMap<Fiel
       : literal(currentValue(form, field) ?? '');
     return { label: field.key, description: value, detail: field.help, value: field };
   });
-  return given.size > 0 || !needsSomeField(form.action) ? [...done, ...listed] : listed;
+  return given.size > 0 || !isUpdate(form.action) ? [...done, ...listed] : listed;
 }
 
 function currentValue({ current }: Form, { key }: Field): string | undefined {

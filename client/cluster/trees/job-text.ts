@@ -17,7 +17,7 @@ export function jobIcon({ state, reason = null }: Stated): Icon {
   if (phase === 'running') return ['play-circle', BLUE];
   if (phase === 'suspended') return ['debug-pause', WARNING];
   if (phase === 'pending')
-    return isHeld(reason) ? ['lock'] : isStuck(reason) ? ['warning', WARNING] : ['clock'];
+    return isHeld(reason) ? ['lock'] : isStuck(reason) ? ['warning', WARNING] : ['watch'];
   if (hasFailed(state)) return ['error', ERROR];
   return state === 'COMPLETED' ? ['pass', GREEN] : ['circle-slash', MUTED];
 }

@@ -1,10 +1,8 @@
 import * as vscode from 'vscode';
 import { messageOf } from '../../../core/errors';
 import { registerCommand } from '../../commands';
-import { oneLine, WARNING, type Row, type Rows } from './row';
+import { oneLine, PAGE_ROWS, WARNING, type Row, type Rows } from './row';
 
-/** A list grows by this many rows at a time. */
-export const PAGE_ROWS = 200;
 const TICK_MS = 5000;
 
 /** A row at its place in the tree. */

@@ -30,6 +30,9 @@ export interface Rows {
 
 export type Icon = readonly [codicon: string, color?: string];
 
+/** A list grows by this many rows at a time. */
+export const PAGE_ROWS = 200;
+
 export const GREEN = 'charts.green';
 export const BLUE = 'charts.blue';
 export const WARNING = 'list.warningForeground';

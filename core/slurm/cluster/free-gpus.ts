@@ -12,7 +12,7 @@ export interface GpuPool {
   readonly nodes: readonly { readonly node: ClusterNode; readonly free: readonly Gpu[] }[];
 }
 
-/** Counts GPUs by type, over all nodes or over those of one partition. Types with most free come first. */
+/** Counts the nodes' GPUs by type, in the order of the types' names. */
 export function gpuPools(nodes: readonly ClusterNode[], partitions: readonly Partition[]): GpuPool[] {
   const pools = new Map<string | null, { total: number; used: number; free: Map<ClusterNode, Gpu[]> }>();
   for (const node of nodes) {
@@ -36,7 +36,7 @@ export function gpuPools(nodes: readonly ClusterNode[], partitions: readonly Par
         .map(([node, gpus]) => ({ node, free: gpus }))
         .sort((a, b) => b.free.length - a.free.length),
     }))
-    .sort((a, b) => b.free - a.free || (a.type ?? '').localeCompare(b.type ?? ''));
+    .sort((a, b) => (a.type ?? '').localeCompare(b.type ?? ''));
 }
 
 /** Why a new job cannot get the node's idle GPUs, as a phrase; undefined if it can. */

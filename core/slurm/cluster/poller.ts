@@ -56,6 +56,12 @@ export class Poller {
     }));
   }
 
+  /** Call when a lost link is back: stale data need not wait out the back-off. */
+  resume(): void {
+    const isIdle = !this.running && !this.queued;
+    if (isIdle && this.failures > 0 && this.options.demand()) void this.start(false);
+  }
+
   dispose(): void {
     this.disposed = true;
     clearTimeout(this.timer);

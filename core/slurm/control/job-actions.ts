@@ -115,7 +115,7 @@ export const JOB_ACTIONS: readonly Action[] = [
     title: "Change Array's Throttle",
     command: UPDATE,
     fields: [required(THROTTLE)],
-    when: 'unfinished-array',
+    when: 'pending-tasks',
   },
   {
     ...OWN_JOB,

@@ -17,7 +17,7 @@ export type Trait =
   | 'unfinished'
   | 'batch'
   | 'requeueable'
-  | 'unfinished-array'
+  | 'pending-tasks'
   | 'numbered-step'
   | 'in-service'
   | 'out-of-service'

@@ -62,7 +62,7 @@ const JOB_TRAITS: Partial<Record<Trait, (job: Job) => boolean>> = {
   unfinished: isUnfinished,
   batch: (job) => job.isBatch,
   requeueable: (job) => job.isBatch && !isPending(job),
-  'unfinished-array': (job) => job.parsedId.tasks !== undefined && isUnfinished(job),
+  'pending-tasks': (job) => job.parsedId.tasks !== undefined && isPending(job),
 };
 
 const NODE_TRAITS: Partial<Record<Trait, (state: string) => boolean>> = {

@@ -4,7 +4,7 @@ import { plural } from '../../text/plural';
 import { formatAssignment, parseTyped } from './assignments';
 import type { Action, Assignment } from './model';
 import { existsIn } from './offers';
-import { needsSomeField } from './table';
+import { isUpdate } from './table';
 import { checkTarget, chunks } from './targets';
 
 /** One action never sends the controller more commands than this. */
@@ -32,7 +32,7 @@ export function planAction(request: Request): ActionPlan {
   const { action, targets } = request;
   const assignments = withDefaults(action, request.assignments);
   for (const target of targets) checkTarget(action, target);
-  if (needsSomeField(action) && assignments.length === 0) {
+  if (isUpdate(action) && assignments.length === 0) {
     throw new UserError('There is nothing to change.', 'Give at least one field, as Key=value.');
   }
   // Slurm works out a relative time limit from a single job's.

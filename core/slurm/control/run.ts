@@ -4,7 +4,7 @@ import { outputOf, QUERY_OPTIONS, slurmError } from '../commands';
 import { NEWEST_RELEASE, parseRelease } from '../releases';
 import type { Action } from './model';
 import { planAction, type ActionPlan } from './plan';
-import { actionsOn } from './table';
+import { actionsOn, isUpdate } from './table';
 
 /** The most that a command's answer may hold; a document of more would be of no use in an editor. */
 export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
@@ -35,7 +35,7 @@ export async function readCurrentFields(
 ): Promise<Fields> {
   const show = actionsOn(action.entity).find(({ verb }) => verb === 'show');
   const isOne = targets.length === 1 && !/[[,]/.test(targets.join());
-  if (!show || !isOne || !action.fields || !action.command.includes(' update ')) return new Map();
+  if (!show || !isOne || !isUpdate(action)) return new Map();
   const output = await runPlan(host, planAction({ action: show, targets, assignments: [] }));
   return parseRecords(output, /^\w*/.exec(output)?.[0] ?? '')[0] ?? new Map();
 }

@@ -17,9 +17,9 @@ export function actionId({ entity, verb }: Pick<Action, 'entity' | 'verb'>): str
   return `${entity}-${verb}`.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
 }
 
-/** Whether the action is pointless without at least one of its fields. */
-export function needsSomeField(action: Action): boolean {
-  return action.verb === 'update';
+/** Whether the action sets fields of something that exists, and so needs at least one of them. */
+export function isUpdate(action: Action): boolean {
+  return action.command.startsWith('scontrol update') && action.fields !== undefined;
 }
 
 /** The fields that the user is asked for one by one, before any other. */

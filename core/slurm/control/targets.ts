@@ -5,6 +5,7 @@ import { groupBy } from '../cluster/values';
 import { parseHostlist } from '../hostlist';
 import { eachIndex, parseJobId, type IndexRange, type JobId } from '../job-id';
 import type { Action } from './model';
+import { isUpdate } from './table';
 
 /** Keeps one `7_[…]` far below the system's limit on the length of an argument. */
 const RANGES_PER_TARGET = 40;
@@ -60,9 +61,11 @@ export function jobTargets(action: Action, chosen: readonly Job[], all: readonly
   const families = groupBy(all, (job) => job.parsedId.job);
   const picked = new Set(chosen);
   return [...groupBy(chosen, (job) => job.parsedId.job)].flatMap(([number, rows]) => {
-    const isArray = rows[0].parsedId.tasks !== undefined;
-    if (!isArray) return rows.map(({ id }) => id);
     const isWhole = families.get(number)?.every((job) => picked.has(job)) ?? false;
+    if (rows[0].parsedId.tasks === undefined) {
+      // A heterogeneous job is updated by component, and for all else addressed as one.
+      return isWhole && !isUpdate(action) ? [String(number)] : rows.map(({ id }) => id);
+    }
     // Slurm shows a range of tasks only as part of the whole array.
     if (isWhole || (action.shows && rows.some(({ count }) => count > 1))) return [String(number)];
     if (action.shows) return rows.map(({ id }) => id);
@@ -87,10 +90,9 @@ export function readableIds(text: string): string[] {
   return id?.tasks && id.step === undefined ? taskTargets(id.job, id.tasks) : [text];
 }
 
-/** The last task of an array has the array's own number, which alone would mean all its tasks. */
-function rawTarget(job: Job): string {
-  const sharesNumber = job.parsedId.tasks !== undefined && job.count === 1 && job.rawId === job.parsedId.job;
-  return sharesNumber && job.state === 'RUNNING' ? job.id : String(job.rawId);
+/** An array's last task and a first component have the number of the whole, which alone would mean all. */
+function rawTarget({ id, parsedId, rawId, state }: Job): string {
+  return rawId === parsedId.job && state === 'RUNNING' ? id : String(rawId);
 }
 
 /** The part of a row that an id with tasks or a component names. */
