@@ -111,7 +111,7 @@ def answer(request: Dict[str, Any]) -> None:
     try:
         result, body = OPERATIONS[request["operation"]](calls[number], **request["arguments"])
         send({"id": number, "result": result}, body)
-    except Exception as error:  # noqa: BLE001 - the client must hear of every failure
+    except Exception as error:
         send({"id": number, "error": describe_error(error)})
     finally:
         del calls[number]
@@ -120,10 +120,10 @@ def answer(request: Dict[str, Any]) -> None:
 def describe_error(error: Exception) -> Dict[str, Any]:
     if isinstance(error, Refusal):
         return {"code": error.code, "message": str(error)}
-    if isinstance(error, OSError) and error.errno in errno.errorcode:
+    if isinstance(error, OSError) and error.errno is not None:
         path = error.filename2 or error.filename
         return {
-            "code": errno.errorcode[error.errno],
+            "code": errno.errorcode.get(error.errno, "EIO"),
             "message": error.strerror,
             "path": readable(path) if isinstance(path, bytes) else None,
         }

@@ -98,7 +98,7 @@ def prune(call: Call, cache: str, unfinished: str, days: int) -> Reply:
         with contextlib.suppress(OSError):
             found = entry.stat()
             # Making or removing a link sets the ctime.
-            if found.st_nlink == 1 and found.st_ctime < long_ago:
+            if entry.path != stamp and found.st_nlink == 1 and found.st_ctime < long_ago:
                 os.unlink(entry.path)
     return None, b""
 
@@ -118,7 +118,7 @@ def fetch(call: Call, url: str, path: str, executable: bool, seconds: float) -> 
     with network():
         response = urllib.request.urlopen(url, timeout=seconds)
     with response, scratch_beside(raw(path)) as scratch:
-        total = response.length
+        total = getattr(response, "length", None)
         reported = 0.0
         with create(scratch, 0o777 if executable else 0o666) as file:
             while True:

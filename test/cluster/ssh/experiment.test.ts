@@ -1,0 +1,193 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { describe, expect, test } from 'vitest';
+import { TRANSPORTS, type Transport } from '../../../core/hosts/ssh/channel';
+import { all, FOLDERS, numbers, onceEach, runsOf, slurmTables, statesOf } from '../../lab/experiments';
+import { labCluster, tempProject } from '../../lab/fixtures';
+import { waitFor } from '../../lab/processes';
+import type { Files } from '../../lab/project';
+import { tempNode, tempWire } from '../../lab/ssh';
+import type { NodeOptions } from '../../lab/ssh-node';
+
+const AWKWARD = `a b 'c' "d" $(touch x) é\n%z`;
+const COUNTING = '#!/bin/sh\necho "p $1" >>"$HOME/starts"\n';
+const AT_GATE = 'while [ -d "$HOME" ] && [ ! -e "$HOME/gate" ]; do sleep 0.05; done\n';
+
+/** Stands in for a Slurm command once: it hangs before or after the real one, for the link to be cut. */
+function hangingOnce(command: string, when: 'before' | 'after'): Record<string, string> {
+  const real = `/usr/bin/${command} "$@"`;
+  const hang = `${when === 'after' ? `${real} >/dev/null; ` : ''}touch ~/hanging; exec sleep 100`;
+  return {
+    '.profile': 'PATH=$HOME/bin:$PATH',
+    [`bin/${command}`]: `#!/bin/sh\nif [ -e ~/hanging ] || [ "$1" = --version ]; then exec ${real}; fi\n${hang}\n`,
+  };
+}
+
+async function setUp(transport: Transport, files: Files, options?: NodeOptions) {
+  const node = await tempNode(options);
+  const wire = await tempWire(node);
+  const config = `${FOLDERS}${slurmTables()}[program.p]\nbinary = "./p"\n${numbers(4)}`;
+  // With no config of its own, this side cannot reach Slurm except over SSH.
+  const project = tempProject(
+    { 'gourd.toml': config, p: COUNTING, ...files },
+    { env: { SLURM_CONF: '/dev/null' } },
+  );
+  const flags = ['--host', 'wired', '--ssh-config', node.sshConfig, '--transport', transport];
+  const inHome = (name: string) => existsSync(join(node.home, name));
+  const starts = () => readFileSync(join(node.home, 'starts'), 'utf8').trimEnd().split('\n').sort();
+  return { node, wire, project, flags, inHome, starts };
+}
+
+describe.each(TRANSPORTS)('an experiment over %s', (transport) => {
+  test('lives its whole life on a tcsh login node, with awkward names', async () => {
+    const config = `${FOLDERS}${slurmTables()}
+[program.first]
+binary = ${JSON.stringify(`./${AWKWARD}.sh`)}
+afterscript = "./after"
+next = ["second"]
+[program.second]
+binary = "/bin/cat"
+arguments = ["-"]
+[input.here]
+glob = "in/*"
+[input.there]
+file = "~/scratch/big"
+[label.good]
+regex = "lines"
+priority = 1
+`.replace('afterscript', `arguments = [${JSON.stringify(AWKWARD)}]\nafterscript`);
+    const { node, wire, project, flags } = await setUp(
+      transport,
+      {
+        'gourd.toml': config,
+        [`${AWKWARD}.sh`]: '#!/bin/sh\nprintf "%s|" "$1"; cat',
+        [`in/${AWKWARD}`]: 'uploaded',
+        after: '#!/bin/sh\necho lines=$(wc -l <"$1")',
+      },
+      {
+        shell: '/usr/bin/tcsh',
+        banner: 'Welcome\n',
+        home: { '.cshrc': 'echo noise\n', 'scratch/big': 'stayed' },
+      },
+    );
+    await expect(labCluster().run(['ls', project.folder], { user: 'labuser' })).rejects.toThrow(
+      'Permission denied',
+    );
+    const launch = await project.trellis([
+      ...flags,
+      '--remote-folder',
+      `~/my 100% fôlder`,
+      'run',
+      'slurm',
+      '--wait',
+    ]);
+    expect(launch, launch.stderr).toMatchObject({ exitCode: 0 });
+    expect(node.logins).toBe(1);
+
+    const runs = await runsOf(project);
+    const outputs = [`${AWKWARD}|uploaded`, `${AWKWARD}|stayed`];
+    expect(runs.map((run) => readFileSync(run.stdoutPath, 'utf8'))).toEqual([...outputs, ...outputs]);
+    expect(runs[0]).toMatchObject({ state: 'succeeded', afterscript: 'lines=1', label: 'good' });
+
+    expect(await project.json(['download', '--id', '1'])).toMatchObject({ folder: project.path('out/1') });
+    expect(readdirSync(project.path('out/1/0'))).toEqual(['1']);
+    await project.trellis(['download']);
+    expect(project.read('out/1/1/2/stdout')).toBe(outputs[0]);
+    expect(project.read('out/1/1/2/metrics')).toContain('type = "Done"');
+    expect(await project.json(['download'])).toMatchObject({ files: 0 });
+
+    wire.down = true;
+    expect(await statesOf(project)).toEqual(all(4, 'succeeded'));
+    wire.down = false;
+    expect(await project.trellis(['delete', '1', '--yes'])).toMatchObject({ exitCode: 0 });
+    expect(readdirSync(join(node.home, 'my 100% fôlder/snapshots'))).toEqual([]);
+    expect(existsSync(runs[0]!.stdoutPath)).toBe(false);
+  });
+
+  test('starts each run once when the link is cut during the upload', async () => {
+    const { wire, project, flags, inHome, starts } = await setUp(transport, { data: randomBytes(6_000_000) });
+    const launch = [...flags, '--upload', 'data', 'run', 'slurm', '--wait'];
+    wire.cutAfter(3_000_000);
+    expect(await project.trellis(launch)).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining('was lost'),
+    });
+    expect(inHome('starts')).toBe(false);
+    expect(await project.json(launch)).toMatchObject({ experiment: 1 });
+    expect(starts()).toEqual(onceEach(4));
+  });
+
+  test.each(['before', 'after'] as const)(
+    'starts each run once when the link is cut %s sbatch submits',
+    async (when) => {
+      const { wire, project, flags, inHome, starts } = await setUp(
+        transport,
+        {},
+        { home: hangingOnce('sbatch', when) },
+      );
+      const launch = project.trellis([...flags, 'run', 'slurm']);
+      await waitFor('sbatch', () => inHome('hanging'));
+      wire.down = true;
+      wire.cut();
+      expect(await launch).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('continue') });
+      wire.down = false;
+      const resumed = await project.trellis(['continue', '--wait']);
+      expect(resumed, resumed.stderr).toMatchObject({ exitCode: 0 });
+      await labCluster().waitForEmptyQueue();
+      expect([starts(), await statesOf(project)]).toEqual([onceEach(4), all(4, 'succeeded')]);
+    },
+  );
+
+  test('goes on waiting when the link is cut during a poll', async () => {
+    const { node, wire, project, flags, inHome, starts } = await setUp(
+      transport,
+      { p: COUNTING + AT_GATE },
+      { home: { ...hangingOnce('squeue', 'after'), hanging: '' } },
+    );
+    const launch = project.trellis([...flags, 'run', 'slurm', '--wait']);
+    await waitFor('a start', () => inHome('starts'));
+    rmSync(join(node.home, 'hanging'));
+    await waitFor('a poll', () => inHome('hanging'));
+    wire.cut();
+    await node.writeHome({ gate: '' });
+    expect(await launch).toMatchObject({ exitCode: 0 });
+    expect([starts(), node.logins]).toEqual([onceEach(4), 2]);
+  });
+});
+
+test('a workstation without Slurm runs, cancels and reruns locally, and builds git programs itself', async () => {
+  const { node, project, flags, inHome } = await setUp('ssh2', {});
+  await node.writeHome({ 'repository/source': COUNTING + AT_GATE });
+  const git = (...args: string[]) =>
+    labCluster().run(['git', ...args], { user: 'labuser', cwd: join(node.home, 'repository') });
+  await git('init', '-q');
+  await git('add', '.');
+  await git('-c', 'user.name=lab', '-c', 'user.email=lab@localhost', 'commit', '-qm', 'Add');
+  const source = `git_uri = "${node.home}/repository", commit_id = "${await git('rev-parse', 'HEAD')}"`;
+  project.write({
+    'gourd.toml': `${FOLDERS}[program.p]\ngit = { ${source}, build_command = "cp source built", path = "built" }\n${numbers(2)}`,
+  });
+  const launch = await project.trellis([...flags, 'run', 'local', '--detach']);
+  expect(launch, launch.stderr).toMatchObject({ exitCode: 0 });
+  await waitFor('a start', () => inHome('starts'));
+  expect(await project.trellis(['cancel'])).toMatchObject({ exitCode: 0 });
+  expect(await statesOf(project)).toEqual(all(2, 'cancelled'));
+  await node.writeHome({ gate: '' });
+  await project.trellis(['rerun', '-r', '0', '1']);
+  expect(await statesOf(project)).toEqual([...all(2, 'cancelled'), ...all(2, 'succeeded')]);
+});
+
+test('the command line refuses an unknown host key without a terminal, and diagnoses it', async () => {
+  const { node, project, flags } = await setUp('ssh2', {});
+  const healthy = await project.trellis([...flags, 'diagnose']);
+  expect(healthy.stdout).toMatch(/^wired\n.*Connected.*\n +ok +Slurm +Slurm \d\d\.\d\d, with 2 partitions/m);
+  rmSync(node.knownHosts);
+  const { stdout: fingerprint } = await execa('ssh-keygen', ['-lf', node.path('host_key.pub')]);
+  for (const verb of [['run', 'slurm'], ['diagnose']]) {
+    const { exitCode, stdout, stderr } = await project.trellis([...flags, ...verb], { input: 'yes\n' });
+    expect([exitCode, stdout + stderr]).toEqual([1, expect.stringContaining(fingerprint.split(' ')[1]!)]);
+  }
+  expect(node.logins).toBe(1);
+});
