@@ -45,7 +45,8 @@ export default defineConfig(
   layer('core/slurm', { ...core, inner: ['gourd', 'experiment'] }),
   layer('core/gourd', { ...core, inner: ['experiment'] }),
   layer('server', { outer: ['client', 'webview', 'cli'], packages: [EDITOR] }),
-  layer('client', { outer: ['server', 'webview', 'cli'], packages: [PROTOCOL] }),
+  // The pages are the folders under webview/; client/webview/ has only files.
+  layer('client', { outer: ['server', 'webview/[^/]+', 'cli'], packages: [PROTOCOL] }),
   layer('webview', { outer: ['client', 'server', 'cli'], packages: [EDITOR, PROTOCOL, NODE] }),
   layer('cli', { outer: ['client', 'webview'], packages: [EDITOR] }),
 );

@@ -1,7 +1,7 @@
 import type * as vscode from 'vscode';
 import { activateCluster } from './cluster/activate';
 import { activateExperiments } from './experiments/activate';
-import { activateHosts } from './hosts/activate';
+import { activateDownloads, activateHosts } from './hosts/activate';
 import { activateLanguage } from './language/activate';
 import { log } from './log';
 import { activateMap } from './map/activate';
@@ -14,6 +14,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const cluster = activateCluster(context, hosts);
   const experiments = activateExperiments(context, hosts, cluster);
   activateLanguage(context, hosts, cluster);
+  activateDownloads(context, hosts, experiments);
   activateMap(context, cluster);
   activateResults(context, hosts, experiments);
 }

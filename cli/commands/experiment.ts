@@ -133,7 +133,7 @@ function duration(text: string): number {
   return seconds;
 }
 
-function runIds(text: string, earlier: number[] = []): number[] {
+export function runIds(text: string, earlier: number[] = []): number[] {
   const ids = text.split(',').flatMap((part) => {
     const [, first, last = first] = /^(\d{1,7})(?:-(\d{1,7}))?$/.exec(part) ?? [];
     const length = Number(last) - Number(first) + 1;

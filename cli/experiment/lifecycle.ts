@@ -98,7 +98,7 @@ export async function remove(options: ExperimentOptions, number?: number): Promi
 }
 
 /** The runs that the flags name; undefined when they name none in particular. */
-function chosenRuns(
+export function chosenRuns(
   experiment: Experiment,
   { runs, program }: ExperimentOptions,
 ): readonly number[] | undefined {

@@ -17,7 +17,7 @@ export interface Outcome extends Pick<
 export const PROVISIONAL_MS = 600_000;
 
 /** The order of the figures in a journal and in the store: the wall time, then `struct rusage`. */
-export const METRIC_NAMES = [
+const METRIC_NAMES = [
   'wallSeconds',
   'userSeconds',
   'systemSeconds',
@@ -37,14 +37,30 @@ export const METRIC_NAMES = [
   'involuntarySwitches',
 ] as const satisfies (keyof RunMetrics)[];
 
+/** Spelt out, because an object that is built key by key takes three times the memory and the time. */
 export function metricsOf(figures: readonly number[]): RunMetrics | null {
-  if (figures.length === 0) return null;
-  const metrics: { -readonly [Name in keyof RunMetrics]: number } = { wallSeconds: 0 };
-  METRIC_NAMES.forEach((name, index) => {
-    const figure = figures[index];
-    if (figure !== undefined) metrics[name] = figure;
-  });
-  return metrics;
+  const [wallSeconds] = figures;
+  if (wallSeconds === undefined) return null;
+  if (figures.length === 1) return { wallSeconds };
+  return {
+    wallSeconds,
+    userSeconds: figures[1],
+    systemSeconds: figures[2],
+    maxRssKb: figures[3],
+    ixRss: figures[4],
+    idRss: figures[5],
+    isRss: figures[6],
+    minorFaults: figures[7],
+    majorFaults: figures[8],
+    swaps: figures[9],
+    blocksIn: figures[10],
+    blocksOut: figures[11],
+    messagesSent: figures[12],
+    messagesReceived: figures[13],
+    signalsReceived: figures[14],
+    voluntarySwitches: figures[15],
+    involuntarySwitches: figures[16],
+  };
 }
 
 export function figuresOf(metrics: RunMetrics | null): number[] {

@@ -322,9 +322,9 @@ def spawn(
     command: List[bytes], environment: Dict[bytes, bytes], streams: Tuple[int, ...], own_group: bool
 ) -> int:
     if hasattr(os, "posix_spawn"):
-        actions = [(os.POSIX_SPAWN_DUP2, fd, target) for target, fd in enumerate(streams)]
+        actions = [(os.POSIX_SPAWN_DUP2, fd, target) for target, fd in enumerate(streams)]  # novermin
         group: Dict[str, Any] = {"setpgroup": 0} if own_group else {}
-        return os.posix_spawn(
+        return os.posix_spawn(  # novermin
             command[0], command, environment, file_actions=actions, setsigdef=IGNORED_BY_PYTHON, **group
         )
     # Before Python 3.8. The pipe closes on a successful exec, or carries the error back.

@@ -12,7 +12,10 @@ export interface Cost {
 /** Above any of these, the user is asked first. */
 export const LARGE = { runs: 1000, cpuHours: 1000, gpuHours: 100 } as const;
 
-export function worstCaseCost(runs: readonly PlannedRun[], programs: readonly ProgramInfo[]): Cost {
+export function worstCaseCost(
+  runs: readonly Pick<PlannedRun, 'program'>[],
+  programs: readonly Pick<ProgramInfo, 'limits'>[],
+): Cost {
   const counts = programs.map(() => 0);
   for (const { program } of runs) counts[program] = (counts[program] ?? 0) + 1;
   let [cpuSeconds, gpuSeconds] = [0, 0];

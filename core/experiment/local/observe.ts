@@ -15,10 +15,7 @@ const JOURNAL_BYTES_AT_ONCE = 4 * 1024 * 1024;
 /** A pool on another machine that shares the folder is dead once its heartbeat has stopped for this long. */
 const SILENCE_MS = 180_000;
 
-const journalLineSchema = z.union([
-  z.tuple([z.int(), z.int(), notesSchema, figuresSchema]),
-  z.tuple([z.int()]),
-]);
+const endSchema = z.tuple([z.int(), z.int(), notesSchema, figuresSchema]);
 
 /** Learns what a local pool has done with those of its runs that are still `open`. */
 export async function observePool(
@@ -74,10 +71,10 @@ async function readJournal(
     const running = new Set(before);
     const outcomes = new Map<number, Outcome>();
     await yieldingForEach(splitLines(data), (text) => {
-      const line = journalLineSchema.safeParse(parseLine(text)).data;
-      if (!line) return;
-      if (line.length === 1) running.add(line[0]);
-      else {
+      const isStart = /^\[\d+\]$/.test(text);
+      if (isStart) running.add(Number(text.slice(1, -1)));
+      const line = isStart ? undefined : endSchema.safeParse(parseLine(text)).data;
+      if (line) {
         running.delete(line[0]);
         outcomes.set(line[0], recordedOutcome(line[1], line[2], line[3], machine));
       }
