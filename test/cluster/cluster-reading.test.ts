@@ -10,6 +10,7 @@ import { Poller } from '../../core/slurm/cluster/poller';
 import { ClusterReader, readCluster } from '../../core/slurm/cluster/reader';
 import { readSteps } from '../../core/slurm/cluster/steps';
 import { labCluster, useProject } from '../lab/fixtures';
+import { waitFor } from '../lab/processes';
 
 type Printed = Pick<ClusterSnapshot, 'jobs' | 'nodes' | 'partitions' | 'reservations' | 'user'>;
 
@@ -33,9 +34,10 @@ beforeAll(async () => {
   ids.sparse = await cluster.submit('true', ['--hold', `--array=${SPARSE.join(',')}`]);
   ids.others = await cluster.submit('true', ['--hold'], { user: 'labuser' });
   const steps = [`${ids.gpu}.0`, `${ids.shards}.batch`, `${ids.array}_0.batch`, `${ids.array}_1.batch`];
-  await expect
-    .poll(async () => (await cluster.run(['squeue', '-hs', '-o', '%i'])).split('\n'))
-    .toEqual(expect.arrayContaining(steps));
+  await waitFor('the steps to start', async () => {
+    const running = (await cluster.run(['squeue', '-hs', '-o', '%i'])).split('\n');
+    return steps.every((step) => running.includes(step));
+  });
 });
 
 afterEach(() => void vi.unstubAllEnvs());

@@ -4,19 +4,18 @@ import { CancelledError, UserError } from '../../../core/errors';
 import type { Host } from '../../../core/hosts/host';
 import { describeState } from '../../../core/slurm/cluster/families';
 import type { ClusterSnapshot, Job } from '../../../core/slurm/cluster/model';
-import { phaseOf } from '../../../core/slurm/cluster/states';
 import { readSteps } from '../../../core/slurm/cluster/steps';
 import type { Action } from '../../../core/slurm/control/model';
 import { mayTake, suitsJob, suitsNode, suitsStep } from '../../../core/slurm/control/offers';
 import type { Request } from '../../../core/slurm/control/plan';
-import { checkTarget, jobsNamed, jobTargets, stepTargets } from '../../../core/slurm/control/targets';
+import { checkTarget, jobsNamed, jobSubjects, stepTargets } from '../../../core/slurm/control/targets';
 import { compressHostlist, sortHosts } from '../../../core/slurm/hostlist';
 import { plural } from '../../../core/text/plural';
 import { joinParts } from '../trees/row';
 import { literal, pickFamilies, pickSome } from './pickers';
 import { problemOf } from './prompts';
 
-export interface Subjects extends Pick<Request, 'targets' | 'allPending'> {
+export interface Subjects extends Pick<Request, 'targets' | 'allPending' | 'mayRepeat'> {
   /** For a title, such as `job 12 (train)` or `3 nodes`. */
   readonly summary: string;
 }
@@ -34,7 +33,7 @@ export async function subjectsOf(
   if (suitable?.length === 0) {
     throw new UserError(`"${action.title}" no longer applies to the selection.`, 'Refresh the view.');
   }
-  if (action.entity === 'job') return jobSubjects(action, snapshot, names);
+  if (action.entity === 'job') return chooseJobs(action, snapshot, names);
   const chosen =
     suitable ?? (await pickSome(action.title, action.entity, await optionsFor(action, snapshot, host)));
   const subjects = named(action, chosen);
@@ -61,17 +60,15 @@ function suitableJobs(action: Action, snapshot: ClusterSnapshot, jobs: readonly 
   return jobs.filter((job) => suitsJob(action, job) && mayTake(snapshot, action, job));
 }
 
-async function jobSubjects(action: Action, snapshot: ClusterSnapshot, names: readonly string[] | undefined) {
+async function chooseJobs(action: Action, snapshot: ClusterSnapshot, names: readonly string[] | undefined) {
   const suitable = suitableJobs(action, snapshot, names ? jobsNamed(names, snapshot.jobs) : snapshot.jobs);
   const jobs = names ? suitable : await pickFamilies(action.title, snapshot, suitable);
-  const targets = jobTargets(action, jobs, snapshot.jobs);
   const [job] = jobs;
   const isOne = job && jobs.every(({ parsedId }) => parsedId.job === job.parsedId.job);
   const count = new Set(jobs.map(({ parsedId }) => parsedId.job)).size;
   const id = jobs.length === 1 ? job?.id : job?.parsedId.job;
   return {
-    targets,
-    allPending: jobs.every(({ state }) => phaseOf(state) === 'pending'),
+    ...jobSubjects(action, jobs, snapshot.jobs),
     summary: isOne ? `${String(id)} (${job.name})` : plural(count, 'job'),
   };
 }

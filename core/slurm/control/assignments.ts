@@ -34,7 +34,9 @@ export function parseTyped(field: Field, typed: string): Assignment {
 
 /** The word that scontrol gets. */
 export function formatAssignment({ field, operator, value }: Assignment): string {
-  return field.kind === 'flag' ? field.key : `${field.key}${operator}${value}`;
+  if (field.kind === 'flag') return field.key;
+  const isSigned = field.adjustable === 'signed' && operator !== '=';
+  return `${field.key}${isSigned ? `=${operator.charAt(0)}` : operator}${value}`;
 }
 
 /** What a value of this field looks like, as a sentence; undefined if any text will do. */
@@ -83,8 +85,9 @@ function assign(field: Field, value: string, operator: Assignment['operator'] = 
   if (operator !== '=' && !field.adjustable) {
     throw new UserError(`${field.key} does not take ${operator}.`, `Write ${field.key}=VALUE.`);
   }
-  // Of Slurm's two ways to adjust a duration, `=+30` is the one that jobs, steps and reservations share.
-  if (field.kind === 'duration' && operator !== '=') return assign(field, operator.charAt(0) + value);
+  if (field.kind === 'duration' && field.adjustable && operator === '=' && /^[+-]/.test(value)) {
+    return assign(field, value.slice(1), value.startsWith('+') ? '+=' : '-=');
+  }
   const chosen = field.choices?.find((choice) => same(choice.value, value))?.value;
   if (chosen !== undefined || fits(field, value)) return { field, operator, value: chosen ?? value };
   const reason =
@@ -95,8 +98,7 @@ function assign(field: Field, value: string, operator: Assignment['operator'] = 
 function fits(field: Field, value: string): boolean {
   if (value.trim() === '') return value === '' && (field.clearable === true || field.kind === 'flag');
   if (field.kind === 'choice' || value.includes('\0')) return false;
-  const unsigned = field.kind === 'duration' && field.adjustable ? value.replace(/^[+-]/, '') : value;
-  return FORMS[field.kind]?.fits(unsigned) ?? true;
+  return FORMS[field.kind]?.fits(value) ?? true;
 }
 
 function same(left: string, right: string): boolean {

@@ -58,7 +58,8 @@ export const PARTITION_FIELDS: readonly Field[] = [
   field('AllocNodes', 'hostlist', 'The hosts from which jobs may be submitted, or ALL'),
   field('QOS', 'qos', 'The QOS whose limits apply to it', CLEARABLE),
   field('Alternate', 'partition', 'Where jobs go while it accepts none, or NONE'),
-  field('OverSubscribe', 'text', 'Whether jobs share CPUs: NO, EXCLUSIVE, YES or FORCE:4', {
+  field('OverSubscribe', 'text', 'Whether jobs share CPUs; YES and FORCE take a count, as in FORCE:4', {
+    choices: ['NO', 'EXCLUSIVE', 'YES', 'FORCE'].map((value) => ({ value })),
     aliases: ['Shared'],
   }),
   field('OverTimeLimit', 'limit', 'Minutes that a job may overrun its limit'),

@@ -3,7 +3,6 @@ import { UserError } from '../../errors';
 import type { Host } from '../../hosts/host';
 import { JOB_FIELDS, jobsCommand, parseJobs } from '../cluster/jobs';
 import type { Job } from '../cluster/model';
-import { phaseOf } from '../cluster/states';
 import { outputOf, QUERY_OPTIONS } from '../commands';
 import { eachRecord, newToken } from '../delimited';
 import { parseJobId } from '../job-id';
@@ -11,7 +10,7 @@ import { findField, parseAssignment, parseTyped } from './assignments';
 import type { Action, Assignment } from './model';
 import { suitsJob } from './offers';
 import { planAction, type Request } from './plan';
-import { jobsNamed, jobTargets, readableIds, stepTargets } from './targets';
+import { jobsNamed, jobSubjects, readableIds, stepTargets } from './targets';
 
 /** Words with `=` and the names of flags are fields; the others name items, or give the controller's field. */
 export function parseWords(action: Action, words: readonly string[]): Request {
@@ -40,20 +39,10 @@ export async function resolveRequest(host: Host, request: Request): Promise<Requ
   if (!action.needsRawIds && !dependsOnState) return request;
   const jobs = await readJobs(host, targets);
   if (action.entity === 'step') return { ...request, targets: stepTargets(action, targets, jobs) };
-  if (!action.needsRawIds) {
-    return {
-      ...request,
-      allPending: jobsNamed(targets, jobs).every(({ state }) => phaseOf(state) === 'pending'),
-    };
-  }
-  return {
-    ...request,
-    targets: jobTargets(
-      action,
-      targets.flatMap((id) => suitableJobs(action, id, jobs)),
-      jobs,
-    ),
-  };
+  const chosen = targets.flatMap((id) =>
+    action.needsRawIds ? suitableJobs(action, id, jobs) : jobsNamed([id], jobs),
+  );
+  return { ...request, ...jobSubjects(action, chosen, jobs), ...(!action.needsRawIds && { targets }) };
 }
 
 /** Slurm would keep trying for over a minute to signal a job that is not running. */

@@ -5,7 +5,7 @@ const OPERATOR = { privilege: 'operator' } as const;
 const SHRINKS = { danger: 'The job loses the nodes that it gives up, and whatever runs on them.' };
 
 export const TIME_LIMIT = field('TimeLimit', 'duration', 'How long it may run; only operators may raise it', {
-  adjustable: true,
+  adjustable: 'signed',
   danger:
     'A job that has run for longer than its new limit is ended, and only an operator can raise a limit.',
 });

@@ -89,8 +89,8 @@ export interface Field extends Restricted {
   readonly default?: string;
   /** An empty value clears it. */
   readonly clearable?: true;
-  /** It takes `+=` and `-=` as well as `=`. */
-  readonly adjustable?: true;
+  /** It takes `+=` and `-=` as well as `=`. Slurm wants `=+` and `=-` instead for one that is `signed`. */
+  readonly adjustable?: true | 'signed';
   /** What a change may cost; for a job's field, only once the job has started. */
   readonly danger?: string;
 }

@@ -18,6 +18,8 @@ export interface Request {
   readonly assignments: readonly Assignment[];
   /** True when all targets are jobs that have not started, so that a change costs no work. */
   readonly allPending?: boolean;
+  /** True for a signal to a task whose array has pending tasks: see `runPlan`. */
+  readonly mayRepeat?: boolean;
 }
 
 export interface ActionPlan {
@@ -25,18 +27,19 @@ export interface ActionPlan {
   readonly commands: readonly Command[];
   /** What may be lost; the user must see the commands and agree unless this is empty. */
   readonly dangers: readonly string[];
+  readonly mayRepeat: boolean;
 }
 
 /** Checks a request and spells out its commands. It runs nothing. */
 export function planAction(request: Request): ActionPlan {
-  const { action, targets } = request;
+  const { action, targets, mayRepeat = false } = request;
   const assignments = withDefaults(action, request.assignments);
   for (const target of targets) checkTarget(action, target);
   if (isUpdate(action) && assignments.length === 0) {
     throw new UserError('There is nothing to change.', 'Give at least one field, as Key=value.');
   }
   // Slurm works out a relative time limit from a single job's.
-  const isOneByOne = action.command.includes('{one}') || assignments.some(isRelative);
+  const isOneByOne = action.command.includes('{one}') || assignments.some(isRelative) || mayRepeat;
   const batches =
     action.entity === 'controller' ? [[]] : chunks(targets, isOneByOne ? 1 : TARGETS_PER_COMMAND);
   if (batches.length === 0) throw new UserError(`No ${action.entity} is named.`, 'Name at least one.');
@@ -46,9 +49,10 @@ export function planAction(request: Request): ActionPlan {
       `Choose fewer ${action.entity}s at a time.`,
     );
   }
-  const risky = request.allPending ? [] : assignments.filter(({ value }) => !value.startsWith('+'));
+  const risky = request.allPending ? [] : assignments.filter(({ operator }) => operator !== '+=');
   return {
     action,
+    mayRepeat,
     commands: batches.map((batch) => spell(action, batch, assignments)),
     dangers: [action, ...risky.map(({ field }) => field)].flatMap(({ danger }) => danger ?? []),
   };
@@ -75,8 +79,8 @@ function partsOf({ action, assignments }: Request) {
   return [action, ...chosen];
 }
 
-function isRelative({ field, value }: Assignment): boolean {
-  return field.kind === 'duration' && /^[+-]/.test(value);
+function isRelative({ field, operator }: Assignment): boolean {
+  return field.kind === 'duration' && operator !== '=';
 }
 
 function withDefaults(action: Action, given: readonly Assignment[]): Assignment[] {

@@ -9,6 +9,12 @@ import { actionsOn, isUpdate } from './table';
 /** The most that a command's answer may hold; a document of more would be of no use in an editor. */
 export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 
+/**
+ * While an array has pending tasks, Slurm delivers a signal to a running one and still answers "try again",
+ * which scancel does after 5 seconds, ten times. Ending scancel before that delivers the signal once.
+ */
+const BEFORE_REPEAT_MS = 3000;
+
 /** Answers are for people, so times are dates. */
 const OPTIONS = {
   ...QUERY_OPTIONS,
@@ -17,9 +23,12 @@ const OPTIONS = {
 };
 
 /** Runs all of a plan's commands in one round trip, and returns what they printed or throws their refusals. */
-export async function runPlan(host: Host, { action, commands }: ActionPlan): Promise<string> {
+export async function runPlan(host: Host, { action, commands, mayRepeat }: ActionPlan): Promise<string> {
   const program = commands[0]?.[0] ?? '';
-  const results = (await host.runAll(commands, OPTIONS)).map((result) => withoutChatter(program, result));
+  const options = mayRepeat ? { ...OPTIONS, timeoutMs: BEFORE_REPEAT_MS } : OPTIONS;
+  const results = (await host.runAll(commands, options))
+    .filter(({ stderr }) => !(mayRepeat && stderr.includes('transitional state, retrying')))
+    .map((result) => withoutChatter(program, result));
   const refused = results.filter(isRefusal);
   const [first] = refused;
   if (!first) return results.map(({ stdout }) => stdout).join('');

@@ -1,6 +1,7 @@
 // From the items that a user chose to the words that Slurm understands.
 import { UserError } from '../../errors';
 import type { Job } from '../cluster/model';
+import { phaseOf } from '../cluster/states';
 import { groupBy } from '../cluster/values';
 import { parseHostlist } from '../hostlist';
 import { eachIndex, parseJobId, type IndexRange, type JobId } from '../job-id';
@@ -46,11 +47,22 @@ export function jobsNamed(ids: readonly string[], jobs: readonly Job[]): Job[] {
   return [...new Set(named)];
 }
 
+/** What a request needs to know of the `chosen` rows of the queue `all`. */
+export function jobSubjects(action: Action, chosen: readonly Job[], all: readonly Job[]) {
+  const isPending = ({ state }: Job) => phaseOf(state) === 'pending';
+  const waiting = new Set(all.filter(isPending).map(({ parsedId }) => parsedId.job));
+  return {
+    targets: jobTargets(action, chosen, all),
+    allPending: chosen.every(isPending),
+    mayRepeat: action.verb === 'signal' && chosen.some(({ parsedId }) => waiting.has(parsedId.job)),
+  };
+}
+
 /**
  * The shortest ids for `chosen` that mean no other row of `all`. Slurm does not read back the throttles and
  * strides that it prints, so those are spelled out.
  */
-export function jobTargets(action: Action, chosen: readonly Job[], all: readonly Job[]): string[] {
+function jobTargets(action: Action, chosen: readonly Job[], all: readonly Job[]): string[] {
   if (action.needsRawIds) {
     // All tasks of an array share one script.
     const rows = action.shows

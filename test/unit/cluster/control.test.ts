@@ -5,7 +5,7 @@ import type { Action } from '../../../core/slurm/control/model';
 import { mayTake } from '../../../core/slurm/control/offers';
 import { checkRelease, MAX_COMMANDS_PER_ACTION, planAction } from '../../../core/slurm/control/plan';
 import { actionId, ACTIONS } from '../../../core/slurm/control/table';
-import { jobsNamed, jobTargets } from '../../../core/slurm/control/targets';
+import { jobsNamed, jobSubjects } from '../../../core/slurm/control/targets';
 import { jobsOf, snapshotOf } from './samples';
 
 function actionOf(name: string): Action {
@@ -86,6 +86,7 @@ describe('a request', () => {
     ['job notify 1 Message={list}$&', ['scontrol notify 1 {list}$&']],
     ['node reboot n[1-2] n7 ASAP nextstate=down', ['scontrol reboot ASAP NextState=DOWN n[1-2],n7']],
     ['reservation update r Users-=bob', ['scontrol update ReservationName=r Users-=bob']],
+    ['reservation update r Duration=+30', ['scontrol update ReservationName=r Duration+=30']],
     ['partition delete a b', ['scontrol delete PartitionName=a', 'scontrol delete PartitionName=b']],
     ['controller set-debug debug2', ['scontrol setdebug debug2']],
     ['controller shutdown', ['scontrol shutdown']],
@@ -150,6 +151,6 @@ describe("an array's targets", async () => {
     ['job script', ['7'], ['11']],
     ['job show', ['7_[2-9%2]'], ['7']],
   ])('%s %j', (action, names, targets) => {
-    expect(jobTargets(actionOf(action), jobsNamed(names, jobs), jobs)).toEqual(targets);
+    expect(jobSubjects(actionOf(action), jobsNamed(names, jobs), jobs).targets).toEqual(targets);
   });
 });
