@@ -90,11 +90,11 @@ export function parsePoolOwner(text: string): PoolOwner | undefined {
 export async function releaseRuns(
   ledger: Ledger,
   save: Save,
-  byTag: ReadonlyMap<string, number[]>,
+  byTag: ReadonlyMap<string, ReadonlySet<number>>,
 ): Promise<void> {
   const batches = ledger.state.batches.map((batch) => {
     const ids = byTag.get(batch.tag);
-    return ids ? { ...batch, released: addToRanges(batch.released, ids) } : batch;
+    return ids ? { ...batch, released: addToRanges(batch.released, [...ids]) } : batch;
   });
   await save({ batches });
 }

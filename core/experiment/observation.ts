@@ -2,15 +2,13 @@
 export class Observation {
   readonly sightings = new Map<number, Sighting>();
   /** By batch, the runs that it ended without starting. */
-  readonly unstarted = new Map<string, number[]>();
+  readonly unstarted = new Map<string, Set<number>>();
   readonly notices: string[] = [];
   /** When the queue that this rests on was read, if one was. */
   queueAskedAt?: number;
 
   addUnstarted(tag: string, id: number): void {
-    const ids = this.unstarted.get(tag) ?? [];
-    ids.push(id);
-    this.unstarted.set(tag, ids);
+    this.unstarted.set(tag, (this.unstarted.get(tag) ?? new Set<number>()).add(id));
   }
 }
 

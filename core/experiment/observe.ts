@@ -43,7 +43,13 @@ export async function observe(
   }
   await ledger.findings.reopen(revived(ledger, observation, observation.queueAskedAt ?? startedAt));
   if (observation.notices.length === 0) await confirmProvisional(ledger, open, startedAt);
-  if (observation.unstarted.size > 0) await mend((save) => releaseRuns(ledger, save, observation.unstarted));
+  if (observation.unstarted.size > 0) {
+    // On a full or read-only disk the status is still worth showing.
+    await mend((save) => releaseRuns(ledger, save, observation.unstarted)).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      observation.notices.push(error.message);
+    });
+  }
   return observation;
 }
 

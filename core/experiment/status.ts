@@ -77,7 +77,7 @@ function standingOf(
   if (cancelled.has(id) && !dying) return CANCELLED;
   if (parent && isFinished(parent.state) && parent.state !== 'succeeded') return SKIPPED;
   const batch = batchOf[id];
-  if (!batch) return UNSCHEDULED;
+  if (!batch || observation.unstarted.get(batch.tag)?.has(id)) return UNSCHEDULED;
   return outcome ?? sighting ?? (batch.launchedAt === null ? LAUNCHING : PENDING);
 }
 

@@ -44,7 +44,9 @@ export async function observePool(
   const started = await findStarted(ledger, host, unexplained);
   const outcomes = await readResults(ledger, host, [...started]);
   const [log] = await host.read([{ path: layout.batch(tag, 'log'), ...LOG_TAIL }]);
-  const why = lastWords(log?.data) || 'The pool that ran it was killed, or the machine restarted.';
+  const why =
+    lastWords(log?.data) ||
+    'Its pool ended early: it was killed, the machine restarted, or the disk was full.';
   for (const id of unexplained) {
     if (outcomes.has(id) || findings.outcomes.has(id)) continue;
     if (!started.has(id)) observation.addUnstarted(tag, id);
