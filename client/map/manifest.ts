@@ -16,7 +16,7 @@ export default {
     ],
     menus: {
       'view/title': [
-        { command: 'trellis.showClusterMap', when: 'view == trellis.cluster', group: 'navigation@0' },
+        { command: 'trellis.showClusterMap', when: 'view == trellis.cluster', group: 'navigation@1' },
       ],
     },
   },

@@ -31,7 +31,6 @@ export class MapPanel {
     panel: vscode.WebviewPanel,
     private readonly cluster: ClusterMonitor,
   ) {
-    panel.iconPath = vscode.Uri.joinPath(context.extensionUri, 'media', 'trellis.svg');
     this.page = new Page(context, panel, {
       name: 'map',
       schema,

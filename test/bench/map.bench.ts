@@ -1,89 +1,83 @@
 // The built map page in Chromium without a graphics card, on a generated cluster.
-import { join } from 'node:path';
-import { chromium, type Browser, type Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { mapDataOf, packMapData } from '../../core/slurm/map/data';
-import { ROOT } from '../lab/project';
-import { findProgram } from '../lab/requirements';
 import { generatedCluster } from '../unit/map/clusters';
+import { withBarePage } from './bare-page';
 import { ms, percentile } from './measure';
 import type { Row } from './row';
 
-const FIRST_PAINT_MS = 500;
-const REDRAW_MS = 16;
-const ROUNDS = 30;
+const STEPS = {
+  data: { what: 'first paint', limit: 500, rounds: 3 },
+  row: { what: 'redraw on selecting a row', limit: 16, rounds: 30 },
+  node: { what: 'redraw on selecting a node', limit: 16, rounds: 30 },
+  scroll: { what: 'redraw on scrolling', limit: 16, rounds: 30 },
+  filter: { what: 'filter, lay out and draw anew', limit: 100, rounds: 10 },
+};
 
-type Action = 'data' | 'row' | 'node' | 'scroll';
+type Step = keyof typeof STEPS;
 
 export default async function benchMap(): Promise<Row[]> {
   const packed = await packMapData(mapDataOf(generatedCluster(10_000, 50_000)));
-  const json = JSON.stringify(packed, (_, value: unknown) =>
-    value instanceof Uint32Array ? [...value] : value,
-  );
-  const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-gpu'] });
-  try {
-    return [...(await benchMode(browser, json, 'jobs')), ...(await benchMode(browser, json, 'gres'))];
-  } finally {
-    await browser.close();
-  }
-}
-
-async function benchMode(browser: Browser, json: string, mode: string): Promise<Row[]> {
-  const what = `map of 10,000 nodes, 40,000 GPUs, 50,000 jobs; ${mode} mode`;
-  const firstPaints = [];
-  const redraws = [];
-  for (let load = 0; load < 3; load++) {
-    const page = await openMap(browser, json, mode);
-    firstPaints.push(await page.evaluate(timeFrame, ['data', 0] as const));
-    for (const action of load === 0 ? (['row', 'node', 'scroll'] as const) : []) {
-      const times = [];
-      for (let round = 0; round < ROUNDS; round++)
-        times.push(await page.evaluate(timeFrame, [action, round] as const));
-      redraws.push(row(`${what}: redraw after ${CAUSES[action]}`, times, REDRAW_MS));
+  const json = JSON.stringify(packed, (_, value: unknown) => (value instanceof Uint32Array ? [...value] : value));
+  return withBarePage('map', async (page) => {
+    const rows = [];
+    for (const mode of ['Jobs', 'GRES']) {
+      for (const step of Object.keys(STEPS) as Step[]) rows.push(await measure(page, json, mode, step));
     }
-    await page.close();
+    return rows;
+  });
+}
+
+async function measure(page: Page, json: string, mode: string, step: Step): Promise<Row> {
+  const { what, limit, rounds } = STEPS[step];
+  const times = [];
+  for (let round = 0; round < rounds; round++) {
+    if (step === 'data') await load(page, json, mode);
+    times.push(await page.evaluate(timeFrame, [step, round] as const));
   }
-  return [row(`${what}: first paint`, firstPaints, FIRST_PAINT_MS), ...redraws];
-}
-
-const CAUSES = { row: 'selecting a row', node: 'selecting a node', scroll: 'scrolling' };
-
-function row(what: string, times: readonly number[], limit: number): Row {
   const median = percentile(times, 50);
-  const figure = `${ms(median)} (worst ${ms(Math.max(...times))})`;
-  return { what, figure, target: `median within ${limit} ms`, met: median <= limit };
+  return {
+    what: `10,000 nodes, 40,000 GPUs, 50,000 jobs; ${mode}: ${what}`,
+    figure: `${ms(median)} (worst ${ms(Math.max(...times))})`,
+    target: `median within ${limit} ms`,
+    met: median <= limit,
+  };
 }
 
-async function openMap(browser: Browser, json: string, mode: string): Promise<Page> {
-  const page = await browser.newPage({ viewport: { width: 1600, height: 1000 } });
-  await page.setContent(
-    '<!DOCTYPE html><body style="--vscode-font-size: 13px; --vscode-font-family: sans-serif">',
-  );
-  await page.evaluate(`
-    window.acquireVsCodeApi = () => ({ getState: () => ({ version: 1, mode: '${mode}' }), setState() {}, postMessage() {} });
-    window.cluster = JSON.parse(${JSON.stringify(json)}, (key, value) => (key === 'codes' ? Uint32Array.from(value) : value));
-    undefined`);
-  await page.addStyleTag({ path: join(ROOT, 'dist/webview/map.css') });
-  await page.addScriptTag({ path: join(ROOT, 'dist/webview/map.js') });
-  await page.getByText('Reading the cluster').waitFor();
-  return page;
+/** A fresh page in a mode, with the data at hand but not yet delivered. */
+async function load(page: Page, json: string, mode: string): Promise<void> {
+  const saved = JSON.stringify({ version: 1, mode: mode.toLowerCase() });
+  await page.addInitScript(`acquireVsCodeApi = () => ({ postMessage() {}, getState: () => (${saved}), setState() {} })`);
+  await page.reload();
+  await page.evaluate((text) => {
+    const cluster: unknown = JSON.parse(text, (key, value) => (key === 'codes' ? Uint32Array.from(value) : value));
+    Reflect.set(window, 'cluster', cluster);
+  }, json);
 }
 
 /** Runs in the page: the time from an action until the browser has laid out and painted the frame that shows it. */
-async function timeFrame([action, round]: readonly [Action, number]): Promise<number> {
+async function timeFrame([step, round]: readonly [Step, number]): Promise<number> {
   const grid = document.querySelector('.grid')!;
-  if (action === 'scroll' && round === 0) grid.dispatchEvent(new KeyboardEvent('keydown', { key: '+' }));
+  if (step === 'scroll' && grid.scrollHeight < grid.clientHeight + 200) {
+    for (const key of '++') grid.dispatchEvent(new KeyboardEvent('keydown', { key }));
+  }
   await new Promise(requestAnimationFrame);
-  const target = action === 'row' ? document.querySelector(`[role=row][data-row="${round % 10}"]`)! : grid;
+  const target = step === 'row' ? document.querySelector(`[role=row][data-row="${round % 10}"]`)! : grid;
   const { left, top } = target.getBoundingClientRect();
+  const before = [document.body.textContent, grid.scrollTop].join();
   const start = performance.now();
-  if (action === 'data') {
+  if (step === 'data') {
     const data = structuredClone({ type: 'cluster', data: Reflect.get(window, 'cluster') as unknown });
     window.dispatchEvent(new MessageEvent('message', { data, origin: window.origin }));
-  } else if (action === 'scroll') {
-    grid.scrollTop = 8 * (round + 1);
+  } else if (step === 'scroll') {
+    grid.scrollTop = 4 * (round + 1);
     grid.dispatchEvent(new Event('scroll'));
+  } else if (step === 'filter') {
+    const field = document.querySelector<HTMLInputElement>('[aria-label=Nodes]')!;
+    field.value = round % 2 === 0 ? 'r1' : '';
+    field.dispatchEvent(new Event('input'));
   } else {
-    const [clientX, clientY] = action === 'row' ? [left + 5, top + 5] : [left + 20 + 12 * round, top + 30];
+    const [clientX, clientY] = step === 'row' ? [left + 5, top + 5] : [left + 20 + 18 * round, top + 30 + 2 * round];
     target.dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 1, clientX, clientY }));
   }
   const { port1, port2 } = new MessageChannel();
@@ -93,11 +87,7 @@ async function timeFrame([action, round]: readonly [Action, number]): Promise<nu
     port2.postMessage(null);
   });
   const elapsed = performance.now() - start;
-  const isShown =
-    action === 'row' || action === 'node' ? '[aria-selected=true], .details:not([hidden])' : '.group-label';
-  if (!document.querySelector(isShown) || (action === 'scroll' && grid.scrollTop === 0)) {
-    throw new Error(`The ${action} step changed nothing.`);
-  }
+  if (before === [document.body.textContent, grid.scrollTop].join()) throw new Error(`The ${step} step changed nothing.`);
   await new Promise(requestAnimationFrame);
   return elapsed;
 }

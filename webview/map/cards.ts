@@ -55,7 +55,7 @@ function summary(scene: Scene, spot: Spot): Child[] {
   const memory = node.usedMemoryMb / node.memoryMb || 0;
   const busyGpus = gpus.filter(({ use }) => use !== 'free').length;
   const pips = gpus.map((gpu) => h('span', { class: gpuStateOf(gpu, spot) }));
-  const letters = scene.view.lettersOn(spot);
+  const letters = scene.view.rowsOn(spot).flatMap((row) => scene.view.letterOf(row) ?? []);
   return [
     gauge('CPU', meter(['load', node.usedCpus / node.cpus]), `${node.usedCpus}/${node.cpus}`),
     gauge('Mem', meter(['load', memory]), `${Math.round(memory * 100)}%`),

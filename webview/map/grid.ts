@@ -16,9 +16,10 @@ import { plural } from '../../core/text/plural';
 import { fill, h } from '../shared/dom';
 import { card, CARD_GAP, cardSize } from './cards';
 import type { Palette } from './palette';
+import { TILE_SCALES, tileSize } from './pictures';
 import { isFaded, type Scene } from './scene';
 import { Sprites } from './sprites';
-import { TILE_SCALES, Tiles, tileSize } from './tiles';
+import { Tiles } from './tiles';
 
 /** The zoom after the largest tiles. */
 export const CARD_ZOOM: number = TILE_SCALES.length;

@@ -20,6 +20,7 @@ export class Heading {
   private readonly summary = h('span', { class: 'muted summary' });
   readonly element: HTMLElement;
   readonly notices = h('div', { attributes: { role: 'status' } });
+  private mode = state.value.mode;
   private said = '';
 
   constructor(onMode: (mode: Mode) => void, onRefresh: () => void) {
@@ -30,8 +31,9 @@ export class Heading {
   show(data: MapData, failure: string | null, more: readonly string[]): void {
     const now = Date.now();
     const { info, nodes, polledAt, withheld } = data;
-    this.modes.select(state.value.mode);
-    this.summary.textContent = `${info.name} · ${plural(nodes.length, 'node')} · read ${formatFromNow(Math.min(polledAt, now), now)}`;
+    if (this.mode !== state.value.mode) this.modes.select((this.mode = state.value.mode));
+    const summary = `${info.name} · ${plural(nodes.length, 'node')} · read ${formatFromNow(Math.min(polledAt, now), now)}`;
+    if (summary !== this.summary.textContent) this.summary.textContent = summary;
     const notices = [
       ...(failure === null ? [] : [`This map is out of date. ${failure}`]),
       ...(withheld.length > 0 ? [`This site does not show you its ${withheld.join(' or ')}.`] : []),

@@ -1,6 +1,7 @@
 import type { MapView, Sort } from '../../core/slurm/map/view';
 import { h, type Child } from '../shared/dom';
 import { VirtualTable, type TableColumn, type TableRow } from '../shared/virtual-table';
+import { columnsOf } from './columns';
 import { letterChip } from './parts';
 import type { Scene } from './scene';
 
@@ -10,9 +11,6 @@ export interface ListingActions {
   act(): void;
 }
 
-const CHARACTER_WIDTH = 7;
-const CELL_PADDING = 16;
-const LETTER_COLUMN: TableColumn = { title: '', width: 34, tooltip: 'The letter and colour on the grid' };
 const NOTHING = {
   jobs: 'No jobs.',
   partitions: 'No partitions.',
@@ -25,6 +23,7 @@ export class Listing {
   private readonly table = new VirtualTable({
     label: 'Rows',
     row: (row) => this.rowAt(row),
+    isSelected: (row) => this.selected.has(row),
     onSelect: (row, event) => this.onSelect(row, event),
     onActivate: () => this.actions.act(),
     onSort: (place) => this.actions.sort(this.columns[place]?.title ?? ''),
@@ -42,17 +41,14 @@ export class Listing {
   }
 
   show({ view, highlight }: Scene, sort: Sort | undefined): void {
-    if (view.mode !== this.view?.mode) this.table.element.scrollTop = this.anchor = 0;
-    this.view = view;
-    this.selected = new Set(highlight.rows);
-    this.chosenHere = highlight.of === 'rows';
-    const columns = view.columns
-      .filter(({ minor }) => !minor)
-      .map(({ title, width, numeric, grow }): TableColumn => {
-        const sorted = title !== sort?.by ? undefined : sort.descending ? 'descending' : 'ascending';
-        return { title, numeric, grow, sorted, width: width * CHARACTER_WIDTH + CELL_PADDING };
-      });
-    this.columns = view.mode === 'gres' ? columns : [LETTER_COLUMN, ...columns];
+    const before = this.view;
+    [this.view, this.selected, this.chosenHere] = [view, new Set(highlight.rows), highlight.of === 'rows'];
+    if (view === before) {
+      this.table.markSelection();
+      return;
+    }
+    if (before && view.mode !== before.mode) this.table.element.scrollTop = this.anchor = 0;
+    this.columns = columnsOf(view, sort);
     this.nothing.hidden = view.rowCount > 0;
     this.nothing.textContent = view.filtered.isNarrowed ? 'Nothing matches the filters.' : NOTHING[view.mode];
     this.table.show(this.columns, view.rowCount);
@@ -83,7 +79,7 @@ export class Listing {
     });
     const letter = view.letterOf(row);
     if (view.mode !== 'gres') cells.unshift(letter !== undefined && letterChip(letter));
-    return { cells, selected: this.selected.has(row), attributes: { 'data-row': `${row}` } };
+    return { cells, attributes: { 'data-row': `${row}` } };
   }
 
   private onSelect(row: number, event: MouseEvent | KeyboardEvent): void {

@@ -15,6 +15,7 @@ import { Holders } from './holders';
 import { Listing } from './listing';
 import { gpuPools, legend } from './overview';
 import { readPalette, sharePalette } from './palette';
+import { TILE_SCALES } from './pictures';
 import type { Scene } from './scene';
 import { Scenes } from './scenes';
 import { splitPanes } from './splitter';
@@ -39,7 +40,7 @@ export class MapPage {
     attributes: { role: 'group', 'aria-label': 'Free GPUs' },
   });
   private readonly legend = h('div', { class: 'legend' });
-  private readonly grid = new Grid(this.palette, () => this.gridInput.relocate());
+  private readonly grid = new Grid(this.palette, () => this.onLayout());
   private readonly gridInput: GridInput = new GridInput(this.grid, {
     choose: (spots, toggle) => this.chooseNodes(spots, toggle),
     inspect: (spot) => this.inspect(spot),
@@ -125,12 +126,16 @@ export class MapPage {
     const { view } = scene;
     if (view.atlas !== before?.atlas || !samePools(view.filtered.filters, before.filtered.filters))
       this.drawPools(view.atlas);
-    if (view !== before) fill(this.legend, ...legend(view, this.palette));
     this.toolbar.show(view.atlas);
     this.drawHeading(scene);
     this.listing.show(scene, state.value.sorts[view.mode]);
     this.details.show(scene);
     this.grid.show(scene, state.value.zoom);
+  }
+
+  private onLayout(): void {
+    this.gridInput.relocate();
+    if (this.scene) fill(this.legend, ...legend(this.scene.view, this.palette, TILE_SCALES[this.grid.zoom]));
   }
 
   private drawPools(atlas: Atlas): void {
@@ -166,7 +171,6 @@ export class MapPage {
     this.palette = readPalette();
     sharePalette(this.palette);
     this.grid.setPalette(this.palette);
-    if (this.scene) fill(this.legend, ...legend(this.scene.view, this.palette));
   }
 
   /** Chosen nodes stay chosen; another mode's rows mean nothing. */

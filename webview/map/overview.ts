@@ -1,14 +1,15 @@
 // The two strips that sum up the grid: free GPUs by type above it, and the key to its shapes below.
 import type { NodeCondition } from '../../core/slurm/cluster/states';
 import { gresLabel } from '../../core/slurm/gres';
-import type { Atlas, GpuState } from '../../core/slurm/map/atlas';
+import type { Atlas } from '../../core/slurm/map/atlas';
 import type { Filters } from '../../core/slurm/map/filters';
 import { tallyGpus, type GpuTally } from '../../core/slurm/map/tally';
 import type { MapView } from '../../core/slurm/map/view';
 import { h, type Child } from '../shared/dom';
-import { paintGpu, swatch } from './paint';
+import { fill, gpuLookOf, paintGpu, swatch, type GpuLook } from './paint';
 import type { Palette } from './palette';
 import { conditionSwatch, meter, SWATCH_SIZE } from './parts';
+import { isCrowd, type TileScale } from './pictures';
 
 export const CONDITIONS: readonly NodeCondition[] = [
   'idle',
@@ -23,12 +24,14 @@ export const CONDITIONS: readonly NodeCondition[] = [
   'unknown',
 ];
 
-const GPU_STATES: Readonly<Record<GpuState, string>> = {
-  free: 'free',
-  used: 'in use',
-  shared: 'shards in use',
-  unavailable: 'idle but unavailable',
-};
+const GPU_LOOKS: ReadonlyMap<GpuLook, string> = new Map([
+  ['free', 'free'],
+  ['asleep', 'free, power-saving'],
+  ['used', 'in use'],
+  ['shared', 'shards in use'],
+  ['unavailable', 'unavailable'],
+  ['down', 'down'],
+] as const);
 
 /** One button for each type of GPU in the cluster, whatever the other filters. */
 export function gpuPools(atlas: Atlas, filters: Filters, onPick: (gres: string) => void): HTMLElement[] {
@@ -49,20 +52,25 @@ export function gpuPools(atlas: Atlas, filters: Filters, onPick: (gres: string) 
   });
 }
 
-export function legend({ mode, spots }: MapView, palette: Palette): HTMLElement[] {
-  if (mode === 'gres') {
-    const tallies = tallyGpus(spots);
-    return (Object.keys(GPU_STATES) as GpuState[]).flatMap((state) => {
-      const count = tallies.reduce((sum, tally) => sum + tally[state], 0);
-      const picture = () => swatch(SWATCH_SIZE, (pen, box, line) => paintGpu(pen, palette, state, box, line));
-      return count > 0 ? entry(picture(), count, GPU_STATES[state]) : [];
-    });
+export function legend(view: MapView, palette: Palette, scale: TileScale | undefined): HTMLElement[] {
+  const counts = new Map<GpuLook | NodeCondition, number>();
+  const count = (key: GpuLook | NodeCondition) => counts.set(key, (counts.get(key) ?? 0) + 1);
+  if (view.mode === 'gres') {
+    for (const spot of view.spots) for (const gpu of spot.gpus) count(gpuLookOf(gpu, spot));
+    return [...GPU_LOOKS]
+      .filter(([look]) => counts.has(look))
+      .map(([look, label]) => {
+        const picture = swatch(SWATCH_SIZE, (pen, box, line) => paintGpu(pen, palette, look, box, line));
+        return entry(picture, counts.get(look) ?? 0, label);
+      });
   }
-  const counts = new Map<NodeCondition, number>();
-  for (const { condition } of spots) counts.set(condition, (counts.get(condition) ?? 0) + 1);
-  return CONDITIONS.filter((condition) => counts.has(condition)).map((condition) =>
+  for (const { condition } of view.spots) count(condition);
+  const entries = CONDITIONS.filter((condition) => counts.has(condition)).map((condition) =>
     entry(conditionSwatch(condition, palette), counts.get(condition) ?? 0, condition),
   );
+  const own = isCrowd(view, scale) ? view.spots.filter((spot) => spot.isOwn).length : 0;
+  const picture = () => swatch(SWATCH_SIZE, (pen, box) => fill(pen, palette.own, box));
+  return own > 0 ? [entry(picture(), own, 'with your jobs'), ...entries] : entries;
 }
 
 function poolContent({ type, total, free, used, shared }: GpuTally): Child[] {

@@ -1,6 +1,7 @@
 // How a node and a GPU look. Every state has a shape of its own, so that none rests on colour alone.
 import type { NodeCondition } from '../../core/slurm/cluster/states';
-import type { GpuState } from '../../core/slurm/map/atlas';
+import type { Gpu } from '../../core/slurm/gres';
+import { gpuStateOf, type GpuState, type Spot } from '../../core/slurm/map/atlas';
 import type { Box } from '../../core/slurm/map/layout';
 import type { Palette } from './palette';
 
@@ -10,7 +11,8 @@ export interface NodeLook {
   readonly condition: NodeCondition;
   /** The share of its CPUs in use. */
   readonly load: number;
-  readonly hue?: number;
+  /** The colour of whatever holds it. */
+  readonly hue?: string;
   readonly letter?: string;
   /** Whether more rows than the lettered one share it. */
   readonly crowded?: boolean;
@@ -33,8 +35,7 @@ const STROKES: Partial<Record<NodeCondition, readonly Stroke[]>> = {
 
 /** Paints in device pixels; `line` is the width of one CSS pixel. */
 export function paintNode(pen: Pen, palette: Palette, look: NodeLook, box: Box, line: number): void {
-  const { condition, load, letter } = look;
-  const hue = look.hue === undefined ? undefined : palette.hues[look.hue];
+  const { condition, load, letter, hue } = look;
   if (condition === 'power-saving') {
     paintDot(pen, hue ?? palette.outline, box);
     return;
@@ -44,7 +45,10 @@ export function paintNode(pen: Pen, palette: Palette, look: NodeLook, box: Box, 
   if (hue && !isOut) fill(pen, hue, box, 0.28);
   if (!isOut) fill(pen, hue ?? palette.busy, lowerPart(box, load));
   const plainEdge = load === 0 ? palette.outline : palette.busy;
-  outline(pen, alarm ?? (palette.highContrast ? palette.outline : (hue ?? plainEdge)), box, line);
+  const isTiny = box.width < 7 * line;
+  const edge = palette.highContrast && !isTiny ? palette.outline : (hue ?? plainEdge);
+  // In a few pixels an outline would swallow the cross or the slash.
+  if (!isTiny || !STROKES[condition]) outline(pen, alarm ?? edge, box, line);
   stroke(pen, alarm ?? palette.outline, STROKES[condition] ?? [], box, line);
   if (isOut) return;
   if (letter) write(pen, palette.foreground, letter, box);
@@ -58,24 +62,26 @@ export function paintNode(pen: Pen, palette: Palette, look: NodeLook, box: Box, 
   }
 }
 
+/** An idle GPU also shows whether its node is down or asleep. */
+export type GpuLook = GpuState | 'down' | 'asleep';
+
+export function gpuLookOf(gpu: Gpu, spot: Spot): GpuLook {
+  const state = gpuStateOf(gpu, spot);
+  if (state === 'unavailable' && spot.condition === 'down') return 'down';
+  return state === 'free' && spot.condition === 'power-saving' ? 'asleep' : state;
+}
+
 /** Free GPUs are the brightest thing on the map: they are what people look for. */
-export function paintGpu(
-  pen: Pen,
-  palette: Palette,
-  state: GpuState,
-  box: Box,
-  line: number,
-  index?: number,
-): void {
-  if (state === 'unavailable') {
-    outline(pen, palette.warning, box, line);
-    if (box.width > 5 * line) stroke(pen, palette.warning, [RISING], box, line);
-    return;
+export function paintGpu(pen: Pen, palette: Palette, look: GpuLook, box: Box, line: number, index?: number): void {
+  if (look === 'asleep') {
+    paintDot(pen, palette.free, box);
+  } else if (look === 'down' || look === 'unavailable') {
+    paintNode(pen, palette, { condition: look === 'down' ? 'down' : 'drained', load: 0 }, box, line);
+  } else {
+    fill(pen, look === 'free' ? palette.free : palette.busy, box);
+    if (look === 'shared') fill(pen, palette.shared, lowerPart(box, 0.4));
+    if (index !== undefined) write(pen, look === 'free' ? palette.background : palette.foreground, String(index), box);
   }
-  fill(pen, state === 'free' ? palette.free : palette.busy, box);
-  if (state === 'shared') fill(pen, palette.shared, lowerPart(box, 0.4));
-  if (index === undefined) return;
-  write(pen, state === 'free' ? palette.background : palette.foreground, String(index), box);
 }
 
 /** A small canvas for legends and cards, painted as the grid is. */

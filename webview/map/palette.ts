@@ -13,10 +13,13 @@ export interface Palette {
   readonly error: string;
   /** For the rows' letters. The foreground is legible on each, and none is the red of a fault. */
   readonly hues: readonly string[];
+  /** For jobs too many and too small to tell apart: shades for other people's, and the user's own. */
+  readonly crowd: readonly string[];
+  readonly own: string;
   readonly highContrast: boolean;
 }
 
-export const HUE_COUNT = 8;
+const HUE_COUNT = 8;
 
 const DARK_HUES = ['#3572b0', '#a86a26', '#2f8562', '#7b5cb0', '#a34d78', '#25828e', '#7d7a2c', '#5565b5'];
 const LIGHT_HUES = ['#85b6e8', '#f3b974', '#86d0a9', '#bfa7e5', '#eca3c4', '#7dd0d8', '#d3cd72', '#a3aeec'];
@@ -35,6 +38,8 @@ export function readPalette(): Palette {
     warning: themeColor('editorWarning.foreground', '#bf8803'),
     error: themeColor('editorError.foreground', '#e51400'),
     hues: dark ? DARK_HUES : LIGHT_HUES,
+    crowd: dark ? ['#2d5585', '#38689f', '#447bb8'] : ['#b3d0ef', '#97bde6', '#7dabdc'],
+    own: dark ? '#f5f5f5' : '#5b21b6',
     highContrast,
   };
 }

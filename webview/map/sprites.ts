@@ -6,6 +6,12 @@ export interface Sprite extends Size {
   readonly pixels: Uint32Array;
 }
 
+/** A cell's sprite, and the faded one once it has been needed. */
+export interface Picture {
+  readonly plain: Sprite;
+  faded?: Sprite;
+}
+
 /** The cache starts afresh past this, so that a map left open for weeks does not grow. */
 const MAX_SPRITES = 20_000;
 const FADE = 0.8;
@@ -15,7 +21,7 @@ const FADE = 0.8;
  * shapes on a canvas without a graphics card, as over a remote desktop.
  */
 export class Sprites {
-  private readonly cache = new Map<string, { plain: Sprite; faded?: Sprite }>();
+  private readonly cache = new Map<string, Picture>();
   private readonly pen = new OffscreenCanvas(1, 1).getContext('2d', { willReadFrequently: true });
   /** The background as one pixel. */
   readonly blank: number;
@@ -25,13 +31,17 @@ export class Sprites {
   }
 
   /** `key` must tell apart all that `size` and `paint` depend on. */
-  get(key: string, faded: boolean, size: () => Size, paint: (pen: Pen, box: Box) => void): Sprite {
-    let entry = this.cache.get(key);
-    if (!entry) {
+  get(key: string, size: () => Size, paint: (pen: Pen, box: Box) => void): Picture {
+    let picture = this.cache.get(key);
+    if (!picture) {
       if (this.cache.size >= MAX_SPRITES) this.cache.clear();
-      this.cache.set(key, (entry = { plain: this.paint(size(), paint) }));
+      this.cache.set(key, (picture = { plain: this.paint(size(), paint) }));
     }
-    return faded ? (entry.faded ??= this.fade(entry.plain)) : entry.plain;
+    return picture;
+  }
+
+  faded(picture: Picture): Sprite {
+    return (picture.faded ??= this.fade(picture.plain));
   }
 
   private paint({ width, height }: Size, paint: (pen: Pen, box: Box) => void): Sprite {

@@ -19,6 +19,8 @@ export interface Spot {
   /** Whether it is in hidden partitions only. */
   readonly hidden: boolean;
   readonly jobs: readonly PlacedJob[];
+  /** Whether one of those jobs is the user's. */
+  readonly isOwn: boolean;
 }
 
 export interface PlacedJob {
@@ -54,7 +56,7 @@ export class Atlas {
       const condition = memoize(() => conditionOf(node), node.state, conditions);
       const obstacle = gpus.some(({ use }) => use === 'free') ? obstacleOf(node, data.partitions) : undefined;
       const jobs: PlacedJob[] = [];
-      return { index, node, condition, gpus, obstacle, hidden: allHidden(node.partitions), jobs };
+      return { index, node, condition, gpus, obstacle, hidden: allHidden(node.partitions), jobs, isOwn: false };
     });
     this.spots = spots;
     this.byName = new Map(spots.map((spot) => [spot.node.name, spot]));
@@ -67,7 +69,11 @@ export class Atlas {
         spots: this.spotsOf(phase === 'pending' ? '' : job.nodes),
         hidden: memoize(() => allHidden(job.partition.split(',')), job.partition, hiddenLists),
       };
-      for (const { index } of placed.spots) spots[index]?.jobs.push(placed);
+      for (const { index } of placed.spots) {
+        const spot = spots[index];
+        spot?.jobs.push(placed);
+        if (spot && job.user === data.user) spot.isOwn = true;
+      }
       return placed;
     });
   }

@@ -1,7 +1,7 @@
 import type { Selection } from '../cluster/model';
 import type { Spot } from './atlas';
 import { membership } from './filters';
-import { rowsWhere, type MapView } from './view';
+import type { MapView } from './view';
 
 /** What the user has chosen, by names that outlast a poll: rows by key, or nodes by name. */
 export interface Choice {
@@ -23,18 +23,13 @@ export function highlightOf(view: MapView, { of, keys }: Choice): Highlight {
   const { atlas } = view;
   if (keys.length === 0) return { of, rows: [], spots: [], isLit: () => false };
   if (of === 'nodes') {
-    const isShown = membership(atlas, view.spots);
-    const spots = keys.flatMap((name) => atlas.spotNamed(name) ?? []).filter(isShown);
-    const isLit = membership(atlas, spots);
-    return { of, spots, isLit, rows: rowsWhere(view, (row) => view.spotsOf(row).some(isLit)) };
+    const spots = keys.flatMap((name) => atlas.spotNamed(name) ?? []).filter(view.isOnGrid);
+    const rows = [...new Set(spots.flatMap((spot) => view.rowsOn(spot)))].sort((a, b) => a - b);
+    return { of, spots, rows, isLit: membership(atlas, spots) };
   }
-  const wanted = new Set(keys);
-  const rows = rowsWhere(view, (row) => wanted.has(view.keyOf(row)));
-  const isLit = membership(
-    atlas,
-    rows.flatMap((row) => view.spotsOf(row)),
-  );
-  return { of, rows, isLit, spots: view.spots.filter(isLit) };
+  const rows = keys.flatMap((key) => view.rowOf(key) ?? []).sort((a, b) => a - b);
+  const spots = [...new Set(rows.flatMap((row) => view.spotsOf(row)))].filter(view.isOnGrid);
+  return { of, rows, spots, isLit: membership(atlas, spots) };
 }
 
 /** What an action would apply to. */

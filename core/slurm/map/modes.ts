@@ -10,9 +10,8 @@ export type Mode = 'jobs' | 'partitions' | 'reservations' | 'gres';
 
 export interface ColumnHead {
   readonly title: string;
-  /** In characters. */
-  readonly width: number;
   readonly numeric?: boolean;
+  /** It takes the room that is left over, and is cut short when there is none. */
   readonly grow?: boolean;
   /** Its text changes with the clock. */
   readonly ticks?: boolean;
@@ -49,27 +48,25 @@ export const JOBS: ModeSpec<PlacedJob> = {
   occupies: ({ phase }) => phase !== 'pending',
   number: ({ job }) => job.rawId,
   columns: [
-    { title: 'Job', width: 8, text: ({ job }) => job.id, value: ({ job }) => job.rawId },
-    { title: 'Partition', width: 9, minor: true, text: ({ job }) => job.partition },
-    { title: 'User', width: 8, text: ({ job }) => job.user },
-    { title: 'Name', width: 11, grow: true, text: ({ job }) => job.name },
-    { title: 'State', width: 9, text: ({ job }) => job.state },
+    { title: 'Job', text: ({ job }) => job.id, value: ({ job }) => job.rawId },
+    { title: 'Partition', minor: true, text: ({ job }) => job.partition },
+    { title: 'User', text: ({ job }) => job.user },
+    { title: 'Name', grow: true, text: ({ job }) => job.name },
+    { title: 'State', text: ({ job }) => job.state },
     {
       title: 'Time',
-      width: 9,
       numeric: true,
       ticks: true,
       text: ({ job }, since) => formatSlurmDuration(job.usedSeconds + (job.state === 'RUNNING' ? since : 0)),
       value: ({ job }) => job.usedSeconds,
     },
-    { title: 'Limit', width: 9, minor: true, text: ({ job }) => formatLimit(job.limitSeconds) },
-    { title: 'Account', width: 9, minor: true, text: ({ job }) => job.account ?? '' },
-    { title: 'CPUs', width: 5, minor: true, text: ({ job }) => String(job.cpus) },
-    { title: 'GRES', width: 10, text: ({ job }) => formatGres(job.gres) },
+    { title: 'Limit', minor: true, text: ({ job }) => formatLimit(job.limitSeconds) },
+    { title: 'Account', minor: true, text: ({ job }) => job.account ?? '' },
+    { title: 'CPUs', minor: true, text: ({ job }) => String(job.cpus) },
+    { title: 'GRES', text: ({ job }) => formatGres(job.gres) },
     { ...count('Nodes', ({ job }) => job.nodeCount), minor: true },
     {
       title: 'Where',
-      width: 14,
       grow: true,
       text: ({ job, phase }) => (phase === 'pending' ? explainReason(job.reason ?? 'None') : job.nodes),
     },
@@ -88,11 +85,10 @@ export const PARTITIONS: ModeSpec<WithSpots<Partition>> = {
   spots: ({ spots }) => spots,
   occupies: () => true,
   columns: [
-    { title: 'Partition', width: 11, text: ({ name, isDefault }) => (isDefault ? `${name}*` : name) },
-    { title: 'State', width: 7, text: ({ state, hidden }) => state + (hidden ? ', hidden' : '') },
+    { title: 'Partition', text: ({ name, isDefault }) => (isDefault ? `${name}*` : name) },
+    { title: 'State', text: ({ state, hidden }) => state + (hidden ? ', hidden' : '') },
     {
       title: 'Limit',
-      width: 10,
       numeric: true,
       text: ({ maxSeconds }) => formatLimit(maxSeconds),
       value: ({ maxSeconds }) => maxSeconds ?? Number.MAX_VALUE,
@@ -100,7 +96,7 @@ export const PARTITIONS: ModeSpec<WithSpots<Partition>> = {
     count('Nodes', ({ spots }) => spots.length),
     count('Idle', ({ spots }) => spots.filter(({ condition }) => condition === 'idle').length),
     count('Free GPUs', ({ spots }) => spots.reduce((sum, spot) => sum + freeIndices(spot).length, 0)),
-    { title: 'Where', width: 14, grow: true, text: ({ nodes }) => nodes },
+    { title: 'Where', grow: true, text: ({ nodes }) => nodes },
   ],
 };
 
@@ -114,20 +110,19 @@ export const RESERVATIONS: ModeSpec<WithSpots<Reservation>> = {
   spots: ({ spots }) => spots,
   occupies: ({ state }) => state === 'ACTIVE',
   columns: [
-    { title: 'Reservation', width: 12, text: ({ name }) => name },
-    { title: 'State', width: 9, minor: true, text: ({ state }) => state },
-    { title: 'Start', width: 15, text: ({ startTime }) => formatMinute(startTime) },
-    { title: 'End', width: 15, text: ({ endTime }) => formatMinute(endTime) },
+    { title: 'Reservation', text: ({ name }) => name },
+    { title: 'State', minor: true, text: ({ state }) => state },
+    { title: 'Start', text: ({ startTime }) => formatMinute(startTime) },
+    { title: 'End', text: ({ endTime }) => formatMinute(endTime) },
     count('Nodes', ({ nodeCount }) => nodeCount),
     {
       title: 'Access',
-      width: 12,
       grow: true,
       text: ({ users, accounts }) =>
         [...users.map((user) => `U:${user}`), ...accounts.map((account) => `A:${account}`)].join(','),
     },
-    { title: 'Flags', width: 10, minor: true, text: ({ flags }) => flags.join(',') },
-    { title: 'Where', width: 12, grow: true, text: ({ nodes }) => nodes },
+    { title: 'Flags', minor: true, text: ({ flags }) => flags.join(',') },
+    { title: 'Where', grow: true, text: ({ nodes }) => nodes },
   ],
 };
 
@@ -150,11 +145,10 @@ export const GRES: ModeSpec<Resource> = {
   spots: ({ spot }) => [spot],
   occupies: () => false,
   columns: [
-    { title: 'Node', width: 11, text: ({ spot }) => spot.node.name, value: ({ spot }) => spot.index },
-    { title: 'GRES', width: 14, grow: true, text: ({ gres }) => gresLabel(gres) },
+    { title: 'Node', text: ({ spot }) => spot.node.name, value: ({ spot }) => spot.index },
+    { title: 'GRES', text: ({ gres }) => gresLabel(gres) },
     {
       title: 'Used',
-      width: 9,
       numeric: true,
       text: ({ gres }) => formatUse(gres),
       value: ({ gres }) => gres.used ?? 0,
@@ -163,8 +157,8 @@ export const GRES: ModeSpec<Resource> = {
       ...count('Free GPUs', (resource) => freeOf(resource).length),
       text: (resource) => (resource.gres.name === 'gpu' ? String(freeOf(resource).length) : ''),
     },
-    { title: 'Free indices', width: 11, grow: true, text: (resource) => freeOf(resource).join(',') },
-    { title: 'State', width: 11, text: ({ spot }) => spot.condition },
+    { title: 'Free indices', grow: true, text: (resource) => freeOf(resource).join(',') },
+    { title: 'State', text: ({ spot }) => spot.condition },
   ],
 };
 
@@ -183,7 +177,7 @@ function freeIndices(spot: Spot): number[] {
 }
 
 function count<Item>(title: string, value: (item: Item) => number): Column<Item> {
-  return { title, width: title.length + 1, numeric: true, text: (item) => String(value(item)), value };
+  return { title, numeric: true, text: (item) => String(value(item)), value };
 }
 
 function withSpots<Item extends { nodes: string }>(atlas: Atlas, items: readonly Item[]): WithSpots<Item>[] {

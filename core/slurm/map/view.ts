@@ -1,6 +1,6 @@
 import { groupBy } from '../cluster/values';
 import type { Atlas, Spot } from './atlas';
-import { applyFilters, type Filtered, type Filters } from './filters';
+import { applyFilters, membership, type Filtered, type Filters } from './filters';
 import { compareNaturally } from './groups';
 import type { Letters } from './letters';
 import { GRES, JOBS, PARTITIONS, RESERVATIONS, type ColumnHead, type Mode, type ModeSpec } from './modes';
@@ -25,6 +25,7 @@ export interface MapView {
   readonly filtered: Filtered;
   /** The nodes on the grid. */
   readonly spots: readonly Spot[];
+  readonly isOnGrid: (spot: Spot) => boolean;
   readonly columns: readonly ColumnHead[];
   readonly rowCount: number;
   keyOf(row: number): string;
@@ -37,8 +38,9 @@ export interface MapView {
   ownerOf(spot: Spot): number | undefined;
   /** How many lettered rows share a node. */
   ownerCount(spot: Spot): number;
-  /** The letters of those rows. */
-  lettersOn(spot: Spot): number[];
+  /** All rows that name a node, lettered or not, in order. */
+  rowsOn(spot: Spot): readonly number[];
+  rowOf(key: string): number | undefined;
 }
 
 /** Throws a HostlistError if the filter's hostlist is malformed. */
@@ -55,21 +57,17 @@ export function viewOf(atlas: Atlas, options: ViewOptions, letters: Letters): Ma
   }
 }
 
-/** The rows for which `test` holds. */
-export function rowsWhere(view: MapView, test: (row: number) => boolean): number[] {
-  const rows = [];
-  for (let row = 0; row < view.rowCount; row++) if (test(row)) rows.push(row);
-  return rows;
-}
-
 function build<Item>(spec: ModeSpec<Item>, atlas: Atlas, options: ViewOptions, letters: Letters): MapView {
   const { mode, filters, sort } = options;
   const filtered = applyFilters(atlas, filters);
   const items = sorted(spec.items(atlas, filtered), spec, sort);
+  const spots = mode === 'gres' ? filtered.spots.filter(({ node }) => node.gres.length > 0) : filtered.spots;
   const keyOf = spec.key ?? spec.name;
   const letterOf = letters.deal(items.filter(spec.occupies), keyOf, spec.number ?? ((_, place) => place));
   const { owners, counts } = findOwners(items, spec, atlas.spots.length);
-  let lettersBySpot: number[][] | undefined;
+  let rowsOn: number[][] | undefined;
+  // A key is nearly always one that was just given out, which spares a search through all rows.
+  const keyed = new Map<string, number>();
   const at = (row: number) => items[row] as Item;
   const sincePoll = (now: number) => Math.max(0, (now - atlas.data.polledAt) / 1000);
   return {
@@ -77,17 +75,26 @@ function build<Item>(spec: ModeSpec<Item>, atlas: Atlas, options: ViewOptions, l
     mode,
     entity: spec.entity,
     filtered,
-    spots: mode === 'gres' ? filtered.spots.filter(({ node }) => node.gres.length > 0) : filtered.spots,
+    spots,
+    isOnGrid: membership(atlas, spots),
     columns: spec.columns,
     rowCount: items.length,
-    keyOf: (row) => keyOf(at(row)),
+    keyOf(row) {
+      const key = keyOf(at(row));
+      keyed.set(key, row);
+      return key;
+    },
     nameOf: (row) => spec.name(at(row)),
     spotsOf: (row) => spec.spots(at(row)),
     letterOf: (row) => (spec.occupies(at(row)) ? letterOf(at(row), row) : undefined),
     textOf: (row, column, now) => spec.columns[column]?.text(at(row), sincePoll(now)) ?? '',
     ownerOf: ({ index }) => (counts[index] ? owners[index] : undefined),
     ownerCount: ({ index }) => counts[index] ?? 0,
-    lettersOn: ({ index }) => (lettersBySpot ??= listLetters(items, spec, letterOf))[index] ?? [],
+    rowsOn: ({ index }) => (rowsOn ??= rowsBySpot(items, spec, atlas.spots.length))[index] ?? [],
+    rowOf(key) {
+      if (!keyed.has(key) && keyed.size < items.length) items.forEach((item, row) => keyed.set(keyOf(item), row));
+      return keyed.get(key);
+    },
   };
 }
 
@@ -109,17 +116,12 @@ function findOwners<Item>(items: readonly Item[], spec: ModeSpec<Item>, nodeCoun
   return { owners, counts };
 }
 
-function listLetters<Item>(
-  items: readonly Item[],
-  spec: ModeSpec<Item>,
-  letterOf: (item: Item, row: number) => number,
-) {
-  const letters: number[][] = [];
+function rowsBySpot<Item>(items: readonly Item[], spec: ModeSpec<Item>, nodeCount: number): number[][] {
+  const rows = Array.from({ length: nodeCount }, (): number[] => []);
   items.forEach((item, row) => {
-    if (!spec.occupies(item)) return;
-    for (const { index } of spec.spots(item)) (letters[index] ??= []).push(letterOf(item, row));
+    for (const { index } of spec.spots(item)) rows[index]?.push(row);
   });
-  return letters;
+  return rows;
 }
 
 function sorted<Item>(items: readonly Item[], { columns }: ModeSpec<Item>, sort?: Sort): readonly Item[] {

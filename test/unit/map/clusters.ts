@@ -56,7 +56,7 @@ export function snapshot(parts: Partial<ClusterSnapshot>): ClusterSnapshot {
 
 const RACK_SIZE = 40;
 const KINDS = ['a100', 'h100', 'l40s', 'v100'];
-const USERS = ['ada', 'brook', 'chen', 'devi', 'emeka', 'farah', 'goran', 'hana'];
+const USERS = ['brook', 'chen', 'devi', 'emeka', 'farah', 'goran', 'hana'];
 const NAMES = ['train', 'finetune', 'md-run', 'eval', 'sweep', 'cfd', 'align', 'render'];
 const OUT_OF_SERVICE = ['DOWN', 'IDLE+DRAIN', 'IDLE+DRAIN', 'IDLE+POWERED_DOWN', 'IDLE+POWERED_DOWN'];
 
@@ -73,7 +73,7 @@ export function generatedCluster(nodeCount: number, jobCount: number): ClusterSn
   const jobs: Job[] = [];
   const addJob = (on: readonly string[], kind: string, gpus: number) => {
     const id = 4_000_000 + jobs.length;
-    const [user, name] = [USERS[below(USERS.length)], `${NAMES[below(NAMES.length)]}-${below(5000)}`];
+    const [user, name] = [below(80) === 0 ? 'ada' : USERS[below(USERS.length)], `${NAMES[below(NAMES.length)]}-${below(5000)}`];
     const gres = [{ name: 'gpu', type: kind, count: gpus }];
     const size = { nodeCount: on.length || 1, cpus: gpus * 16, usedSeconds: on.length && below(80_000) };
     jobs.push(
