@@ -3,7 +3,9 @@ import { readFile, rm } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { buildExtension } from './extension';
 import { buildPlotting, sharedPlotting } from './plotting';
+import { slimZod } from './slim-zod';
 
 /** Gives `import text from './file?raw'` the meaning that it has in the tests' bundler. */
 const rawText: Plugin = {
@@ -45,7 +47,7 @@ const shared: BuildOptions = {
   minify: !process.argv.includes('--debug'),
   sourcemap: 'linked',
   outdir: 'dist',
-  plugins: [rawText, bundledText, sharedPlotting],
+  plugins: [rawText, bundledText, sharedPlotting, slimZod],
   logLevel: 'warning',
 };
 
@@ -61,12 +63,7 @@ const node: BuildOptions = {
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
   buildPlotting(shared),
-  build({
-    ...node,
-    entryPoints: { extension: 'client/extension.ts' },
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
-  }),
+  buildExtension(node),
   // Split into chunks, so that a verb loads only what it uses. The editor's server is `cli.js lsp`.
   build({
     ...node,

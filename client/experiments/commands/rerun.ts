@@ -27,7 +27,7 @@ export async function rerun({ tracker }: Services, clicked?: unknown, selection?
     const { tracked } = target;
     const runs = await chooseRuns(target);
     const change = await chooseLimits(tracked, runs);
-    await confirmIfLarge(costOf(tracked, runs, change), tracked.info.mode);
+    await confirmIfLarge(costOf(runs, change), tracked.info.mode);
     await withProgress(`Rerunning ${plural(runs.length, 'run')} of ${tracked.title}`, (task) =>
       tracked.act((experiment, host) => experiment.rerun(host, idsOf(runs), { ...change, ...task })),
     );
@@ -65,14 +65,10 @@ async function chooseLimits(tracked: Tracked, runs: readonly RunStatus[]): Promi
   return change ?? { limits: await askLimits(tracked, runs, 'Rerun') };
 }
 
-/** An estimate: each program's runs are priced at the limits of its latest, and raised limits hold for all. */
-function costOf({ info }: Tracked, runs: readonly RunStatus[], { limits, raised }: LimitChange): Cost {
-  const programs = info.programs.map((program, index) => {
-    const latest = runs.findLast((run) => run.program === index) ?? program;
-    return { ...program, limits: { ...latest.limits, ...raised, ...limits } };
-  });
+/** An upper bound, in which raised limits hold for every run. Each run is priced as a program of its own. */
+function costOf(runs: readonly RunStatus[], { limits, raised }: LimitChange): Cost {
   return worstCaseCost(
-    runs.map(({ program, parent, repeat }) => ({ program, input: 0, parent, repeat })),
-    programs,
+    runs.map((_, program) => ({ program })),
+    runs.map((run) => ({ limits: { ...run.limits, ...raised, ...limits } })),
   );
 }

@@ -88,6 +88,11 @@ describe('settings', () => {
   });
 });
 
+/** With or without its prefix, which a helper may add. */
+function isInSource(key: string): boolean {
+  return [key, key.replace('trellis.', '')].some((name) => clientSource.includes(`'${name}'`));
+}
+
 test('every context key in a condition is set by the extension', () => {
   const viewIds = Object.values(views).flatMap((list) => list.map(({ id }) => id));
   const conditions = [...text.matchAll(/"(?:when|enablement)": "(.*)"/g)].map(
@@ -96,7 +101,7 @@ test('every context key in a condition is set by the extension', () => {
   const keys = new Set(
     conditions.flatMap((condition) => condition.match(/(?<![\w.]|== )trellis\.[\w.]+/g) ?? []),
   );
-  expect([...keys].filter((key) => !viewIds.includes(key) && !clientSource.includes(key))).toEqual([]);
+  expect([...keys].filter((key) => !viewIds.includes(key) && !isInSource(key))).toEqual([]);
 });
 
 test('every view says what to do when it is empty', () => {

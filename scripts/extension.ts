@@ -1,0 +1,33 @@
+// How the extension gets into dist/, in pieces, so that activation reads only what it runs.
+import { mkdir, writeFile } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { build, transform, type BuildOptions, type OutputFile } from 'esbuild';
+
+/** VS Code loads CommonJS and esbuild splits only ES modules, so each piece is converted afterwards. */
+export async function buildExtension(options: BuildOptions): Promise<void> {
+  const { outputFiles } = await build({
+    ...options,
+    entryPoints: { extension: 'client/extension.ts' },
+    format: 'esm',
+    splitting: true,
+    chunkNames: 'extension/[name]-[hash]',
+    outExtension: { '.js': '.cjs' },
+    sourcemap: 'inline',
+    write: false,
+  });
+  await Promise.all(outputFiles.map((file) => writeAsCommonJs(file, options)));
+}
+
+async function writeAsCommonJs({ path, text }: OutputFile, { minify }: BuildOptions): Promise<void> {
+  const { code, map } = await transform(text, {
+    format: 'cjs',
+    platform: 'node',
+    // `import()` becomes `require`, which alone can reach the `vscode` module.
+    supported: { 'dynamic-import': false },
+    minify,
+    sourcemap: 'external',
+  });
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, `${code}//# sourceMappingURL=${basename(path)}.map\n`);
+  await writeFile(`${path}.map`, map);
+}
