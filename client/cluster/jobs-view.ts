@@ -3,7 +3,7 @@ import { describeCounts } from '../../core/slurm/cluster/families';
 import { jobFilter } from '../../core/slurm/cluster/filter';
 import { readHistory, type PastJob } from '../../core/slurm/cluster/history';
 import type { ClusterSnapshot, Job } from '../../core/slurm/cluster/model';
-import { phaseOf } from '../../core/slurm/cluster/states';
+import { ownJobs, phaseOf } from '../../core/slurm/cluster/states';
 import { readSteps, type Step } from '../../core/slurm/cluster/steps';
 import { plural } from '../../core/text/plural';
 import { registerCommand } from '../commands';
@@ -13,8 +13,8 @@ import type { ClusterMonitor } from './monitor';
 import { settings } from './settings';
 import { historyRows } from './trees/history-rows';
 import { jobRows } from './trees/job-rows';
-import { OnRequest } from './trees/on-request';
-import { joinParts, type Row } from './trees/row';
+import { dated, OnRequest, type Answer } from './trees/on-request';
+import { joinParts, withFooter, type Row } from './trees/row';
 import { WatchedTree, type TreeContent } from './trees/watched-tree';
 
 const ALL_USERS_KEY = 'cluster.allUsers';
@@ -80,16 +80,12 @@ export class JobsView {
 
   private contentOf(snapshot: ClusterSnapshot): TreeContent {
     const matches = jobFilter(this.filter);
-    const jobs = snapshot.jobs.filter(
-      (job) => (this.allUsers || job.user === snapshot.user.name) && matches(job),
-    );
+    const jobs = (this.allUsers ? snapshot.jobs : ownJobs(snapshot)).filter(matches);
+    const stepsOf = (job: Job) => this.stepsOf(snapshot, job);
+    const rows = jobRows({ snapshot, isFiltered: this.filter !== '', stepsOf }, jobs);
     const counts = describeCounts(jobs.filter(({ state }) => phaseOf(state) !== 'ended'));
     return {
-      rows: jobRows(
-        { snapshot, isFiltered: this.filter !== '', stepsOf: (job) => this.stepsOf(snapshot, job) },
-        jobs,
-      ),
-      last: snapshot.info.hasAccounting ? [this.historyRow(snapshot)] : [],
+      rows: withFooter(rows, snapshot.info.hasAccounting ? [this.historyRow(snapshot)] : []),
       description: joinParts(this.allUsers && 'everyone', this.filter && `"${this.filter}"`, counts),
       message: jobs.length > 0 ? undefined : this.explainEmpty(snapshot),
     };
@@ -101,12 +97,12 @@ export class JobsView {
     return this.allUsers ? 'The queue is empty.' : NO_JOBS;
   }
 
-  private stepsOf({ host }: ClusterSnapshot, job: Job): Promise<Step[]> {
+  private stepsOf({ host }: ClusterSnapshot, job: Job): Promise<Answer<Step[]>> {
     const key = JSON.stringify([host, job.rawId, job.startTime, job.state]);
     return this.steps.get(key, async () => readSteps(await this.monitor.connect(host, false), [job]));
   }
 
-  private historyRow({ host, user }: ClusterSnapshot): Row {
+  private historyRow({ host, user, polledAt }: ClusterSnapshot): Row {
     const days = readSetting(settings, 'cluster.historyDays');
     const read = async () => readHistory(await this.monitor.connect(host, false), user.name, days);
     return {
@@ -116,8 +112,8 @@ export class JobsView {
       icon: ['history'],
       tooltip: () => 'Read from accounting when you open it, and again when you refresh.',
       children: async () => {
-        const jobs = await this.history.get(JSON.stringify([host, days]), read);
-        return historyRows(jobs.filter(jobFilter(this.filter)));
+        const { value, readAt } = await this.history.get(JSON.stringify([host, days]), read);
+        return dated(historyRows(value.filter(jobFilter(this.filter))), readAt, polledAt);
       },
     };
   }

@@ -85,8 +85,10 @@ export function parseNodeGres(configured: string, inUse: string): NodeGres[] {
   });
 }
 
-/** Each GPU of a node, in the order of their indices. */
+/** Each GPU of a node, in the order of their indices. Callers share the list, and must not change it. */
 export function gpusOf(gres: readonly NodeGres[]): Gpu[] {
+  const known = LISTED.get(gres);
+  if (known) return known;
   const shared = gres.filter(({ name }) => isShared(name));
   const gpus = gres.flatMap(({ name, type, indices, usedIndices, used }) => {
     if (name !== 'gpu') return [];
@@ -101,7 +103,9 @@ export function gpusOf(gres: readonly NodeGres[]): Gpu[] {
       return { index, type, use: busy ? 'shared' : taken.includes(index) ? 'used' : 'free', shards };
     });
   });
-  return gpus.sort((a, b) => a.index - b.index);
+  gpus.sort((a, b) => a.index - b.index);
+  LISTED.set(gres, gpus);
+  return gpus;
 }
 
 /** Whether the resource is a part of a GPU. */
@@ -133,6 +137,8 @@ export function formatGres(list: readonly GresCount[]): string {
   return list.map((gres) => `${gresLabel(gres)}:${formatCount(gres.count)}`).join(',');
 }
 
+/** Thousands of nodes that are alike share one list of resources. */
+const LISTED = new WeakMap<readonly NodeGres[], Gpu[]>();
 /** Accounting lists these among the GRES, but they are readings of a GPU, not resources. */
 const MEASURES = ['gpumem', 'gpuutil'];
 const SUFFIXES = ['', 'K', 'M', 'G', 'T', 'P'];

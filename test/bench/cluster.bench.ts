@@ -36,7 +36,7 @@ async function compare(): Promise<Row[]> {
   const refresh = async () => {
     const snapshot = await reader.read(host);
     if (snapshot.jobs.length !== JOBS) throw new Error(`The queue has ${snapshot.jobs.length} jobs.`);
-    const none = () => Promise.resolve([]);
+    const none = () => Promise.resolve({ value: [], readAt: 0 });
     jobRows({ snapshot, isFiltered: false, stepsOf: none }, snapshot.jobs).slice(0, PAGE_ROWS);
     clusterRows({ snapshot, holdersOf: none }, false, Date.now());
   };

@@ -85,6 +85,8 @@ describe('an administrator, with Slurm on this machine', async () => {
     expect(await item('v100: 0 of 2 free').innerText()).toContain('2 unavailable');
 
     await editor.command('Trellis: Resume Node');
+    await editor.pick('Choose several');
+    await editor.quickInput().getByRole('button', { name: 'OK' }).waitFor();
     await editor.pick('cpu02');
     await editor.pick('gpu02');
     await editor.quickInput().getByRole('button', { name: 'OK' }).click();
@@ -120,7 +122,6 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.openFile('job.sh');
     await editor.command('Trellis: Submit This Script After Another Job…');
     await editor.pick(`${first} first`);
-    await editor.quickInput().getByRole('button', { name: 'OK' }).click();
     await editor.pick('After they succeed');
     await expect.poll(() => job('from-editor').innerText()).toContain('waiting for');
     const id = await cluster.run(['squeue', '-h', '-n', 'from-editor', '-o', '%i']);

@@ -23,8 +23,9 @@ export async function fillForm(form: Form): Promise<Assignment[]> {
   const fields = (action.fields ?? []).filter((field) => isOpenTo(snapshot, field));
   const given = new Map<Field, Assignment>();
   const ask = async (field: Field) => {
-    const wasSet = field.kind === 'flag' && given.has(field);
-    const current = given.get(field)?.value ?? currentValue(form, field);
+    const earlier = given.get(field);
+    const wasSet = field.kind === 'flag' && earlier !== undefined;
+    const current = earlier ? earlier.operator.replace(/^=/, '') + earlier.value : currentValue(form, field);
     const answer = wasSet ? undefined : await askField({ ...form, field, current });
     // There is nothing to clear in something new.
     if (answer && (answer.value !== '' || !action.creates)) given.set(field, answer);
@@ -48,11 +49,16 @@ function optionsOf(form: Form, fields: readonly Field[], given: ReadonlyMap<Fiel
   const listed = fields.map((field): Option<Field | undefined> => {
     const assignment = given.get(field);
     const value = assignment
-      ? `$(arrow-right) ${literal(formatAssignment(assignment))}`
+      ? `$(arrow-right) ${literal(describeValue(assignment))}`
       : literal(currentValue(form, field) ?? '');
     return { label: field.key, description: value, detail: field.help, value: field };
   });
   return given.size > 0 || !isUpdate(form.action) ? [...done, ...listed] : listed;
+}
+
+function describeValue({ field, operator, value }: Assignment): string {
+  if (field.kind === 'flag') return 'yes';
+  return (operator === '=' ? '' : operator) + value || 'cleared';
 }
 
 function currentValue({ current }: Form, { key }: Field): string | undefined {

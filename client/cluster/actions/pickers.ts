@@ -9,6 +9,8 @@ export interface Option<T> extends vscode.QuickPickItem {
   readonly value: T;
 }
 
+const SETTINGS = { matchOnDescription: true, ignoreFocusOut: true };
+
 /** Other people's text for a quick pick, which would draw `$(name)` as an icon. */
 export function literal(text: string): string {
   return oneLine(text).replaceAll('$(', '\\$(');
@@ -19,34 +21,26 @@ export async function pickOne<T>(
   placeHolder: string,
   options: readonly Option<T>[],
 ): Promise<T> {
-  const settings = { title, placeHolder, matchOnDescription: true, ignoreFocusOut: true };
-  const picked = await vscode.window.showQuickPick(options, settings);
+  const picked = await vscode.window.showQuickPick(options, { ...SETTINGS, title, placeHolder });
   if (!picked) throw new CancelledError();
   return picked.value;
 }
 
-/** Enter takes the ticked options, or the highlighted one if none is ticked. */
-export function pickSome<T>(title: string, what: string, options: readonly Option<T>[]): Promise<T[]> {
+/** One option is a name and Enter away; ticking several takes a step more. */
+export async function pickSome<T>(title: string, what: string, options: readonly Option<T>[]): Promise<T[]> {
   if (options.length === 0) {
-    throw new UserError(`"${title}" applies to no ${what} now.`, 'Refresh the view if you expected one.');
+    throw new UserError(
+      `There is no ${what} to choose for "${title}".`,
+      'Refresh the view if you expected one.',
+    );
   }
-  const picker = vscode.window.createQuickPick<Option<T>>();
-  const placeholder = `Choose one ${what} or more`;
-  Object.assign(picker, {
-    title,
-    placeholder,
-    items: options,
-    canSelectMany: true,
-    matchOnDescription: true,
-  });
-  return new Promise<T[]>((resolve, reject) => {
-    picker.onDidAccept(() => {
-      const picked = picker.selectedItems.length > 0 ? picker.selectedItems : picker.activeItems;
-      if (picked.length > 0) resolve(picked.map(({ value }) => value));
-    });
-    picker.onDidHide(() => reject(new CancelledError()));
-    picker.show();
-  }).finally(() => picker.dispose());
+  const several = options.length > 1 ? [{ label: '$(checklist) Choose several…', value: undefined }] : [];
+  const singles = options.map((option) => ({ ...option, value: [option.value] }));
+  const one = await pickOne<T[] | undefined>(title, `Choose a ${what}`, [...several, ...singles]);
+  if (one) return one;
+  const picked = await vscode.window.showQuickPick(options, { ...SETTINGS, title, canPickMany: true });
+  if (!picked?.length) throw new CancelledError();
+  return picked.map(({ value }) => value);
 }
 
 /** Picks rows of the queue one by one. */

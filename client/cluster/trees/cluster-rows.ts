@@ -118,7 +118,11 @@ function maintenanceRow(snapshot: ClusterSnapshot, reservation: Reservation, now
   return {
     ...row,
     key: `maintenance ${reservation.name}`,
-    label: start > now ? 'Maintenance ahead' : 'Maintenance under way',
+    label: start > now ? `Maintenance ${formatFromNow(start, now)}` : 'Maintenance under way',
+    description: joinParts(
+      reservation.nodes,
+      reservation.endTime !== null && `until ${formatMoment(reservation.endTime)}`,
+    ),
     icon: ['warning', WARNING],
     tooltip: (at) => `${row.tooltip?.(at) ?? ''}\n\n${advice}`,
   };

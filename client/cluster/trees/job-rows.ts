@@ -15,28 +15,28 @@ import {
   leadingMember,
   urgencyOf,
 } from './job-text';
+import { dated, type Answer } from './on-request';
 import { factLines, joinParts, rowsOf, type Row, type Rows } from './row';
 
 export interface JobSource {
   readonly snapshot: ClusterSnapshot;
   /** Under a filter, an array's row stands only for the tasks that are shown. */
   readonly isFiltered: boolean;
-  readonly stepsOf: (job: Job) => Promise<readonly Step[]>;
+  readonly stepsOf: (job: Job) => Promise<Answer<readonly Step[]>>;
 }
 
 type Family = readonly [Job, ...Job[]];
 
 /** One row for each job, array or heterogeneous job: running ones first, ended ones last. */
 export function jobRows(source: JobSource, jobs: readonly Job[]): Rows {
-  const families = [...familiesOf(jobs).values()].map((members) => ({
-    members,
-    lead: leadingMember(members),
-  }));
-  const rank = (job: Job) => Math.min(urgencyOf(job), 3);
-  families.sort(({ lead: a }, { lead: b }) => {
-    const byEnd = rank(a) === 3 ? (b.endTime ?? 0) - (a.endTime ?? 0) : 0;
-    return rank(a) - rank(b) || byEnd || a.parsedId.job - b.parsedId.job;
+  const families = Array.from(familiesOf(jobs), ([number, members]) => {
+    const lead = leadingMember(members);
+    const hasEnded = phaseOf(lead.state) === 'ended';
+    // Those that have ended are one group, the latest first.
+    const [group, order] = hasEnded ? [Infinity, -(lead.endTime ?? 0)] : [urgencyOf(lead), number];
+    return { members, lead, group, order };
   });
+  families.sort((a, b) => (a.group === b.group ? a.order - b.order : a.group - b.group));
   return rowsOf(families, ({ members, lead }) =>
     lead.id === String(lead.parsedId.job)
       ? jobRow(source, lead, `${lead.id} ${lead.name}`)
@@ -97,12 +97,11 @@ function jobRow(source: JobSource, job: Job, label: string): Row {
   };
 }
 
-async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Row[]> {
-  const steps = await stepsOf(job);
-  if (steps.length === 0) return [{ key: 'none', label: '', description: 'No steps are running' }];
-  return steps.map((step) => {
-    const used = (now: number) =>
-      step.usedSeconds + (job.state === 'RUNNING' ? (now - step.readAt) / 1000 : 0);
+async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Rows> {
+  const { value: steps, readAt } = await stepsOf(job);
+  const none: Row = { key: 'none', label: '', description: 'No steps are running' };
+  const rows = steps.map((step): Row => {
+    const used = (now: number) => step.usedSeconds + (job.state === 'RUNNING' ? (now - readAt) / 1000 : 0);
     const actions = actionsOn('step').filter(
       (action) => mayTake(snapshot, action, job) && suitsStep(action, step.id),
     );
@@ -115,6 +114,7 @@ async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Row
       selection: { entity: 'step', names: [step.id] },
     };
   });
+  return dated(rows.length > 0 ? rows : [none], readAt, snapshot.polledAt);
 }
 
 function commandsFor(snapshot: ClusterSnapshot, members: readonly Job[]): string[] {

@@ -12,6 +12,8 @@ import { BLUE, ERROR, factLines, GREEN, joinParts, MUTED, WARNING, type Icon } f
 
 type Stated = Pick<Job, 'state'> & Partial<Pick<Job, 'reason'>>;
 
+const PHASE_ORDER = ['running', 'suspended', 'pending'];
+
 export function jobIcon({ state, reason = null }: Stated): Icon {
   const phase = phaseOf(state);
   if (phase === 'running') return ['play-circle', BLUE];
@@ -30,7 +32,7 @@ export function leadingMember<T extends Stated>(members: readonly [T, ...T[]]): 
 /** Lower for what the user would rather see first. */
 export function urgencyOf({ state }: Stated): number {
   const phase = phaseOf(state);
-  if (phase !== 'ended') return ['running', 'suspended', 'pending'].indexOf(phase);
+  if (phase !== 'ended') return PHASE_ORDER.indexOf(phase);
   return hasFailed(state) ? 3 : state === 'COMPLETED' ? 4 : 5;
 }
 

@@ -7,11 +7,12 @@ import { mayTake, suitsNode } from '../../../core/slurm/control/offers';
 import { actionId, actionsOn } from '../../../core/slurm/control/table';
 import { formatCount, gpusOf, gresLabel, type Gpu, type NodeGres } from '../../../core/slurm/gres';
 import { plural } from '../../../core/text/plural';
+import { dated, type Answer } from './on-request';
 import { BLUE, ERROR, factLines, GREEN, joinParts, MUTED, WARNING, type Icon, type Row } from './row';
 
 export interface NodeSource {
   readonly snapshot: ClusterSnapshot;
-  readonly holdersOf: (node: ClusterNode) => Promise<readonly GpuHolder[]>;
+  readonly holdersOf: (node: ClusterNode) => Promise<Answer<readonly GpuHolder[]>>;
 }
 
 /** More GPUs than this are too many to draw in a row's text. */
@@ -54,7 +55,7 @@ export function nodeRow(source: NodeSource, node: ClusterNode): Row {
 }
 
 /** A box for each GPU, in the order of their indices. */
-export function drawGpus(gpus: readonly Gpu[]): string {
+function drawGpus(gpus: readonly Gpu[]): string {
   if (gpus.length <= MAX_DRAWN_GPUS) return gpus.map(({ use }) => MARKS[use]).join('');
   return `${gpus.filter(({ use }) => use !== 'free').length}/${gpus.length} GPUs`;
 }
@@ -64,8 +65,12 @@ function gresRow(source: NodeSource, node: ClusterNode, gres: NodeGres): Row {
     gres.name === 'gpu' ? gpusOf(node.gres).filter(({ index }) => gres.indices.includes(index)) : [];
   const shared = gpus.filter(({ use }) => use === 'shared').length;
   const children = async () => {
-    const holders = gpus.some(({ use }) => use !== 'free') ? await source.holdersOf(node) : [];
-    return gpus.map((gpu) => gpuRow(gpu, holders, obstacleOf(node, source.snapshot.partitions)));
+    const { partitions, polledAt } = source.snapshot;
+    const rows = (holders: readonly GpuHolder[]) =>
+      gpus.map((gpu) => gpuRow(gpu, holders, obstacleOf(node, partitions)));
+    if (gpus.every(({ use }) => use === 'free')) return rows([]);
+    const { value, readAt } = await source.holdersOf(node);
+    return dated(rows(value), readAt, polledAt);
   };
   return {
     key: gresLabel(gres),

@@ -3,7 +3,9 @@ import { messageOf } from '../../../core/errors';
 import { registerCommand } from '../../commands';
 import { oneLine, PAGE_ROWS, WARNING, type Row, type Rows } from './row';
 
-const TICK_MS = 5000;
+const TICK_MS = 2000;
+/** Redrawing a row closes its tooltip, so times stand still for this long after one opens. */
+const READING_MS = 15_000;
 
 /** A row at its place in the tree. */
 interface Item {
@@ -21,13 +23,13 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
   private readonly lengths = new Map<string, number>();
   /** The rows whose text changes with the time, with the text last shown. */
   private readonly ticking = new Map<string, { item: Item; text: string }>();
+  private quietUntil = 0;
   private timer: ReturnType<typeof setInterval> | undefined;
 
-  /** `last` rows stay in sight below the paged ones. */
   constructor(
     context: vscode.ExtensionContext,
     private readonly id: string,
-    private readonly roots: () => { readonly rows: Rows; readonly last?: readonly Row[] },
+    private readonly roots: () => Rows,
   ) {
     this.view = vscode.window.createTreeView(id, { treeDataProvider: this, canSelectMany: true });
     context.subscriptions.push(
@@ -49,7 +51,7 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
   }
 
   async getChildren(parent?: Item): Promise<Item[]> {
-    const { rows, last = [] } = parent ? { rows: await childrenOf(parent.row) } : this.roots();
+    const rows = parent ? await childrenOf(parent.row) : this.roots();
     const list = parent?.id ?? '';
     const place = (row: Row): Item => ({ id: `${list}/${row.key}`, row });
     const shown = rows.slice(0, this.lengths.get(list) ?? PAGE_ROWS).map(place);
@@ -59,7 +61,7 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
       ...place({ key: '…', label: 'Show more', description, icon: ['ellipsis'] }),
       extends: list,
     };
-    return [...shown, ...(hidden > 0 ? [more] : []), ...last.map(place)];
+    return [...shown, ...(hidden > 0 ? [more] : []), ...(rows.footer ?? []).map(place)];
   }
 
   getTreeItem(item: Item): vscode.TreeItem {
@@ -83,6 +85,7 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
 
   resolveTreeItem(shown: vscode.TreeItem, { row }: Item): vscode.TreeItem {
     shown.tooltip = row.tooltip?.(Date.now());
+    if (row.tooltip) this.quietUntil = Date.now() + READING_MS;
     return shown;
   }
 
@@ -91,9 +94,9 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
     if (this.view.visible) this.timer = setInterval(() => this.tick(), TICK_MS);
   }
 
-  /** Redrawing a row closes its tooltip, so only those whose text has changed are redrawn. */
   private tick(): void {
     const now = Date.now();
+    if (now < this.quietUntil) return;
     const changed = [...this.ticking.values()]
       .filter(
         ({ item: { row }, text }) => typeof row.description === 'function' && row.description(now) !== text,

@@ -26,6 +26,8 @@ export interface Row {
 export interface Rows {
   readonly length: number;
   slice(start: number, end: number): Row[];
+  /** Rows that stay in sight below the others, however many those are. */
+  readonly footer?: readonly Row[];
 }
 
 export type Icon = readonly [codicon: string, color?: string];
@@ -41,6 +43,10 @@ export const MUTED = 'disabledForeground';
 
 export function rowsOf<T>(items: readonly T[], toRow: (item: T) => Row): Rows {
   return { length: items.length, slice: (start, end) => items.slice(start, end).map((item) => toRow(item)) };
+}
+
+export function withFooter(rows: Rows, footer: readonly Row[]): Rows {
+  return { length: rows.length, slice: (start, end) => rows.slice(start, end), footer };
 }
 
 /** The parts of a description, leaving out the empty ones. */

@@ -9,7 +9,6 @@ import { RowTree } from './row-tree';
 
 export interface TreeContent {
   readonly rows: Rows;
-  readonly last?: readonly Row[];
   /** Beside the view's title. */
   readonly description: string;
   /** Above its rows. */
@@ -33,7 +32,7 @@ export class WatchedTree {
       readonly wantsAllUsers?: () => boolean;
     },
   ) {
-    this.tree = new RowTree(context, id, () => this.content);
+    this.tree = new RowTree(context, id, () => this.content.rows);
     context.subscriptions.push(
       monitor.onDidChange(() => this.draw()),
       this.tree.view.onDidChangeVisibility(() => this.update()),

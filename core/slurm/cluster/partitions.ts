@@ -1,9 +1,9 @@
-import { compressHostlist, sortHosts } from '../hostlist';
+import { compressHostlist } from '../hostlist';
 import { parseLimit } from '../time';
-import type { ClusterUser, Partition } from './model';
+import type { ClusterNode, ClusterUser, Partition } from './model';
 import type { NodeRecord } from './nodes';
 import { parseRecords, type Fields } from './scontrol';
-import { commaList, groupBy, optional } from './values';
+import { commaList, optional } from './values';
 
 /** Reads `scontrol show partition`. */
 export function parsePartitions(output: string, user: ClusterUser): Partition[] {
@@ -15,19 +15,24 @@ export function parsePartitions(output: string, user: ClusterUser): Partition[] 
 }
 
 /** Brings partitions read earlier up to date with sinfo's rows, which have all but their rarer limits. */
-export function updatePartitions(known: readonly Partition[], records: readonly NodeRecord[]): Partition[] {
-  const rows = groupBy(records, (record) => record.PartitionName ?? '');
+export function updatePartitions(
+  known: readonly Partition[],
+  records: readonly NodeRecord[],
+  nodes: readonly ClusterNode[],
+): Partition[] {
+  const rows = new Map(records.map((record) => [record.PartitionName ?? '', record]));
+  const members = new Map([...rows.keys()].map((name): [string, string[]] => [name, []]));
+  for (const node of nodes) for (const partition of node.partitions) members.get(partition)?.push(node.name);
   const partitions = new Map(known.map((partition) => [partition.name, partition]));
   // sinfo has no row for a partition without nodes; any other that it leaves out is gone.
-  for (const { name, nodes } of known) if (nodes !== '' && !rows.has(name)) partitions.delete(name);
-  for (const [name, members] of rows) {
+  for (const old of known) if (old.nodes !== '' && !rows.has(old.name)) partitions.delete(old.name);
+  for (const [name, { Available = '', Partition, Time, DefaultTime }] of rows) {
     if (name === '') continue;
-    const [{ Available = '', Partition, Time, DefaultTime }] = members;
     partitions.set(name, {
       ...(partitions.get(name) ?? parsePartition(new Map([['PartitionName', name]]))),
       state: Available === 'inact' ? 'INACTIVE' : Available.toUpperCase(),
       isDefault: Partition === `${name}*`,
-      nodes: compressHostlist(sortHosts(members.flatMap(({ NodeList }) => optional(NodeList) ?? []))),
+      nodes: compressHostlist(members.get(name) ?? []),
       maxSeconds: parseLimit(Time),
       defaultSeconds: parseLimit(DefaultTime),
     });

@@ -1,6 +1,7 @@
 import type { Command, CommandResult, Host } from '../../hosts/host';
+import { yieldingMap } from '../../yielding';
 import { outputOf, QUERY_OPTIONS } from '../commands';
-import { eachRecord, newToken, splitRecords } from '../delimited';
+import { eachRecord, newToken } from '../delimited';
 import { makeContact, parseSwitches, type Contact } from './contact';
 import { JOB_FIELDS, jobsCommand, parseJobs } from './jobs';
 import type { ClusterSnapshot } from './model';
@@ -87,42 +88,32 @@ async function poll(host: Host, { contact, last, topics, allUsers }: Poll): Prom
     ...topics.map((topic) => TOPICS[topic]),
   ];
   const [queue, nodeRows, ...shown] = await host.runAll(commands, QUERY_OPTIONS);
-  const answers = new Map(topics.map((topic, place) => [topic, shown[place]]));
+  const answerOn = (topic: Topic) => shown[topics.indexOf(topic)];
   const withheld = new Set(last?.withheld);
 
   /** A site's PrivateData may close a part of the cluster to its users; the rest still works. */
   const textOf = (part: Withheld, program: string, result: CommandResult | undefined) => {
     if (!result) return undefined;
-    withheld.delete(part);
-    if (result.exitCode === 0 || !/permission denied/i.test(result.stderr + result.stdout)) {
-      return outputOf(host, program, result);
-    }
-    withheld.add(part);
-    return '';
+    const isDenied = result.exitCode !== 0 && /permission denied/i.test(result.stderr + result.stdout);
+    withheld[isDenied ? 'add' : 'delete'](part);
+    return isDenied ? '' : outputOf(host, program, result);
   };
 
   const jobs = await parseJobs(eachRecord(queue ? outputOf(host, 'squeue', queue) : '', JOB_FIELDS, token));
-  const records = splitRecords(textOf('nodes', 'sinfo', nodeRows) ?? '', NODE_FIELDS, token);
-  const partitionText = textOf('partitions', 'scontrol', answers.get('partitions'));
-  const reservationText = textOf('reservations', 'scontrol', answers.get('reservations'));
+  const nodeText = textOf('nodes', 'sinfo', nodeRows) ?? '';
+  const records = await yieldingMap(eachRecord(nodeText, NODE_FIELDS, token), (record) => record);
+  const nodes = await parseNodes(records);
+  const partitionText = textOf('partitions', 'scontrol', answerOn('partitions'));
+  const reservationText = textOf('reservations', 'scontrol', answerOn('reservations'));
+  const { info, user } = contact;
+  let partitions = last?.partitions ?? [];
+  if (partitionText !== undefined) partitions = parsePartitions(partitionText, user);
+  else if (!withheld.has('nodes')) partitions = updatePartitions(partitions, records, nodes);
   return {
-    host: host.name,
-    polledAt,
-    stale: null,
-    info: contact.info,
-    user: contact.user,
-    allUsers,
-    jobs,
-    nodes: await parseNodes(records),
-    partitions:
-      partitionText !== undefined
-        ? parsePartitions(partitionText, contact.user)
-        : withheld.has('nodes')
-          ? (last?.partitions ?? [])
-          : updatePartitions(last?.partitions ?? [], records),
+    ...{ host: host.name, polledAt, stale: null, info, user, allUsers, jobs, nodes, partitions },
     reservations:
       reservationText === undefined ? (last?.reservations ?? []) : parseReservations(reservationText),
-    switches: last?.switches ?? parseSwitches(answers.get('topology')?.stdout ?? ''),
+    switches: last?.switches ?? parseSwitches(answerOn('topology')?.stdout ?? ''),
     withheld: [...withheld],
   };
 }

@@ -12,8 +12,8 @@ export function hasFailed(state: string): boolean {
   return phaseOf(state) === 'ended' && state !== 'COMPLETED' && state !== 'CANCELLED';
 }
 
-export function ownJobs({ jobs, user }: ClusterSnapshot): Job[] {
-  return jobs.filter((job) => job.user === user.name);
+export function ownJobs({ jobs, user, allUsers }: ClusterSnapshot): readonly Job[] {
+  return allUsers ? jobs.filter((job) => job.user === user.name) : jobs;
 }
 
 /** The job's run time at `now`, which goes on between polls. */

@@ -9,10 +9,8 @@ export interface Step {
   readonly id: string;
   readonly name: string;
   readonly nodes: string;
-  /** At `readAt`. */
   readonly usedSeconds: number;
   readonly limitSeconds: number | null;
-  readonly readAt: number;
 }
 
 const FIELDS = ['StepID', 'JobID', 'Nodes', 'TimeUsed', 'TimeLimit', 'StepName'] as const;
@@ -20,7 +18,6 @@ const FIELDS = ['StepID', 'JobID', 'Nodes', 'TimeUsed', 'TimeLimit', 'StepName']
 /** The running steps of some jobs. For a click, not for a poll. */
 export async function readSteps(host: Host, jobs: readonly Pick<Job, 'rawId'>[]): Promise<Step[]> {
   const token = newToken();
-  const readAt = Date.now();
   const numbers = jobs.map(({ rawId }) => String(rawId));
   const result = await host.run(
     ['squeue', '--steps', '-a', '-h', `--jobs=${numbers.join(',')}`, '-O', formatOption(FIELDS, token)],
@@ -34,6 +31,5 @@ export async function readSteps(host: Host, jobs: readonly Pick<Job, 'rawId'>[])
       nodes: record.Nodes,
       usedSeconds: parseLimit(record.TimeUsed) ?? 0,
       limitSeconds: parseLimit(record.TimeLimit),
-      readAt,
     }));
 }

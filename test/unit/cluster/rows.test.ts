@@ -9,15 +9,14 @@ import { jobsOf, nodeOf, snapshotOf } from './samples';
 
 const NOW = snapshotOf().polledAt;
 
+const nothing = () => Promise.resolve({ value: [], readAt: NOW });
 const all = (rows: Rows | undefined) => rows?.slice(0, Infinity) ?? [];
 const text = ({ label, description = '' }: Row, now = NOW) =>
   `${label} | ${typeof description === 'function' ? description(now) : description}`;
 const texts = (rows: Rows | undefined) => all(rows).map((row) => text(row));
 
 function rowsOfJobs(jobs: Job[], isFiltered = false) {
-  return all(
-    jobRows({ snapshot: snapshotOf({ jobs }), isFiltered, stepsOf: () => Promise.resolve([]) }, jobs),
-  );
+  return all(jobRows({ snapshot: snapshotOf({ jobs }), isFiltered, stepsOf: nothing }, jobs));
 }
 
 test('jobs are folded, and say what matters most first', async () => {
@@ -92,14 +91,25 @@ test('the cluster leads with maintenance and free GPUs, and leaves out hidden pa
       nodeOf('g3', 'gpu:h100:8', '', { partitions: ['secret'] }),
     ],
   });
-  const source = { snapshot, holdersOf: () => Promise.resolve([]) };
+  const source = { snapshot, holdersOf: nothing };
   const rows = clusterRows(source, false, NOW);
   expect(texts(rows)).toEqual([
-    'Maintenance ahead | in 1d, for 2h · g[1-2]',
+    expect.stringMatching(/^Maintenance in 1d \| g\[1-2\] · until /),
     'a100: 2 of 8 free | on g1 · 4 unavailable',
     'main | 2 GPUs free · 1 mixed, 1 drained · up to 4h · default',
     'Reservations | 1',
   ]);
   expect(texts(await rows[2]?.children?.())[0]).toBe('g1 | ■□■□ · mixed · 2/16 CPUs · 3.9 GB/62.5 GB');
   expect(texts(clusterRows(source, true, NOW))).toContain('h100: 8 of 8 free | on g3');
+});
+
+test('what was read on request says so once a poll has overtaken it', async () => {
+  const jobs = await jobsOf({ JobArrayID: '1' });
+  const footerAfter = async (readAt: number) => {
+    const stepsOf = () => Promise.resolve({ value: [], readAt });
+    const [row] = all(jobRows({ snapshot: snapshotOf({ jobs }), isFiltered: false, stepsOf }, jobs));
+    return texts((await row?.children?.())?.footer);
+  };
+  expect(await footerAfter(NOW + 1)).toEqual([]);
+  expect(await footerAfter(NOW - 300_000)).toEqual(['Read again | last read 5m ago']);
 });
