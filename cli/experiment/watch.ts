@@ -3,7 +3,8 @@ import { describeCounts } from '../../core/experiment/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { isFailure, type ExperimentStatus } from '../../core/experiment/model';
 import type { Host } from '../../core/hosts/host';
-import { LoginError } from '../../core/hosts/ssh/errors';
+import { OutOfReachError } from '../../core/hosts/ssh/errors';
+import { SlurmError } from '../../core/slurm/commands';
 import { pollingQueue } from '../../core/slurm/submit/queue';
 import type { Task } from '../../core/task';
 import { plural } from '../../core/text/plural';
@@ -13,8 +14,8 @@ import type { ExperimentOptions } from './options';
 import { ProgressLine } from './progress';
 import { formatSummary } from './report';
 
-/** How many looks in a row may fail before a watcher gives up on the host. */
-const MAX_FAILURES = 5;
+/** While the host or Slurm is away, the pause between looks doubles this many times. */
+const MAX_DOUBLINGS = 4;
 
 /** Runs `work` with a progress line, and a signal that Ctrl-C aborts. */
 export function withTask<T>(
@@ -49,8 +50,10 @@ export function watch(
         );
         failures = 0;
       } catch (error) {
-        if (!(error instanceof UserError) || error instanceof LoginError || ++failures === MAX_FAILURES)
-          throw error;
+        const passing =
+          error instanceof OutOfReachError || (error instanceof SlurmError && error.kind === 'unreachable');
+        if (!passing) throw error;
+        failures = Math.min(failures + 1, MAX_DOUBLINGS);
         report(`Trying again. ${error.reason}`);
       }
       await experiment.pause(growing(500, 5_000) * 2 ** failures, signal);

@@ -96,7 +96,9 @@ export async function releaseRuns(
     const ids = byTag.get(batch.tag);
     return ids ? { ...batch, released: addToRanges(batch.released, [...ids]) } : batch;
   });
-  await save({ batches });
+  // Slurm's watchers send them again. After a pool's death, going on is for the user to decide.
+  const waiting = ledger.record.slurm ? 'Their tasks ended before their turn.' : null;
+  await save({ batches, heldBecause: ledger.state.heldBecause ?? waiting });
 }
 
 function lineOf(ledger: Ledger, id: number, enforceTimeLimit: boolean): BatchLine {

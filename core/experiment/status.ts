@@ -47,9 +47,7 @@ export async function deriveStatus(
   const waitingForRoom = heldBecause !== null && counts.unscheduled > 0;
   const notices = [
     ...observation.notices,
-    ...(waitingForRoom
-      ? [`No room in the queue for ${plural(counts.unscheduled, 'run')} yet. ${heldBecause}`]
-      : []),
+    ...(waitingForRoom ? [`${plural(counts.unscheduled, 'run')} still to submit. ${heldBecause}`] : []),
     ...labeller.notices,
     ...(ledger.findings.writeFailure === null ? [] : [ledger.findings.writeFailure]),
   ];

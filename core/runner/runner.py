@@ -20,6 +20,7 @@ HEARTBEAT_SECONDS = 10
 CANCEL_POLL_SECONDS = {"local": 0.0, "slurm": 5.0}
 # How long a program has between SIGTERM and SIGKILL.
 GRACE_SECONDS = 2
+SUSPENSION_SECONDS = 1
 # Python ignores these, and its children would inherit that.
 IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
 CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
@@ -82,6 +83,8 @@ class Pool:
         self.next_cancel_poll = self.next_heartbeat = 0.0
         self.terminated = self.ticking = False
         self.continued_at = -float("inf")
+        # The last two ticks. A long gap between them, and then SIGCONT, is a suspension.
+        self.ticks = (time.monotonic(),) * 2
         self.exit_code = 0
 
     def run(self) -> int:
@@ -238,7 +241,10 @@ class Pool:
             return
         self.ticking = True
         try:
-            self.tick(time.monotonic())
+            now = time.monotonic()
+            self.ticks = (self.ticks[1], now)
+            if not self.on_slurm or now - self.ticks[0] < SUSPENSION_SECONDS:
+                self.tick(now)
         finally:
             self.ticking = False
 
@@ -289,7 +295,12 @@ class Pool:
         self.terminated = True
 
     def on_continue(self, *_: object) -> None:
-        self.continued_at = time.monotonic()
+        self.continued_at = now = time.monotonic()
+        # As for Slurm, time spent suspended does not count.
+        if self.on_slurm and now - self.ticks[0] >= SUSPENSION_SECONDS:
+            for run in self.running.values():
+                run.started = min(now, run.started + now - self.ticks[0])
+        self.ticks = (now, now)
 
     def read_cancellations(self) -> None:
         path = self.folder + "/cancel"

@@ -96,7 +96,7 @@ describe('in a trusted workspace', async () => {
     await cluster.run(['sacctmgr', '-i', 'modify', 'user', 'root', 'set', 'MaxSubmitJobs=2']);
     useConfig(4, AT_GATE, slurmTables());
     await editor.command('Trellis: Run Experiment on Slurm');
-    await row('No room in the queue for 2 runs').waitFor();
+    await row('2 runs still to submit').waitFor();
     await editor.contextMenu(row(/^#3 /), 'Set Limits');
     await editor.pick('Time limit');
     await editor.answer('A duration', '7min');

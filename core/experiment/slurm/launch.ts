@@ -54,11 +54,11 @@ export async function submitRuns(submission: Submission, ids: readonly number[],
         sent += part.length;
       } catch (error) {
         if (!isOutOfRoom(error)) throw error;
-        gauge.refused(tasks, `Slurm said: "${error.words.replaceAll('\n', ' ')}".`);
+        gauge.refused(tasks, `Slurm said "${error.words.split('\n')[0] ?? ''}".`);
       }
     }
   }
-  const heldBecause = sent < ids.length ? gauge.reason : null;
+  const heldBecause = sent < ids.length ? `The queue has no more room: ${gauge.reason}` : null;
   if (heldBecause !== ledger.state.heldBecause) await save({ heldBecause });
 }
 

@@ -118,7 +118,7 @@ export const stateSchema = z.object({
   /** Applied in order over the programs' limits. */
   limits: z.array(z.object({ runs: rangesSchema, limits: limitsSchema })),
   cancelled: rangesSchema,
-  /** Why the last submission left runs behind, if it did so for want of room. */
+  /** Why unscheduled runs wait, if a watcher should submit them as room appears. */
   heldBecause: z.string().nullable(),
 });
 export type State = z.infer<typeof stateSchema>;

@@ -19,15 +19,18 @@ export class NeedsOpensshError extends LoginError {
   }
 }
 
+/** The host is out of reach for now; waiting may be enough. */
+export class OutOfReachError extends UserError {}
+
 /** What was under way may or may not have happened. */
-export class LinkLostError extends UserError {
+export class LinkLostError extends OutOfReachError {
   constructor(host: string, why: string) {
     super(`The link to ${host} was lost: ${why}.`, 'Check the network, then try again.');
   }
 }
 
 export function unreachable(host: string, why: string): UserError {
-  return new UserError(
+  return new OutOfReachError(
     `Cannot reach ${host}: ${why.replace(/\.$/, '')}.`,
     'Check the name, the network and any VPN, then try again.',
   );

@@ -16,8 +16,9 @@ import { tempProject } from '../../lab/fixtures';
 
 describe('ranges of runs', () => {
   it('give back any set, in order', () => {
-    const check = (ids: number[]) =>
+    const check = (ids: number[]) => {
       expect(fromRanges(toRanges(ids))).toEqual([...new Set(ids)].sort((a, b) => a - b));
+    };
     fc.assert(fc.property(fc.array(fc.nat(60), { size: 'medium' }), check), { seed: 1 });
   });
 
