@@ -24,6 +24,8 @@ async function writeAsCommonJs({ path, text }: OutputFile, { minify }: BuildOpti
     platform: 'node',
     // `import()` becomes `require`, which alone can reach the `vscode` module.
     supported: { 'dynamic-import': false },
+    // Packages pass this to `createRequire`, which takes a path as well.
+    define: { 'import.meta.url': '__filename' },
     minify,
     sourcemap: 'external',
   });

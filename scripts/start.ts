@@ -45,5 +45,5 @@ async function runInTerminal(): Promise<void> {
   };
   console.log(`Running the example in ${EXAMPLE}`);
   await trellis('run', 'local');
-  await trellis('analyse', 'table', '-g', 'program', '-f', 'program,wall-time,max-rss,comparisons');
+  await trellis('analyse', 'table', '-g', 'program', '--summary', '-f', 'wall-time,comparisons');
 }

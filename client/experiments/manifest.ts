@@ -62,7 +62,7 @@ export default {
   activationEvents: [`workspaceContains:${CONFIG_GLOB}`],
   settings,
   contributes: {
-    views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)' }] },
+    views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)', initialSize: 2 }] },
     viewsWelcome: [
       {
         view: VIEW_ID,
