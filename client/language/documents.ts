@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 const OWN_LANGUAGES = ['gourd', 'gres-conf', 'slurm-conf', 'slurmdbd-conf'];
 
 /** By name too, since another extension may have claimed these files for its own language. */
-const OWN_FILES = [
+export const OWN_FILES = [
   ...OWN_LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ scheme, language }))),
   { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,gres.conf,slurm.conf,slurmdbd.conf}' },
 ];

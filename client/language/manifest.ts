@@ -5,7 +5,7 @@ import type { Contribution } from '../contribution';
 const HAS_GRES = 'editorLangId == gres-conf || editorLangId == slurm-conf';
 
 // The language server asks for these itself, as it does in any editor.
-const settings = {
+export const settings = {
   'slurm.version': z
     .enum(['auto', ...RELEASES])
     .default('auto')

@@ -12,6 +12,7 @@ import { reportError } from '../commands';
 import type { Hosts } from '../hosts/activate';
 import { log } from '../log';
 import { DOCUMENT_FILTERS } from './documents';
+import { showReleaseStatus } from './status';
 
 /** The running language server, kept informed of the cluster. */
 export class LanguageServer {
@@ -30,6 +31,7 @@ export class LanguageServer {
     );
     context.subscriptions.push(
       this.client,
+      showReleaseStatus(cluster),
       this.client.onDidChangeState(() => this.describeCluster().catch(reportError)),
       cluster.onDidChange(() => this.describeCluster().catch(reportError)),
     );

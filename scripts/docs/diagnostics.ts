@@ -1,6 +1,8 @@
+import { groupBy } from '../../core/slurm/cluster/values';
 import type { Rule } from '../../core/text/problem';
 import { GENERAL_RULES } from '../../server/check';
 import { LANGUAGES } from '../../server/languages';
+import { code, markdownTable } from '../markdown';
 
 const INTRODUCTION = `# Diagnostics
 
@@ -12,22 +14,13 @@ from release to release. The severity is the usual one. Only errors make \`trell
 export default function diagnosticsReference(): { path: string; text: string } {
   const rules = [...LANGUAGES.flatMap((language) => language.rules), ...GENERAL_RULES];
   const unique = [...new Map(rules.map((rule) => [rule.code, rule])).values()];
-  const sections = [...new Set(unique.map(familyOf))].map((family) =>
-    [
-      `## ${family}`,
-      '',
-      '| Code | Severity | Meaning |',
-      '| --- | --- | --- |',
-      ...unique.filter((rule) => familyOf(rule) === family).map(row),
-    ].join('\n'),
-  );
+  const sections = [...groupBy(unique, familyOf)].flatMap(([family, members]) => [
+    `## ${family}`,
+    markdownTable(['Code', 'Severity', 'Meaning'], members.map((rule) => [code(rule.code), rule.severity, rule.explanation])),
+  ]);
   return { path: 'docs/diagnostics.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }
 
-function familyOf({ code }: Rule): string {
-  return code.slice(0, code.indexOf('/'));
-}
-
-function row({ code, severity, explanation }: Rule): string {
-  return `| \`${code}\` | ${severity} | ${explanation.replace(/\s+/g, ' ').replaceAll('|', '\\|')} |`;
+function familyOf(rule: Rule): string {
+  return rule.code.slice(0, rule.code.indexOf('/'));
 }

@@ -73,7 +73,7 @@ async function timeFrame([step, round]: readonly [Step, number]): Promise<number
     grid.scrollTop = 4 * (round + 1);
     grid.dispatchEvent(new Event('scroll'));
   } else if (step === 'filter') {
-    const field = document.querySelector<HTMLInputElement>('[aria-label=Nodes]')!;
+    const field = document.querySelector<HTMLInputElement>('.filters > :first-child')!;
     field.value = round % 2 === 0 ? 'r1' : '';
     field.dispatchEvent(new Event('input'));
   } else {
