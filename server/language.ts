@@ -14,7 +14,7 @@ export interface Language {
   matches(path: string): boolean;
   /** Whether a file is of this language although its name does not say so, as a shell script with `#SBATCH`. */
   recognises?(document: Document, workspace: Workspace): boolean;
-  /** A problem whose code ends in `/encoding` is offered a fix that saves the file as plain UTF-8. */
+  /** A problem whose code ends in `/encoding` gets a fix that saves a marked or UTF-16 file as UTF-8. */
   check(document: Document, workspace: Workspace): Answer<Problem[]>;
   /** The absolute paths of the files that this one includes, at any depth. `trellis check` checks them too. */
   includedFiles?(document: Document, workspace: Workspace): string[];

@@ -7,7 +7,10 @@ import { settings } from './manifest';
 
 /** Says, under the `{}` in the status bar, which release the checks follow and whether they know the cluster. */
 export function showReleaseStatus(cluster: ClusterMonitor): vscode.Disposable {
-  const item = vscode.languages.createLanguageStatusItem('trellis.release', [...OWN_FILES, { pattern: '**/*.{sbatch,slurm}' }]);
+  const item = vscode.languages.createLanguageStatusItem('trellis.release', [
+    ...OWN_FILES,
+    { pattern: '**/*.{sbatch,slurm}' },
+  ]);
   item.name = 'Slurm Release';
   const update = () => {
     const chosen = readSetting(settings, 'slurm.version', vscode.window.activeTextEditor?.document.uri);

@@ -16,7 +16,10 @@ export default function diagnosticsReference(): { path: string; text: string } {
   const unique = [...new Map(rules.map((rule) => [rule.code, rule])).values()];
   const sections = [...groupBy(unique, familyOf)].flatMap(([family, members]) => [
     `## ${family}`,
-    markdownTable(['Code', 'Severity', 'Meaning'], members.map((rule) => [code(rule.code), rule.severity, rule.explanation])),
+    markdownTable(
+      ['Code', 'Severity', 'Meaning'],
+      members.map((rule) => [code(rule.code), rule.severity, rule.explanation]),
+    ),
   ]);
   return { path: 'docs/diagnostics.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }

@@ -25,7 +25,12 @@ export interface JobRequest {
 export interface Amounts {
   readonly cpus?: Asked<number>;
   readonly memoryMb?: Asked<number>;
-  readonly gres?: readonly Asked<GresCount>[];
+  readonly gres?: readonly AskedGres[];
+}
+
+export interface AskedGres extends Asked<GresCount> {
+  /** Where its type is written. */
+  readonly typeSpan?: Span;
 }
 
 /** The items of a list with commas, each with its own span where the text spells the list out as it is. */
@@ -38,12 +43,17 @@ export function itemsOf({ value, span }: Asked<string>): Asked<string>[] {
 }
 
 /** The resources in a value of `--gres`. */
-export function gresOf(list: Asked<string> | undefined): Asked<GresCount>[] {
+export function gresOf(list: Asked<string> | undefined): AskedGres[] {
   if (!list || list.value.toLowerCase() === 'none') return [];
   return itemsOf(list).flatMap(({ value, span }) =>
     parseGresList(value)
       .filter(({ count }) => count > 0)
-      .map((gres) => ({ value: gres, span })),
+      .map((gres) => {
+        if (gres.type === null) return { value: gres, span };
+        // Counted from the end, since the `--gpus` options leave out the name.
+        const start = span.end - value.length + value.lastIndexOf(`:${gres.type}`) + 1;
+        return { value: gres, span, typeSpan: { start, end: start + gres.type.length } };
+      }),
   );
 }
 

@@ -5,7 +5,7 @@ import { formatCount, gresLabel, type GresCount } from '../../core/slurm/gres';
 import { plural } from '../../core/text/plural';
 import type { Problem, Span } from '../../core/text/problem';
 import type { Scope } from './check';
-import type { Amounts, Asked, JobRequest } from './request';
+import type { Amounts, Asked, AskedGres, JobRequest } from './request';
 import { problem, type ClusterRule } from './rules';
 import { suggest } from './suggestion';
 
@@ -65,14 +65,16 @@ function needsOf({ cpus, memoryMb, gres = [] }: Amounts): Need[] {
   ];
 }
 
-function checkGresExists({ value: gres, span }: Asked<GresCount>, scope: Scope): Problem[] {
+function checkGresExists({ value: gres, span, typeSpan }: AskedGres, scope: Scope): Problem[] {
   const kinds = scope.partitions.flatMap((partition) => partition.kinds);
   if (kinds.some((kind) => countOf(gres, kind) > 0)) return [];
   const present = kinds.flatMap((kind) => kind.gres);
-  const sameName = present.filter(({ name }) => name.toLowerCase() === gres.name.toLowerCase());
-  const labels = new Set(sameName.map((other) => (gres.type === null ? other.name : gresLabel(other))));
-  const spell = (label: string) => `${label}:${gres.count}`;
-  const { advice, fixes } = suggest({ value: gresLabel(gres), span }, [...labels], 'There is', spell);
+  const types = new Set(present.flatMap(({ name, type }) => (name === gres.name && type) || []));
+  const names = new Set(present.map(({ name }) => name));
+  const { advice, fixes } =
+    gres.type !== null && typeSpan && names.has(gres.name)
+      ? suggest({ value: gres.type, span: typeSpan }, [...types], 'Its types are')
+      : { ...suggest({ value: gres.name, span }, [...names], 'It has'), fixes: [] };
   return [
     problem('unknown-gres', span, `No node of ${scope.name} has ${gresLabel(gres)}.${advice}`, { fixes }),
   ];

@@ -9,13 +9,12 @@ export function suggest(
   wrong: Asked<string>,
   candidates: readonly string[],
   lead: string,
-  spell = (name: string) => name,
 ): { advice: string; fixes: Fix[] } {
   const near = closest(wrong.value, candidates);
   const offered = near === undefined ? candidates.slice(0, MAX_LISTED) : [near];
   const fixes = offered.map((name) => ({
     title: `Change to ${name}`,
-    edits: [{ span: wrong.span, text: spell(name) }],
+    edits: [{ span: wrong.span, text: name }],
   }));
   if (near !== undefined) return { advice: ` Did you mean ${near}?`, fixes };
   const more = candidates.length > offered.length ? ' and others' : '';

@@ -34,7 +34,7 @@ function actionsFor(problem: Problem, { uri, document, convert }: Subject): lsp.
     edit: convert.workspaceEdit(edits.map((edit) => ({ ...edit, path: document.path }))),
   }));
   // A byte-order mark lies outside the text, and so beyond the reach of an edit.
-  if (code.endsWith('/encoding') && document.encoding !== 'utf-8') {
+  if (code.endsWith('/encoding') && (document.encoding === 'utf-8-bom' || document.encoding === 'utf-16')) {
     const title = 'Save as UTF-8 without a byte-order mark';
     actions.push({ title, command: lsp.Command.create(title, SAVE_AS_UTF8_COMMAND, uri) });
   }

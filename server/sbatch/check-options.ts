@@ -28,7 +28,9 @@ export function* checkOptions(
   for (const use of component.uses) {
     // In `--time= 5` the fault is the space, which is reported with the stray word.
     if (use.value?.value === '' && beforeStrays.has(use)) continue;
-    yield* use.option ? checkKnown(text, use, use.option, settings) : checkUnknown(use, settings);
+    const lacksDash = checkDashes(text, use);
+    if (lacksDash) yield lacksDash;
+    else yield* use.option ? checkKnown(text, use, use.option, settings) : checkUnknown(use, settings);
   }
   yield* checkStrays(text, component);
   yield* checkRepeats(component.uses);
@@ -41,6 +43,15 @@ export function* checkOptions(
     const message = `${rival.written} cannot be given together with ${memory[0].written}. Keep one of them.`;
     yield problem('conflicting-options', rival.span, message, { related });
   }
+}
+
+function checkDashes(text: string, { written, span, value, isApart }: Use): Problem | undefined {
+  const whole = value && !isApart ? text.slice(span.start, value.span.end) : '';
+  const [, name] = /^-([a-z][a-z-]+)(?:=|$)/.exec(whole) ?? [];
+  if (name === undefined || !NAMES.includes(name)) return undefined;
+  const message = `With one dash, sbatch reads this as ${written} and the value "${value?.value ?? ''}".`;
+  const dash = fix(`Change to --${name}`, { start: span.start, end: span.start }, '-');
+  return problem('invalid-value', span, message, { ...dash, severity: 'warning' });
 }
 
 function* checkUnknown(
@@ -75,14 +86,8 @@ function* checkKnown(
   option: SbatchOption,
   { slurmVersion }: LanguageSettings,
 ): Generator<Problem> {
-  const { written, span, value, isApart } = use;
-  const whole = value && !isApart ? text.slice(span.start, value.span.end) : '';
-  const [, longName] = /^-([a-z][a-z-]+)(?:=|$)/.exec(whole) ?? [];
-  if (longName && NAMES.includes(longName)) {
-    const message = `With one dash, sbatch reads this as ${written} and the value "${value?.value ?? ''}".`;
-    const dash = fix(`Change to --${longName}`, { start: span.start, end: span.start }, '-');
-    yield problem('invalid-value', span, message, { ...dash, severity: 'warning' });
-  } else if (option.isRecent && !isAtLeast(slurmVersion, '23.02')) {
+  const { written, span, value } = use;
+  if (option.isRecent && !isAtLeast(slurmVersion, '23.02')) {
     yield problem(
       'unknown-option',
       span,

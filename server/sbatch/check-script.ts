@@ -3,12 +3,19 @@ import type { Fix, Problem, Span } from '../../core/text/problem';
 import { closest } from '../../core/text/suggest';
 import type { Document } from '../language';
 import { changeTo, fix, problem } from './rules';
-import type { Directive, Script } from './script';
+import { MAX_DIRECTIVES, type Directive, type Script } from './script';
 
 export function* checkScript(document: Document, script: Script): Generator<Problem> {
   const { directives, firstCommand, comments } = script;
   // A script that only writes or submits others is not itself for sbatch.
   if (directives.length > 0) yield* checkFile(document);
+  const last = directives[MAX_DIRECTIVES - 1];
+  if (last)
+    yield problem(
+      'too-many-directives',
+      last.mark,
+      `Only the first ${MAX_DIRECTIVES} directives are checked.`,
+    );
   for (const comment of comments) yield* checkSpelling(document.text, comment);
   const late = directives.filter(({ ignored, words }) => ignored === 'late' && words.length > 0);
   const fixes = firstCommand ? [moveUp(document.text, late, script, firstCommand)] : [];
@@ -54,7 +61,9 @@ function* checkFile({ text, encoding }: Document): Generator<Problem> {
 /** `##SBATCH` and `# SBATCH` are how people switch a line off, and `#sbatch -p x job.sh` is a command. */
 function* checkSpelling(text: string, line: Span): Generator<Problem> {
   const [, word] =
-    /^#([A-Za-z]{5,7})[ \t]+--?\w\S*(?:[ \t]+[^\s.]+)?[ \t]*$/.exec(text.slice(line.start, line.end)) ?? [];
+    /^#([Ss]batch|[BS][A-Z]{4,6})[ \t]+--?\w\S*(?:[ \t]+[^\s.]+)?[ \t]*$/.exec(
+      text.slice(line.start, line.end),
+    ) ?? [];
   if (word === undefined || !closest(word, ['SBATCH'])) return;
   const span = { start: line.start, end: line.start + word.length + 1 };
   const message = `sbatch ignores this line. Did you mean #SBATCH?`;

@@ -1,5 +1,4 @@
-import type { GresCount } from '../../core/slurm/gres';
-import { gresOf, itemsOf, product, type Asked, type JobRequest } from '../cluster/request';
+import { gresOf, itemsOf, product, type Asked, type AskedGres, type JobRequest } from '../cluster/request';
 import { has, valueOf, type Component } from './arguments';
 import { parseMegabytes, parseTime } from './check-values';
 
@@ -52,15 +51,15 @@ export function requestOf(component: Component): JobRequest | undefined {
 }
 
 /** `a100:2` or `2`, as the `--gpus` options take them. */
-function gpusOf(list: Asked<string> | undefined): Asked<GresCount>[] {
+function gpusOf(list: Asked<string> | undefined): AskedGres[] {
   return (list ? itemsOf(list) : []).flatMap(({ value, span }) => gresOf({ value: `gpu:${value}`, span }));
 }
 
-function scaled(list: readonly Asked<GresCount>[], factor: number): Asked<GresCount>[] {
+function scaled(list: readonly AskedGres[], factor: number): AskedGres[] {
   // A hair is taken off, so that 49 times a forty-ninth is not rounded up to 2.
-  return list.map(({ value, span }) => ({
-    value: { ...value, count: Math.ceil(value.count * factor - 1e-9) },
-    span,
+  return list.map((gres) => ({
+    ...gres,
+    value: { ...gres.value, count: Math.ceil(gres.value.count * factor - 1e-9) },
   }));
 }
 

@@ -19,6 +19,7 @@ const RULES = {
   ],
   'missing-interpreter': ['error', 'A batch script must begin with `#!` and the path of an interpreter.'],
   'line-ends': ['error', 'sbatch refuses a script with Windows line ends.'],
+  'too-many-directives': ['info', 'The script has more directives than Trellis checks.'],
   encoding: ['error', 'sbatch refuses a script that starts with a byte-order mark or is in UTF-16.'],
 } as const satisfies Record<string, readonly [Severity, string]>;
 

@@ -28,9 +28,9 @@ export interface Script {
 }
 
 /** Further directives are not checked. */
-export const MAX_DIRECTIVES = 2000;
-/** The rest of a longer line is not checked. */
-export const MAX_DIRECTIVE_LENGTH = 10_000;
+export const MAX_DIRECTIVES = 500;
+/** Of a longer line, only the names of the options within this many characters are checked. */
+export const MAX_DIRECTIVE_LENGTH = 2000;
 
 const MARK = '#SBATCH';
 const WORD = /(?:[^ \t"'\\#]|\\.?|"(?:[^"\\]|\\.?)*(?:"|($))|'(?:[^'\\]|\\.?)*(?:'|($)))+|#.*/g;

@@ -18,7 +18,9 @@ type Step = keyof typeof STEPS;
 
 export default async function benchMap(): Promise<Row[]> {
   const packed = await packMapData(mapDataOf(generatedCluster(10_000, 50_000)));
-  const json = JSON.stringify(packed, (_, value: unknown) => (value instanceof Uint32Array ? [...value] : value));
+  const json = JSON.stringify(packed, (_, value: unknown) =>
+    value instanceof Uint32Array ? [...value] : value,
+  );
   return withBarePage('map', async (page) => {
     const rows = [];
     for (const mode of ['Jobs', 'GRES']) {
@@ -47,10 +49,14 @@ async function measure(page: Page, json: string, mode: string, step: Step): Prom
 /** A fresh page in a mode, with the data at hand but not yet delivered. */
 async function load(page: Page, json: string, mode: string): Promise<void> {
   const saved = JSON.stringify({ version: 1, mode: mode.toLowerCase() });
-  await page.addInitScript(`acquireVsCodeApi = () => ({ postMessage() {}, getState: () => (${saved}), setState() {} })`);
+  await page.addInitScript(
+    `acquireVsCodeApi = () => ({ postMessage() {}, getState: () => (${saved}), setState() {} })`,
+  );
   await page.reload();
   await page.evaluate((text) => {
-    const cluster: unknown = JSON.parse(text, (key, value) => (key === 'codes' ? Uint32Array.from(value) : value));
+    const cluster: unknown = JSON.parse(text, (key, value) =>
+      key === 'codes' ? Uint32Array.from(value) : value,
+    );
     Reflect.set(window, 'cluster', cluster);
   }, json);
 }
@@ -77,7 +83,8 @@ async function timeFrame([step, round]: readonly [Step, number]): Promise<number
     field.value = round % 2 === 0 ? 'r1' : '';
     field.dispatchEvent(new Event('input'));
   } else {
-    const [clientX, clientY] = step === 'row' ? [left + 5, top + 5] : [left + 20 + 18 * round, top + 30 + 2 * round];
+    const [clientX, clientY] =
+      step === 'row' ? [left + 5, top + 5] : [left + 20 + 18 * round, top + 30 + 2 * round];
     target.dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 1, clientX, clientY }));
   }
   const { port1, port2 } = new MessageChannel();
@@ -87,7 +94,8 @@ async function timeFrame([step, round]: readonly [Step, number]): Promise<number
     port2.postMessage(null);
   });
   const elapsed = performance.now() - start;
-  if (before === [document.body.textContent, grid.scrollTop].join()) throw new Error(`The ${step} step changed nothing.`);
+  if (before === [document.body.textContent, grid.scrollTop].join())
+    throw new Error(`The ${step} step changed nothing.`);
   await new Promise(requestAnimationFrame);
   return elapsed;
 }

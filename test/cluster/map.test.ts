@@ -9,7 +9,9 @@ let id: string;
 beforeAll(async () => {
   const first = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:1']);
   await cluster.waitForJob(first, 'RUNNING');
-  id = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:2', '-J', 'train'], { user: 'labuser' });
+  id = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:2', '-J', 'train'], {
+    user: 'labuser',
+  });
   await cluster.waitForJob(id, 'RUNNING');
   await cluster.run(['scancel', first]);
   await cluster.waitForJob(first, 'CANCELLED');
@@ -17,15 +19,17 @@ beforeAll(async () => {
 });
 
 test("draws another user's job, a drained node and the idle ones", async () => {
-  expect(await map()).toMatch(new RegExp(`cpu\\[01-02\\]  \\.#\ngpu\\[01-02\\]  a\\.\n\nID +JOB .*\na +${id} +gpu +labuser +train`));
+  expect(await map()).toMatch(
+    new RegExp(`cpu\\[01-02\\]  \\.#\ngpu\\[01-02\\]  a\\.\n\nID +JOB .*\na +${id} +gpu +labuser +train`),
+  );
   expect(await map('--noheader', '-n', 'cpu01')).toBe('cpu01  .');
 });
 
 test('puts a job on the GPUs that Slurm gave it', async () => {
   const [, held = ''] = /IDX:([\d,-]+)/.exec(await cluster.run(['scontrol', '-d', 'show', 'job', id])) ?? [];
-  const { nodes } = await project.json<{ nodes: { gpus: { index: number; state: string; jobs: string[] }[] }[] }>(
-    ['map', '-D', 'g', '-n', 'gpu01', '--holders'],
-  );
+  const { nodes } = await project.json<{
+    nodes: { gpus: { index: number; state: string; jobs: string[] }[] }[];
+  }>(['map', '-D', 'g', '-n', 'gpu01', '--holders']);
   const used = nodes[0]?.gpus.filter(({ state }) => state === 'used') ?? [];
   expect(used.map(({ index }) => index)).toEqual(held.split(/[,-]/).map(Number));
   expect(used.map(({ jobs }) => jobs)).toEqual([[id], [id]]);
@@ -33,7 +37,11 @@ test('puts a job on the GPUs that Slurm gave it', async () => {
 });
 
 test('shows active reservations, and hidden partitions on request', async () => {
-  await cluster.run('scontrol create reservation ReservationName=r1 StartTime=now Duration=60 Users=root Nodes=gpu02'.split(' '));
+  await cluster.run(
+    'scontrol create reservation ReservationName=r1 StartTime=now Duration=60 Users=root Nodes=gpu02'.split(
+      ' ',
+    ),
+  );
   await cluster.run('scontrol create PartitionName=secret Nodes=cpu01 Hidden=YES'.split(' '));
   expect(await map('-D', 'r')).toMatch(/gpu\[01-02\] {2}\.a\n[^]*\na +r1 +ACTIVE/);
   expect(await map('-D', 's')).not.toContain('secret');
@@ -52,7 +60,13 @@ test('draws again at an interval', async () => {
 });
 
 test('refuses a hostlist that is malformed or names nothing', async () => {
-  for (const [hostlist, words] of [['gpu[1-', 'never closed'], ['tpu1', 'No node matches']] as const) {
-    expect(await project.trellis(['map', '-n', hostlist])).toMatchObject({ exitCode: 1, stderr: expect.stringContaining(words) });
+  for (const [hostlist, words] of [
+    ['gpu[1-', 'never closed'],
+    ['tpu1', 'No node matches'],
+  ] as const) {
+    expect(await project.trellis(['map', '-n', hostlist])).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining(words),
+    });
   }
 });

@@ -1,12 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { useEditor, useProject } from '../lab/fixtures';
 
-const SCRIPT = '#!/bin/bash\n#SBATCH --partition=gpu --time=9:00:00\n#SBATCH --gres=gpu:1 --outptu=log-%j\n#SBATCH -A \necho\n';
+const SCRIPT =
+  '#!/bin/bash\n#SBATCH --partition=gpu --time=9:00:00\n#SBATCH --gres=gpu:1 --outptu=log-%j\n#SBATCH -A \necho\n';
 const CONFIG = '[slurm]\npartition = "gpu"\n\n[resource_limits]\ngres = "gpu:v100:3"\n';
 
 describe('with a cluster', async () => {
   const editor = await useEditor(useProject({ 'job.sbatch': SCRIPT, 'gourd.toml': CONFIG }));
-  const problem = (text: string) => editor.page.locator('.markers-panel .monaco-list-row').filter({ hasText: text });
+  const problem = (text: string) =>
+    editor.page.locator('.markers-panel .monaco-list-row').filter({ hasText: text });
 
   test('a batch script is checked by itself, then against what the views have read', async () => {
     await editor.openFile('job.sbatch');
@@ -36,7 +38,8 @@ describe('with a cluster', async () => {
 describe('in an untrusted workspace', async () => {
   const project = useProject({
     'plain.sh': '#!/bin/sh\necho\n',
-    'slurm.conf': 'ClusterName=c\nSlurmctldHost=h\nGresTypes=gpu\nSelectType=select/cons_tres\nNodeName=n[1-2] Gres=gpu:2\n',
+    'slurm.conf':
+      'ClusterName=c\nSlurmctldHost=h\nGresTypes=gpu\nSelectType=select/cons_tres\nNodeName=n[1-2] Gres=gpu:2\n',
     'gres.conf': '\ufeffName=gpu File=/dev/nvidia[0-1]\n',
   });
   const editor = await useEditor(project, { trusted: false });
@@ -44,7 +47,9 @@ describe('in an untrusted workspace', async () => {
   test('a shell script without directives starts no server', async () => {
     await editor.openFile('plain.sh');
     await expect.poll(() => editor.log('remoteexthost.log')).toContain('trellis-slurm');
-    expect(await editor.commands('Trellis: Restart Language')).not.toContain('Trellis: Restart Language Server');
+    expect(await editor.commands('Trellis: Restart Language')).not.toContain(
+      'Trellis: Restart Language Server',
+    );
   });
 
   test("a byte-order mark is found and removed, and a node's GRES is shown", async () => {

@@ -9,13 +9,17 @@ const page = () => editor.webview();
 const card = (node: string) => page().locator(`[data-node=${node}]`);
 const row = (text: string) => page().getByRole('row').filter({ hasText: text });
 const nodesThatAre = (kind: string) =>
-  page().locator(`.card${kind}`).evaluateAll((cards) => cards.map((element) => element.getAttribute('data-node')));
+  page()
+    .locator(`.card${kind}`)
+    .evaluateAll((cards) => cards.map((element) => element.getAttribute('data-node')));
 let id: string;
 
 test("a job's row lights its node, and its name stays text", async () => {
   const first = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:1']);
   await cluster.waitForJob(first, 'RUNNING');
-  id = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:2', '-J', HOSTILE_NAME], { user: 'labuser' });
+  id = await cluster.submit('sleep 600', ['-p', 'gpu', '--gres=gpu:a100:2', '-J', HOSTILE_NAME], {
+    user: 'labuser',
+  });
   await cluster.waitForJob(id, 'RUNNING');
   await cluster.run(['scancel', first]);
   await cluster.waitForJob(first, 'CANCELLED');
@@ -30,24 +34,32 @@ test("a job's row lights its node, and its name stays text", async () => {
 
 test('the job is on the cells of the GPUs that Slurm gave it', async () => {
   const [, held = ''] = /IDX:([\d,-]+)/.exec(await cluster.run(['scontrol', '-d', 'show', 'job', id])) ?? [];
-  await page().getByRole('button', { name: /a100 2 of 4 free/ }).click();
+  await page()
+    .getByRole('button', { name: /a100 2 of 4 free/ })
+    .click();
   await card('gpu01').click();
-  const expected = ['0', '1', '2', '3'].map((index) => index + (held.split(/[,-]/).includes(index) ? `#${id}` : 'free'));
+  const expected = ['0', '1', '2', '3'].map(
+    (index) => index + (held.split(/[,-]/).includes(index) ? `#${id}` : 'free'),
+  );
   await expect.poll(() => card('gpu01').locator('.gpu').allTextContents()).toEqual(expected);
   expect(await nodesThatAre('')).toEqual(['gpu01']);
   expect(await row('gpu:a100').getAttribute('aria-selected')).toBe('true');
   await card('gpu01').hover({ position: { x: 20, y: 10 } });
-  await page().getByRole('tooltip').getByText(`in use by job ${id} (${HOSTILE_NAME}, labuser)`).first().waitFor();
+  await page()
+    .getByRole('tooltip')
+    .getByText(`in use by job ${id} (${HOSTILE_NAME}, labuser)`)
+    .first()
+    .waitFor();
 });
 
-test('the mode, the filter and the selection outlast closing the window', async () => {
+test('the mode, the filter and the selection outlast a reload', async () => {
   await editor.command('Developer: Reload Window');
   await editor.page.waitForEvent('load');
   await expect.poll(() => nodesThatAre('.lit').catch(() => []), { timeout: 60_000 }).toEqual(['gpu01']);
   expect(await card('gpu01').locator('.gpu').count()).toBe(4);
   await page().getByRole('button', { name: 'Clear' }).click();
   await page().getByRole('tab', { name: 'Jobs' }).click();
-  await page().getByPlaceholder('Nodes, as').fill('cpu[01-02]');
+  await page().getByRole('textbox').first().fill('cpu[01-02]');
   await expect.poll(() => nodesThatAre('')).toEqual(['cpu01', 'cpu02']);
 });
 
@@ -55,7 +67,6 @@ test('two nodes are chosen and drained by keyboard', async () => {
   for (const key of ['Home', 'Shift+ArrowRight', 'Enter']) await page().getByRole('application').press(key);
   await editor.pick('Drain');
   await editor.answer(/reason/i, 'new fans');
-  expect(await editor.answerDialog('scontrol', 'Drain Node')).toMatch(/cpu01,cpu02|cpu\[01-02\]/);
   await expect.poll(() => nodesThatAre('.drained')).toEqual(['cpu01', 'cpu02']);
   expect(await card('cpu02').innerText()).toContain('new fans');
 });

@@ -13,7 +13,9 @@ const ruler = new OffscreenCanvas(1, 1).getContext('2d');
 /** The table's columns, each as wide as its text. */
 export function columnsOf(view: MapView, sort: Sort | undefined): TableColumn[] {
   const size = Math.min(view.rowCount, SAMPLE_SIZE);
-  const sample = Array.from({ length: size }, (_, place) => Math.round((place * (view.rowCount - 1)) / Math.max(1, size - 1)));
+  const sample = Array.from({ length: size }, (_, place) =>
+    Math.round((place * (view.rowCount - 1)) / Math.max(1, size - 1)),
+  );
   const { fontSize, fontFamily } = getComputedStyle(document.body);
   const widthOf = (texts: readonly string[], weight: string) => {
     if (ruler) ruler.font = `${weight} ${fontSize} ${fontFamily}`;

@@ -72,7 +72,14 @@ export function gpuLookOf(gpu: Gpu, spot: Spot): GpuLook {
 }
 
 /** Free GPUs are the brightest thing on the map: they are what people look for. */
-export function paintGpu(pen: Pen, palette: Palette, look: GpuLook, box: Box, line: number, index?: number): void {
+export function paintGpu(
+  pen: Pen,
+  palette: Palette,
+  look: GpuLook,
+  box: Box,
+  line: number,
+  index?: number,
+): void {
   if (look === 'asleep') {
     paintDot(pen, palette.free, box);
   } else if (look === 'down' || look === 'unavailable') {
@@ -80,7 +87,8 @@ export function paintGpu(pen: Pen, palette: Palette, look: GpuLook, box: Box, li
   } else {
     fill(pen, look === 'free' ? palette.free : palette.busy, box);
     if (look === 'shared') fill(pen, palette.shared, lowerPart(box, 0.4));
-    if (index !== undefined) write(pen, look === 'free' ? palette.background : palette.foreground, String(index), box);
+    if (index !== undefined)
+      write(pen, look === 'free' ? palette.background : palette.foreground, String(index), box);
   }
 }
 

@@ -40,7 +40,9 @@ export function tileSize(group: Group, mode: Mode, scale: TileScale): Size {
 const mostGpus = new WeakMap<Group, number>();
 
 export function pictureOf(scene: Scene, cell: Cell, scale: TileScale, sprites: Sprites): Picture {
-  return scene.view.mode === 'gres' ? gresPicture(cell.spot, scale, sprites) : nodePicture(scene, cell, scale, sprites);
+  return scene.view.mode === 'gres'
+    ? gresPicture(cell.spot, scale, sprites)
+    : nodePicture(scene, cell, scale, sprites);
 }
 
 /** Thousands of tiny jobs in eight colours are noise, so then colour only tells the user's own from the rest. */

@@ -1,4 +1,12 @@
-import { boxOf, eachCellIn, type Block, type Box, type Cell, type Layout, type Size } from '../../core/slurm/map/layout';
+import {
+  boxOf,
+  eachCellIn,
+  type Block,
+  type Box,
+  type Cell,
+  type Layout,
+  type Size,
+} from '../../core/slurm/map/layout';
 import { h } from '../shared/dom';
 import { lineWidth, outline } from './paint';
 import { device, pictureOf, type TileScale } from './pictures';
@@ -45,7 +53,8 @@ export class Tiles {
     // A lit node may bear the chosen row's letter, and only for as long as that is chosen.
     if (scene.highlight.isLit(cell.spot)) return pictureOf(scene, cell, scale, sprites);
     let pictures = this.pictures.get(cell.block);
-    if (!pictures) this.pictures.set(cell.block, (pictures = new Array<undefined>(cell.block.group.slots.length)));
+    if (!pictures)
+      this.pictures.set(cell.block, (pictures = new Array<undefined>(cell.block.group.slots.length)));
     return (pictures[cell.slot] ??= pictureOf(scene, cell, scale, sprites));
   }
 
@@ -60,4 +69,3 @@ export class Tiles {
     return { width, height, pixels: new Uint32Array(this.image.data.buffer).fill(blank) };
   }
 }
-

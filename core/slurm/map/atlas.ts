@@ -56,7 +56,16 @@ export class Atlas {
       const condition = memoize(() => conditionOf(node), node.state, conditions);
       const obstacle = gpus.some(({ use }) => use === 'free') ? obstacleOf(node, data.partitions) : undefined;
       const jobs: PlacedJob[] = [];
-      return { index, node, condition, gpus, obstacle, hidden: allHidden(node.partitions), jobs, isOwn: false };
+      return {
+        index,
+        node,
+        condition,
+        gpus,
+        obstacle,
+        hidden: allHidden(node.partitions),
+        jobs,
+        isOwn: false,
+      };
     });
     this.spots = spots;
     this.byName = new Map(spots.map((spot) => [spot.node.name, spot]));

@@ -70,21 +70,29 @@ export function unpackMapData(packed: PackedMapData): MapData {
 }
 
 async function pack<Row>(rows: readonly Row[], fields: readonly (keyof Row)[]): Promise<Packed<Row>> {
-  const columns = [];
-  for (const field of fields) {
-    const values: unknown[] = [];
-    const known = new Map<unknown, number>();
-    const codes = await yieldingMap(rows, ({ [field]: value }) => {
-      let code = known.get(value);
-      if (code !== undefined) return code;
-      const key = Array.isArray(value) ? JSON.stringify(value) : value;
-      code = known.get(key) ?? values.push(value) - 1;
-      known.set(key, code).set(value, code);
-      return code;
-    });
-    columns.push([field, { values, codes: Uint32Array.from(codes) }] as const);
-  }
+  const columns = await yieldingMap(
+    fields,
+    (field) => [field, packColumn(rows.map((row) => row[field]))] as const,
+  );
   return Object.fromEntries(columns) as Packed<Row>;
+}
+
+function packColumn(column: readonly unknown[]): { values: unknown[]; codes: Uint32Array } {
+  const values: unknown[] = [];
+  const codes = new Uint32Array(column.length);
+  const known = new Map<unknown, number>();
+  column.forEach((value, row) => {
+    let code = known.get(value);
+    if (code === undefined && Array.isArray(value)) {
+      const spelled = JSON.stringify(value);
+      code = known.get(spelled) ?? values.push(value) - 1;
+      known.set(spelled, code).set(value, code);
+    } else if (code === undefined) {
+      known.set(value, (code = values.push(value) - 1));
+    }
+    codes[row] = code;
+  });
+  return { values, codes };
 }
 
 function unpack<Row>(packed: Packed<Row>): Row[] {

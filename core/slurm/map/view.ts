@@ -92,7 +92,8 @@ function build<Item>(spec: ModeSpec<Item>, atlas: Atlas, options: ViewOptions, l
     ownerCount: ({ index }) => counts[index] ?? 0,
     rowsOn: ({ index }) => (rowsOn ??= rowsBySpot(items, spec, atlas.spots.length))[index] ?? [],
     rowOf(key) {
-      if (!keyed.has(key) && keyed.size < items.length) items.forEach((item, row) => keyed.set(keyOf(item), row));
+      if (!keyed.has(key) && keyed.size < items.length)
+        items.forEach((item, row) => keyed.set(keyOf(item), row));
       return keyed.get(key);
     },
   };

@@ -73,7 +73,10 @@ export function generatedCluster(nodeCount: number, jobCount: number): ClusterSn
   const jobs: Job[] = [];
   const addJob = (on: readonly string[], kind: string, gpus: number) => {
     const id = 4_000_000 + jobs.length;
-    const [user, name] = [below(80) === 0 ? 'ada' : USERS[below(USERS.length)], `${NAMES[below(NAMES.length)]}-${below(5000)}`];
+    const [user, name] = [
+      below(80) === 0 ? 'ada' : USERS[below(USERS.length)],
+      `${NAMES[below(NAMES.length)]}-${below(5000)}`,
+    ];
     const gres = [{ name: 'gpu', type: kind, count: gpus }];
     const size = { nodeCount: on.length || 1, cpus: gpus * 16, usedSeconds: on.length && below(80_000) };
     jobs.push(

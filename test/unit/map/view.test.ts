@@ -12,7 +12,15 @@ import type { Mode } from '../../../core/slurm/map/modes';
 import { viewOf, type MapView, type Sort } from '../../../core/slurm/map/view';
 import { generatedCluster, job, node, partition, snapshot } from './clusters';
 
-const reservation = { startTime: null, endTime: null, nodeCount: 1, partition: null, flags: [], users: ['bo'], accounts: [] };
+const reservation = {
+  startTime: null,
+  endTime: null,
+  nodeCount: 1,
+  partition: null,
+  flags: [],
+  users: ['bo'],
+  accounts: [],
+};
 
 const CLUSTER = snapshot({
   nodes: [
@@ -35,7 +43,11 @@ const CLUSTER = snapshot({
     }),
     node('x1', { state: 'MIXED', usedCpus: 1, partitions: ['secret'] }),
   ],
-  partitions: [partition('main', 'c[1-5],g[1-2]'), partition('gpu', 'g[1-2]'), partition('secret', 'x1', { hidden: true })],
+  partitions: [
+    partition('main', 'c[1-5],g[1-2]'),
+    partition('gpu', 'g[1-2]'),
+    partition('secret', 'x1', { hidden: true }),
+  ],
   jobs: [
     job(9, '', { gres: [{ name: 'gpu', type: 'a100', count: 2 }] }),
     job(10, 'c[1-2]', { name: 'two\nlines\x1b[2J' }),
@@ -51,10 +63,15 @@ const CLUSTER = snapshot({
 });
 
 function view(mode: Mode, filters: Partial<Filters> = {}, sort?: Sort, cluster = CLUSTER): MapView {
-  return viewOf(new Atlas(mapDataOf(cluster)), { mode, filters: { ...NO_FILTERS, ...filters }, sort }, new Letters());
+  return viewOf(
+    new Atlas(mapDataOf(cluster)),
+    { mode, filters: { ...NO_FILTERS, ...filters }, sort },
+    new Letters(),
+  );
 }
 
-const rowNames = (shown: MapView) => Array.from({ length: shown.rowCount }, (_, row) => shown.nameOf(row)).join(' ');
+const rowNames = (shown: MapView) =>
+  Array.from({ length: shown.rowCount }, (_, row) => shown.nameOf(row)).join(' ');
 const nodeNames = (spots: MapView['spots']) => spots.map((spot) => spot.node.name).join(' ');
 const asText = (shown: MapView) => formatMap(shown, { header: false, width: 80, holders: new Map() });
 
@@ -109,7 +126,10 @@ test('a row lights its nodes, and a node its rows', () => {
   const byRow = highlightOf(shown, { of: 'rows', keys: ['10', 'gone'] });
   expect(nodeNames(byRow.spots)).toBe('c1 c2');
   expect(targetOf(shown, byRow)).toEqual({ entity: 'job', names: ['10'] });
-  const byNode = highlightOf(shown, choose(choose(NOTHING_CHOSEN, 'nodes', ['c2', 'c3'], false), 'nodes', ['c3', 'g1', 'x1'], true));
+  const byNode = highlightOf(
+    shown,
+    choose(choose(NOTHING_CHOSEN, 'nodes', ['c2', 'c3'], false), 'nodes', ['c3', 'g1', 'x1'], true),
+  );
   expect(byNode.rows.map((row) => shown.nameOf(row))).toEqual(['10', '11']);
   expect(targetOf(shown, byNode)).toEqual({ entity: 'node', names: ['c2', 'g1'] });
 });
@@ -126,7 +146,11 @@ test('a GPU is described with its shards, or with what keeps it idle', () => {
 test('a job keeps its letter when an earlier one ends', () => {
   const letters = new Letters();
   const lettersOf = (jobs: ClusterSnapshot['jobs']) => {
-    const shown = viewOf(new Atlas(mapDataOf({ ...CLUSTER, jobs })), { mode: 'jobs', filters: NO_FILTERS }, letters);
+    const shown = viewOf(
+      new Atlas(mapDataOf({ ...CLUSTER, jobs })),
+      { mode: 'jobs', filters: NO_FILTERS },
+      letters,
+    );
     return jobs.map((_, row) => shown.letterOf(row));
   };
   expect(lettersOf([job(1, 'c1'), job(2, 'c2')])).toEqual([0, 1]);

@@ -41,6 +41,7 @@ export const REFUSED: readonly (readonly [string, string, string, string?])[] = 
   ['--time = 5', 'invalid-value', '=', '--time=5'],
   ['--time= 5', 'stray-word', '5', '--time=5'],
   ['-time=5', 'invalid-value', '-t', '--time=5'],
+  ['-gres=none', 'invalid-value', '-g', '--gres=none'],
   ['-p=compute', 'invalid-value', '=', '-p compute'],
   ['--mem=4GiB', 'invalid-value', '4GiB', '--mem=4G'],
   ['--mem="1.5G"', 'invalid-value', '1.5G', '--mem="1536M"'],

@@ -59,8 +59,12 @@ describe('a batch script', () => {
       3,
       'This asks for 5h, but partition gpu allows at most 4h, unless the QOS lifts that limit.',
     ],
-    ['--gres=gpu:1', 3, 'No node of the default partition compute has gpu. Name another partition.'],
-    ['-p gpu --gres=gpu:a10:2', 2, 'No node of partition gpu has gpu:a10. Did you mean gpu:a100?'],
+    [
+      '--gres=gpu:1',
+      3,
+      'No node of the default partition compute has gpu. It has bandwidth. Name another partition.',
+    ],
+    ['-p gpu --gres=gpu:a10:2', 2, 'No node of partition gpu has gpu:a10. Did you mean a100?'],
     ['-A reserach', 2, 'You have no account "reserach" on cluster made-up. Did you mean research?'],
   ])('%s is explained', async (directive, severity, message) => {
     expect(await problemsOn(LAB, SCRIPT, scriptWith(directive))).toMatchObject([{ severity, message }]);
@@ -87,6 +91,15 @@ describe('a batch script', () => {
     const capped = { ...LAB, partitions: [partition('gpu', 'gpu[01-02]', caps)] };
     const found = await problemsOn(capped, SCRIPT, scriptWith('-p gpu -A research -c 5 --mem=200 -N 2'));
     expect(codes(found)).toEqual(['unusable-account', 'too-many-cpus', 'too-much-memory', 'too-many-nodes']);
+  });
+
+  test.each([
+    ['-p gpu --gres=shard:1,gpu:A100:2', '-p gpu --gres=shard:1,gpu:a100:2'],
+    ['-p gpu -N 2 --gpus="v10:2"', '-p gpu -N 2 --gpus="v100:2"'],
+  ])('%s has its type mended', async (directive, mended) => {
+    const [problem] = await problemsOn(LAB, SCRIPT, scriptWith(directive));
+    const [fix] = await editor.fixes(SCRIPT, problem!);
+    expect(editor.textAfter(SCRIPT, fix?.edit)).toBe(scriptWith(mended));
   });
 
   test('completes and explains what the cluster has', async () => {

@@ -91,6 +91,7 @@ describe('the script', () => {
       'a template',
       '#!/bin/sh\n{% if gpu %}\n#SBATCH -t {{ time }} --mem={memory}\n{% endif %}\n#SBATCH -c <cores>\n',
     ],
+    ['commands in comments', '#!/bin/sh\n#watch -n 1\n#batch -m\n#PATCH -p1\n'],
     ['no directives', 'echo\r\n'],
   ])('raises no alarm over %s', async (_, text) => {
     expect(await problemsOf(text)).toEqual([]);

@@ -6,10 +6,14 @@ import { tempProject } from '../../lab/fixtures';
 import { CLI } from '../../lab/project';
 import { openEditor } from './connection';
 
-const SLURM_CONF = 'ClusterName=c\nSlurmctldHost=h\nGresTypes=gpu\nSelectType=select/cons_tres\nInclude nodes.conf\n';
+const SLURM_CONF =
+  'ClusterName=c\nSlurmctldHost=h\nGresTypes=gpu\nSelectType=select/cons_tres\nInclude nodes.conf\n';
 
 test('check prints one line a problem, and only errors fail it', async () => {
-  const project = tempProject({ 'warned.sh': '#!/bin/sh\nls\n#SBATCH -n1\n', 'bad': '#!/bin/sh\n#SBATCH -t 1h\n' });
+  const project = tempProject({
+    'warned.sh': '#!/bin/sh\nls\n#SBATCH -n1\n',
+    bad: '#!/bin/sh\n#SBATCH -t 1h\n',
+  });
   expect(await project.trellis(['check', 'warned.sh'])).toMatchObject({
     exitCode: 0,
     stdout: expect.stringMatching(
@@ -19,7 +23,9 @@ test('check prints one line a problem, and only errors fail it', async () => {
   const { exitCode, stdout } = await project.trellis(['check', '--json', 'bad']);
   const place = { file: 'bad', line: 2, column: 12, endLine: 2, endColumn: 14 };
   expect(exitCode).toBe(1);
-  expect(JSON.parse(stdout)).toEqual([{ ...place, severity: 'error', code: 'sbatch/invalid-value', message: expect.any(String) }]);
+  expect(JSON.parse(stdout)).toEqual([
+    { ...place, severity: 'error', code: 'sbatch/invalid-value', message: expect.any(String) },
+  ]);
 });
 
 test('check says why it passed over a file, and goes on to the next', async () => {
@@ -27,15 +33,25 @@ test('check says why it passed over a file, and goes on to the next', async () =
   await execa('mkfifo', [project.path('pipe.sh')]);
   const findings = await project.json<Finding[]>(['check', 'missing.toml', 'notes.txt', 'folder', 'pipe.sh']);
   expect(findings.map(({ message }) => message)).toEqual(
-    ['does not exist', 'Name it with --as', 'is a folder', 'not a plain file'].map((text) => expect.stringContaining(text)),
+    ['does not exist', 'Name it with --as', 'is a folder', 'not a plain file'].map((text) =>
+      expect.stringContaining(text),
+    ),
   );
 });
 
 test('check defaults to the experiment file, and follows an Include', async () => {
-  const project = tempProject({ 'mine': 'outptu_path = 1\n', 'etc/slurm.conf': SLURM_CONF, 'etc/nodes.conf': '\nNodeName=n1 CPUz=1\n' });
-  expect(await project.json<Finding[]>(['-c', 'mine', 'check'])).toContainEqual(expect.objectContaining({ code: 'gourd/unknown-key' }));
+  const project = tempProject({
+    mine: 'outptu_path = 1\n',
+    'etc/slurm.conf': SLURM_CONF,
+    'etc/nodes.conf': '\nNodeName=n1 CPUz=1\n',
+  });
+  expect(await project.json<Finding[]>(['-c', 'mine', 'check'])).toContainEqual(
+    expect.objectContaining({ code: 'gourd/unknown-key' }),
+  );
   const findings = await project.json<Finding[]>(['check', 'etc/slurm.conf', '--slurm-version', '22.05.8']);
-  expect(findings).toContainEqual(expect.objectContaining({ file: 'etc/nodes.conf', line: 2, severity: 'error' }));
+  expect(findings).toContainEqual(
+    expect.objectContaining({ file: 'etc/nodes.conf', line: 2, severity: 'error' }),
+  );
   expect((await project.trellis(['check', '--slurm-version', '19.05'])).exitCode).toBe(2);
 });
 
@@ -45,6 +61,8 @@ test("lsp --stdio serves a client that can do nothing, and tells a node's GRES",
   const file = project.path('gres.conf');
   expect(await editor.open(file, 'Name=gpu File=/dev/nvidia[0-1]\n', 'conf')).toEqual([]);
   expect(await editor.connection.sendRequest(GRES_NODES.method, editor.about(file))).toEqual(['n1', 'n2']);
-  expect(await editor.connection.sendRequest(NODE_GRES.method, { ...editor.about(file), node: 'n2' })).toContain('nvidia');
+  expect(
+    await editor.connection.sendRequest(NODE_GRES.method, { ...editor.about(file), node: 'n2' }),
+  ).toContain('nvidia');
   await editor.dispose();
 });

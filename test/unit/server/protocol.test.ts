@@ -182,7 +182,10 @@ describe.each([
     const settings = { slurm: { version: 'auto' }, gourd: 7 };
     const editor = await serveToy(quotesSettings, { capabilities, settings });
     expect(await messages(editor.open(file, 'x'))).toEqual([`${NEWEST_RELEASE} false`]);
-    void editor.connection.sendNotification(CLUSTER_CHANGED.method, { remote: false, facts: { release: '24.05' } });
+    void editor.connection.sendNotification(CLUSTER_CHANGED.method, {
+      remote: false,
+      facts: { release: '24.05' },
+    });
     expect(await messages(editor.nextDiagnostics(file))).toEqual(['24.05 false']);
   });
 });
