@@ -1,28 +1,27 @@
 import { dirname } from 'node:path';
 import { resolveLocalPath } from '../hosts/local-site';
 import type { DecodedText } from '../text/decode';
-import { positionsIn } from '../text/lines';
-import { plural } from '../text/plural';
 import type { Problem } from '../text/problem';
 import { checkArguments } from './checks/arguments';
 import { checkEncoding } from './checks/encoding';
 import { checkDownloads, checkFiles } from './checks/files';
 import { checkGlobs, type Matches } from './checks/globs';
+import { type CheckedSchema, checkSchemaIsFilled, summariseSchema } from './checks/input-schema';
 import { checkLabels, checkRegexes } from './checks/labels';
 import { checkNext } from './checks/next';
 import { checkParameters, checkParameterUses } from './checks/parameters';
-import { checkSchema, checkSyntax } from './checks/schema';
+import { checkShape, checkSyntax } from './checks/shape';
+import { checkSize } from './checks/size';
 import { checkSlurm } from './checks/slurm';
 import { checkStrict } from './checks/strict';
-import { type CheckOptions, quoted, type Subject } from './checks/subject';
+import { type CheckOptions, type Subject } from './checks/subject';
 import { checkDeclarations, checkInputs, checkNames, checkSpelling } from './checks/tables';
 import type { Config } from './config';
-import { countRuns, type Glob, globKey, type RunCount, sizeRefusal } from './count';
+import { countRuns, type Glob, globKey, type RunCount } from './count';
 import { CONFIG_FORMAT, SCHEMA_FORMAT } from './format/format';
-import { MAX_FILE_BYTES, MAX_PROBLEMS_PER_CODE } from './limits';
-import { kindOf, pathsIn } from './paths';
+import { MAX_PROBLEMS_PER_CODE } from './limits';
+import { pathsIn } from './paths';
 import { declared, readConfig, schemaInputs } from './read';
-import { problem } from './rules';
 import { parseToml, type TomlDocument } from './toml/document';
 import { nodeAt, stringOf } from './toml/tree';
 
@@ -43,7 +42,7 @@ export interface Analysis {
   /** Fit to run only when no problem is an error. */
   readonly config: Config;
   readonly problems: readonly Problem[];
-  readonly schema?: { readonly source: Source; readonly problems: readonly Problem[] };
+  readonly schema?: CheckedSchema;
   readonly matches: Matches;
   /** A pattern that could not be searched here counts as one match. */
   readonly count: RunCount;
@@ -64,17 +63,7 @@ export async function analyse(
   const subject: Subject = { document, format: CONFIG_FORMAT, inputs, config, options };
   const common = await commonChecks(subject, source, around, matches);
 
-  let schema: Analysis['schema'];
-  if (schemaSource) {
-    const schemaDocument = documentOf(schemaSource);
-    const inSchema = {
-      document: schemaDocument,
-      format: SCHEMA_FORMAT,
-      inputs: schemaInputs(schemaDocument.root),
-    };
-    const checks = await commonChecks({ ...subject, ...inSchema }, schemaSource, around, matches);
-    schema = { source: schemaSource, problems: collect(schemaDocument, checks) };
-  }
+  const schema = schemaSource && (await checkInputSchema(subject, schemaSource, around, matches));
   const count = countRuns(config, (glob) => matches.get(globKey(glob))?.length ?? 1);
   const problems = collect(document, [
     ...common,
@@ -109,6 +98,18 @@ export function isError(found: Problem): boolean {
   return found.severity === 'error';
 }
 
+async function checkInputSchema(
+  owner: Subject,
+  source: Source,
+  around: Surroundings,
+  matches: Matches,
+): Promise<CheckedSchema> {
+  const document = documentOf(source);
+  const subject = { ...owner, document, format: SCHEMA_FORMAT, inputs: schemaInputs(document.root) };
+  const checks = [...(await commonChecks(subject, source, around, matches)), checkSchemaIsFilled(subject)];
+  return { text: source.text, problems: collect(document, checks) };
+}
+
 async function commonChecks(
   subject: Subject,
   source: Source,
@@ -119,7 +120,7 @@ async function commonChecks(
   return [
     checkSyntax(subject),
     checkEncoding(subject, source.encoding),
-    checkSchema(subject),
+    checkShape(subject),
     checkSpelling(subject),
     checkInputs(subject),
     checkParameterUses(subject),
@@ -146,36 +147,4 @@ function collect(document: TomlDocument, checks: readonly Iterable<Problem>[]): 
     }
   }
   return problems.sort((a, b) => a.span.start - b.span.start);
-}
-
-function checkSize({ document, config, inputs }: Subject, count: RunCount): Problem[] {
-  const refusal = sizeRefusal(count);
-  if (!refusal) return [];
-  const most = count.expansions.reduce((a, b) => Math.max(a, b), 0);
-  const largest = config.inputs[count.expansions.indexOf(most)]?.name;
-  const repeat = config.repeat > most ? nodeAt(document.root, 'repeat') : undefined;
-  const { span } = repeat ?? inputs.find(({ name }) => name === largest) ?? document.root;
-  return [problem('too-many-runs', span, `${refusal.reason} ${refusal.nextStep}`)];
-}
-
-/** The schema's errors show in its own file; the config gets one that leads there. */
-function summariseSchema({ document, config }: Subject, path: string, schema: Analysis['schema']): Problem[] {
-  const { span } = nodeAt(document.root, 'input_schema') ?? document.root;
-  if (!schema) {
-    const message = `The input schema cannot be read. It must be a text file of at most ${MAX_FILE_BYTES / 2 ** 20} MiB.`;
-    return kindOf(path) === 'file' ? [problem('input-schema', span, message)] : [];
-  }
-  const errors = schema.problems.filter(isError);
-  const [first] = errors;
-  if (!first) {
-    const message = 'There is no input, here or in the input schema, so nothing would run.';
-    return config.inputs.length === 0 ? [problem('missing-key', span, message)] : [];
-  }
-  const line = positionsIn(schema.source.text)(first.span.start).line + 1;
-  const name = quoted(stringOf(nodeAt(document.root, 'input_schema')) ?? path);
-  const message = `${name} has ${plural(errors.length, 'error')}. On its line ${line}: ${first.message}`;
-  const related = errors
-    .slice(0, 10)
-    .map((error) => ({ file: path, span: error.span, message: error.message }));
-  return [problem('input-schema', span, message, { related })];
 }

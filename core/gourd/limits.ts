@@ -8,13 +8,16 @@ export const MAX_EXPANDED_ARGUMENTS = 20_000_000;
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 /** The most keys and values in one file. */
-export const MAX_TOKENS = 2_000_000;
+export const MAX_TOKENS = 1_000_000;
+
+/** The most table headers in one file. */
+export const MAX_HEADERS = 200_000;
 
 /** How deep lists and inline tables may nest, and how many parts a dotted key may have. */
 export const MAX_NESTING = 32;
 
-/** The longest regular expression of a label, in characters. */
-export const MAX_REGEX_LENGTH = 10_000;
+/** The most characters in the regular expressions of all labels together. */
+export const MAX_REGEX_LENGTH = 20_000;
 
 /** The longest pattern of a `glob` or a `path|` argument, in characters. */
 export const MAX_PATTERN_LENGTH = 4096;

@@ -12,7 +12,10 @@ const RULES = {
     'error',
     'The file is not Unicode, so its accented letters cannot be read with certainty. A warning when only comments have them.',
   ],
-  'too-large': ['error', 'The file is past the limit on size, on keys and values, or on nesting.'],
+  'too-large': [
+    'error',
+    'The file is past the limit on size, on tables, on keys and values, on nesting or on regular expressions.',
+  ],
   'duplicate-key': ['error', 'A key or a table is defined twice, perhaps once in each spelling.'],
   'unknown-key': ['error', 'The table has no such key.'],
   'missing-key': ['error', 'A required key or table is absent.'],

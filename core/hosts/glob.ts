@@ -3,6 +3,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, parse, resolve, sep } from 'node:path';
 import { UserError } from '../errors';
 import { plural } from '../text/plural';
+import { yieldingForEach } from '../yielding';
 
 export interface GlobLimits {
   readonly matches: number;
@@ -97,10 +98,15 @@ class Search {
       return [];
     }
     const matches: Entry[] = [];
-    for (const child of await this.list(folder)) {
-      if (!matcher.test(child.name)) continue;
+    const links: string[] = [];
+    await yieldingForEach(await this.list(folder), (child) => {
+      if (!matcher.test(child.name)) return;
       const path = join(folder, child.name);
-      const entry = child.isSymbolicLink() ? await entryAt(path) : { path, isFolder: child.isDirectory() };
+      if (child.isSymbolicLink()) links.push(path);
+      else matches.push({ path, isFolder: child.isDirectory() });
+    });
+    for (const link of links) {
+      const entry = await entryAt(link);
       if (entry) matches.push(entry);
     }
     return matches;

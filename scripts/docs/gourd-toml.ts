@@ -90,12 +90,13 @@ const LIMIT_ROWS: readonly (readonly [string, number])[] = [
   ['Arguments of all expanded inputs together', limits.MAX_EXPANDED_ARGUMENTS],
   ['Size of a config or an input schema, in MiB', limits.MAX_FILE_BYTES / 2 ** 20],
   ['Keys and values in a file', limits.MAX_TOKENS],
+  ['Table headers in a file', limits.MAX_HEADERS],
   ['Levels of nesting', limits.MAX_NESTING],
   ['Matches of a pattern', GLOB_LIMITS.matches],
   ['Files that a pattern looks through', GLOB_LIMITS.entries],
   ['Folders that a pattern looks through', GLOB_LIMITS.folders],
   ['Characters in a pattern', limits.MAX_PATTERN_LENGTH],
-  ["Characters in a label's regular expression", limits.MAX_REGEX_LENGTH],
+  ["Characters in all labels' regular expressions together", limits.MAX_REGEX_LENGTH],
   ['Problems reported of one kind in a file', limits.MAX_PROBLEMS_PER_CODE],
 ];
 

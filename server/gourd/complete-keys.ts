@@ -1,12 +1,11 @@
-import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
+import { fieldOf, fieldsOf, type NamedField, type Shape, shapeAt } from '../../core/gourd/format/shape';
+import { regex } from '../../core/gourd/format/values';
 import { childrenOf, nodeAt } from '../../core/gourd/toml/tree';
 import { tomlKey } from '../../core/gourd/toml/write';
 import type { Completion } from '../language';
 import type { HeaderCursor, KeyCursor } from './cursor';
 import { describeField } from './describe';
 import type { Project } from './project';
-
-type NamedField = Field & { name: string };
 
 /** The keys that the table still lacks, required ones first. */
 export function completeKey({ toml, format }: Project, { path, key, hasEquals }: KeyCursor): Completion[] {
@@ -15,7 +14,9 @@ export function completeKey({ toml, format }: Project, { path, key, hasEquals }:
     ({ keySpans }) => keySpans[0]?.start !== key.span.start,
   );
   const present = new Set(others.map(({ name }) => fieldOf(shape, String(name))?.name));
+  const hasChosen = others.some(({ name }) => fieldOf(shape, String(name))?.exclusive);
   return fieldsOf(shape)
+    .filter((field) => !(field.exclusive && hasChosen))
     .filter((field) => !present.has(field.name) || (path.length === 0 && isRepeatable(field.shape)))
     .sort((a, b) => Number(b.required ?? false) - Number(a.required ?? false))
     .map((field) => {
@@ -53,7 +54,7 @@ export function completeHeader({ toml, format }: Project, { path, key, header }:
 /** How a value of this shape starts, with a tab stop wherever something is to be typed. */
 export function valueSnippet(shape: Shape, stop = 1): string {
   if (shape.role === 'fetch' && shape.alternative) return valueSnippet(shape.alternative, stop);
-  if (shape.form === 'string') return shape.noun === 'a regular expression' ? `'$${stop}'` : `"$${stop}"`;
+  if (shape.form === 'string') return shape === regex ? `'$${stop}'` : `"$${stop}"`;
   if (shape.form === 'list') return `["$${stop}"]`;
   if (shape.form !== 'table') return `$${stop}`;
   const pairs = requiredPairs(shape, stop);
@@ -79,13 +80,6 @@ function itemFor(field: NamedField): Omit<Completion, 'span'> {
     detail: field.required ? `${field.shape.noun}, required` : field.shape.noun,
     documentation: describeField(field),
   };
-}
-
-function fieldsOf(shape: Shape | undefined): NamedField[] {
-  return [...(shape?.fields ?? shape?.alternative?.fields ?? [])].map(([name, field]) => ({
-    ...field,
-    name,
-  }));
 }
 
 function isTable(shape: Shape): boolean {

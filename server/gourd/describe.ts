@@ -1,12 +1,12 @@
-import type { Field } from '../../core/gourd/format/shape';
+import type { NamedField } from '../../core/gourd/format/shape';
 
 /** A key's documentation in Markdown, as hover and completion show it. */
-export function describeField(field: Field & { name: string }): string {
+export function describeField(field: NamedField): string {
   const { name, shape, doc, required, otherwise, example, trellisOnly } = field;
   const type = shape.form === 'table' ? '' : `: ${shape.noun}`;
   const facts = [
     required ? 'Required.' : otherwise && `Default: ${otherwise}.`,
-    trellisOnly ? 'Trellis only: Gourd 1.2.1 refuses it.' : 'Gourd 1.2.1 and Trellis.',
+    trellisOnly ? 'Trellis only: Gourd 1.2.1 refuses it.' : 'Gourd 1.2.1 has it too.',
   ];
   const sample = example === undefined ? [] : [`\`\`\`gourd\n${name} = ${example}\n\`\`\``];
   return [`**${name}**${type}`, doc, facts.filter(Boolean).join(' '), ...sample].join('\n\n');

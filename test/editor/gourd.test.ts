@@ -31,7 +31,7 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
   const shows = (text: string) => expect.poll(() => editor.editorText(), { timeout: 30_000 }).toContain(text);
   await editor.openFile('gourd.toml');
   await editor.codeLens('Run Locally (6 runs)').waitFor();
-  await shows('"data/*.txt" 2 files');
+  await shows('2 files');
   const token = (text: string) => editor.textEditor().getByText(text, { exact: true }).first();
   await token('param|').waitFor();
 

@@ -3,6 +3,7 @@ import { resolveLocalPath } from '../../hosts/local-site';
 import type { Problem } from '../../text/problem';
 import { PATH_PREFIX, parseArgument } from '../arguments';
 import { pipelineOf } from '../count';
+import { MAX_PATTERN_LENGTH } from '../limits';
 import { kindOf } from '../paths';
 import { rootsOf } from '../pipeline';
 import { declared } from '../read';
@@ -62,7 +63,7 @@ function relativePath(
 ): Problem[] {
   const option = /^--?[\w-]+=/.exec(value)?.[0] ?? '';
   const written = value.slice(option.length);
-  if (isAbsolute(written) || !/\/|\.[A-Za-z]/.test(written)) return [];
+  if (written.length > MAX_PATTERN_LENGTH || isAbsolute(written) || !/\/|\.[A-Za-z]/.test(written)) return [];
   const path = existing(written);
   // A program that follows another may well read what that one left in their folder.
   if (path === undefined && (followsAnother || !/^(\.\.?|~)\//.test(written))) return [];

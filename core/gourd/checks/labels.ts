@@ -1,4 +1,5 @@
 import { messageOf } from '../../errors';
+import { plural } from '../../text/plural';
 import type { Problem } from '../../text/problem';
 import { MAX_REGEX_LENGTH } from '../limits';
 import { declared } from '../read';
@@ -44,14 +45,20 @@ export function* checkLabels({ document, config }: Subject): Generator<Problem> 
 export async function checkRegexes({ document }: Subject): Promise<Problem[]> {
   const written = [...declared(document.root, 'label').values()].map((label) => nodeAt(label, 'regex'));
   const problems: Problem[] = [];
+  let length = 0;
   for (const { value, span } of written.filter(isString)) {
+    length += value.length;
+    if (length > MAX_REGEX_LENGTH) {
+      const message = `The labels' expressions may have ${plural(MAX_REGEX_LENGTH, 'character')} between them. Let the afterscript do the work.`;
+      return [...problems, problem('too-large', span, message)];
+    }
     const raw = textAt(document.text, span);
     if (value.includes('\b') && /^"[^']*"$/.test(raw)) {
       const message = 'In double quotes \\b is a backspace, not a word boundary. Use single quotes.';
       const fixes = [replacement(span, `'${raw.slice(1, -1).replaceAll('\\\\', '\\')}'`)];
       problems.push(problem('backslash', span, message, { severity: 'warning', fixes }));
     }
-    const fault = value.length > MAX_REGEX_LENGTH ? undefined : await regexFault(value);
+    const fault = await regexFault(value);
     if (fault) problems.push(problem('invalid-regex', span, fault));
   }
   return problems;

@@ -1,6 +1,6 @@
 import type { Fix, Problem, Span } from '../../text/problem';
-import { LIMITS } from '../format/format';
-import { fieldOf, type Shape, walk } from '../format/shape';
+import { INPUT, LIMITS } from '../format/format';
+import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
 import { parseFetch } from '../format/values';
 import { problem } from '../rules';
 import type { TomlDocument } from '../toml/document';
@@ -20,7 +20,7 @@ export function checkStrict({ document, format, inputs, options }: Subject): Pro
   });
   for (const input of inputs) {
     const list = nodeAt(input, 'arguments');
-    const hasStdin = ['file', 'glob', 'fetch'].some((key) => nodeAt(input, key));
+    const hasStdin = exclusiveKeys(INPUT).some((key) => nodeAt(input, key));
     if (list?.items?.length === 0 && !hasStdin)
       problems.push(refused(list.span, 'an input with nothing in it'));
   }

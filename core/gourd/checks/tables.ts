@@ -1,10 +1,10 @@
 import type { Problem } from '../../text/problem';
 import { CONFIG_FORMAT, INPUT, PARAMETER, PROGRAM } from '../format/format';
-import { fieldOf, type Shape, walk } from '../format/shape';
+import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
 import { declared } from '../read';
 import { problem } from '../rules';
 import { childrenOf, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
-import { addPairs, addSection, dottedKey, fixOf, removePair } from '../toml/write';
+import { addPairs, addSection, dottedKey, fixOf, headerOf, removePair } from '../toml/write';
 import { listed, quoted, type Subject } from './subject';
 import { isMisspelledIn } from './unknown-key';
 
@@ -27,7 +27,7 @@ export function checkSpelling({ document, format }: Subject): Problem[] {
 }
 
 export function* checkInputs(subject: Subject): Generator<Problem> {
-  const sources = ['file', 'glob', 'fetch'];
+  const sources = exclusiveKeys(INPUT);
   for (const input of subject.inputs) {
     yield* exclusive(subject, input, sources);
     if (!lacksAll(input, INPUT, [...sources, 'arguments'])) continue;
@@ -42,10 +42,9 @@ export function* checkDeclarations(subject: Subject): Generator<Problem> {
   const { document } = subject;
   const { root } = document;
   const programs = declared(root, 'program');
-  for (const program of programs.values())
-    yield* exactlyOne(subject, program, PROGRAM, ['binary', 'fetch', 'git']);
+  for (const program of programs.values()) yield* exactlyOne(subject, program, PROGRAM);
   for (const parameter of declared(root, 'parameter').values()) {
-    yield* exactlyOne(subject, parameter, PARAMETER, ['values', 'sub']);
+    yield* exactlyOne(subject, parameter, PARAMETER);
   }
   const hasInputs = subject.config.inputs.length > 0 || nodeAt(root, 'input_schema') !== undefined;
   for (const [kind, present, firstKey] of [
@@ -103,17 +102,13 @@ function definedTwice(first: TomlNode | undefined, second: TomlNode): Problem[] 
   });
 }
 
-function* exactlyOne(
-  subject: Subject,
-  table: TomlNode,
-  shape: Shape,
-  keys: readonly string[],
-): Generator<Problem> {
+function* exactlyOne(subject: Subject, table: TomlNode, shape: Shape): Generator<Problem> {
+  const keys = exclusiveKeys(shape);
   yield* exclusive(subject, table, keys);
   if (!lacksAll(table, shape, keys)) return;
   const [usual = ''] = keys;
   const edit = addPairs(subject.document, table, [`${usual} = ${fieldOf(shape, usual)?.example ?? ''}`]);
-  const message = `[${dottedKey(pathOf(table))}] needs ${listed(keys.map(quoted), 'or')}.`;
+  const message = `${headerOf(table)} needs ${listed(keys.map(quoted), 'or')}.`;
   yield problem('missing-key', nameSpanOf(table), message, { fixes: fixOf(`Add ${usual}`, edit) });
 }
 

@@ -1,10 +1,11 @@
 import type { Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
-import { fieldOf, type Shape, shapeAt } from '../format/shape';
+import { fieldOf, fieldsOf, type Shape, shapeAt } from '../format/shape';
+import { MAX_PROBLEMS_PER_CODE } from '../limits';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
 import { childrenOf, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
-import { addPairs, dottedKey, fixOf, removePair } from '../toml/write';
+import { addPairs, fixOf, headerOf, removePair } from '../toml/write';
 import { listed, quoted, type Subject } from './subject';
 
 /** What people who know other tools, or older releases of Gourd, tend to write. */
@@ -33,12 +34,14 @@ export function unknownKey({ document, format }: Subject, node: TomlNode): Probl
   const table = node.parent ?? document.root;
   const shape = shapeAt(format, pathOf(table));
   const span = nameSpanOf(node);
-  const where = table.parent ? ` in [${dottedKey(pathOf(table))}]` : '';
+  const where = table.parent ? ` in ${headerOf(table)}` : '';
   const opening = `Unknown ${node.pair ? 'key' : 'table'} ${quoted(key)}${where}.`;
 
   const meant = meantKey(key, shape);
   const home = homeOf(key, format);
-  if (meant && !(home !== undefined && closest(key, [meant]) === undefined) && !nodeAt(table, meant)) {
+  // A key that is right elsewhere is misplaced, unless it is a mere slip away from one that is right here.
+  const isMisplaced = home !== undefined && closest(key, keysOf(shape)) === undefined;
+  if (meant && !isMisplaced && !nodeAt(table, meant)) {
     const advice =
       meant === key.toLowerCase() ? `Keys are in lower case: "${meant}".` : `Did you mean "${meant}"?`;
     const fixes = fixOf(`Change to ${meant}`, ...node.keySpans.map((at) => ({ span: at, text: meant })));
@@ -60,9 +63,10 @@ export function unknownKey({ document, format }: Subject, node: TomlNode): Probl
 
 /** Whether a key is absent only because it is misspelled, which is reported at the misspelling. */
 export function isMisspelledIn(table: TomlNode, shape: Shape | undefined, key: string): boolean {
-  return childrenOf(table).some(({ name }) => {
-    return !fieldOf(shape, String(name)) && meantKey(String(name), shape) === key;
-  });
+  const names = childrenOf(table)
+    .slice(0, MAX_PROBLEMS_PER_CODE)
+    .map(({ name }) => String(name));
+  return names.some((name) => !fieldOf(shape, name) && meantKey(name, shape) === key);
 }
 
 function meantKey(key: string, shape: Shape | undefined): string | undefined {
@@ -76,7 +80,7 @@ function meantKey(key: string, shape: Shape | undefined): string | undefined {
 }
 
 function keysOf(shape: Shape | undefined): string[] {
-  return [...((shape?.fields ?? shape?.alternative?.fields)?.keys() ?? [])];
+  return fieldsOf(shape).map(({ name }) => name);
 }
 
 /** The outermost table that has this key. */

@@ -16,16 +16,26 @@ import {
   word,
 } from './values';
 
+const NEEDED_ON_SLURM = 'none, but Slurm runs need it';
+
 export const LIMITS = table({
   time_limit: {
     shape: duration,
     doc: 'How long one run may take on Slurm, such as `"90s"`, `"5min"` or `"2d 4h"`. `m` is minutes; `M` is months.',
+    otherwise: NEEDED_ON_SLURM,
     example: '"5min"',
   },
-  cpus: { shape: wholeNumber(1), doc: 'The processors that one run gets.', example: '1', alias: 'cpu_limit' },
+  cpus: {
+    shape: wholeNumber(1),
+    doc: 'The processors that one run gets.',
+    otherwise: NEEDED_ON_SLURM,
+    example: '1',
+    alias: 'cpu_limit',
+  },
   mem_per_cpu: {
     shape: megabytes,
     doc: "The memory for each of a run's processors, in megabytes.",
+    otherwise: NEEDED_ON_SLURM,
     example: '512',
   },
   gres: {
@@ -175,14 +185,17 @@ export const PROGRAM = table({
     shape: path('executable'),
     doc: 'The executable file to run. It is a path, and is not looked up on `PATH`.',
     example: '"./solver"',
+    exclusive: true,
   },
   fetch: {
     shape: FETCH,
+    exclusive: true,
     doc: 'A program to download, and where to keep it. Gourd takes only the table form.',
     example: '{ url = "https://example.org/solver", store = "downloads/solver" }',
   },
   git: {
     shape: GIT,
+    exclusive: true,
     doc: 'A program to build from one commit of a repository. The build is kept for later experiments.',
   },
   arguments: {
@@ -214,14 +227,17 @@ export const INPUT = table({
     shape: path('file'),
     doc: "A file that becomes the programs' stdin.",
     example: '"inputs/small.txt"',
+    exclusive: true,
   },
   glob: {
     shape: pattern,
+    exclusive: true,
     doc: "A pattern of files. Each match makes an input of its own, and becomes the programs' stdin.",
     example: '"inputs/*.txt"',
   },
   fetch: {
     shape: FETCH,
+    exclusive: true,
     doc: "A file to download for the programs' stdin, and where to keep it. Gourd takes only the table form.",
     example: '{ url = "https://example.org/large.txt", store = "downloads/large.txt" }',
   },
@@ -246,8 +262,9 @@ const VALUES: Field = {
 };
 
 export const PARAMETER = table({
-  values: VALUES,
+  values: { ...VALUES, exclusive: true },
   sub: {
+    exclusive: true,
     shape: named(table({ values: { ...VALUES, required: true } })),
     doc: 'Subparameters, which vary in step: the first values go together, then the second. They need equal lengths.',
   },

@@ -4,12 +4,13 @@ import type { KeyPath, TomlNode } from '../toml/tree';
 
 /** What may stand at one place in a file: its schema, and all that the editor and the docs say of it. */
 export interface Shape {
+  /** Leaves out the members of lists and named tables: they are checked one by one, so that a check can stop. */
   readonly schema: z.ZodMiniType;
   readonly form: 'string' | 'number' | 'boolean' | 'list' | 'table';
   /** Such as "a list of strings". */
   readonly noun: string;
   /** The keys of a table that has fixed ones. */
-  readonly fields?: ReadonlyMap<string, Field>;
+  readonly fields?: ReadonlyMap<string, NamedField>;
   /** What each name holds, in a table whose keys the user chooses. */
   readonly entry?: Shape;
   readonly item?: Shape;
@@ -44,11 +45,15 @@ export interface Field {
   readonly otherwise?: string;
   /** A value in TOML. */
   readonly example?: string;
+  /** A table may have only one of its keys that are marked so. */
+  readonly exclusive?: boolean;
   /** A spelling that only Gourd's manual has. */
   readonly alias?: string;
   /** Gourd 1.2.1 refuses the key. */
   readonly trellisOnly?: boolean;
 }
+
+export type NamedField = Field & { readonly name: string };
 
 export function table(fields: Readonly<Record<string, Field>>): Shape {
   const keys = Object.entries(fields).flatMap(([name, { shape, required, alias }]) => {
@@ -56,15 +61,16 @@ export function table(fields: Readonly<Record<string, Field>>): Shape {
     return (alias ? [name, alias] : [name]).map((key) => [key, schema] as const);
   });
   const schema = z.strictObject(Object.fromEntries(keys));
-  return { schema, form: 'table', noun: 'a table', fields: new Map(Object.entries(fields)) };
+  const byName = new Map(Object.entries(fields).map(([name, field]) => [name, { ...field, name }]));
+  return { schema, form: 'table', noun: 'a table', fields: byName };
 }
 
 export function named(entry: Shape): Shape {
-  return { schema: z.record(z.string(), entry.schema), form: 'table', noun: 'named tables', entry };
+  return { schema: z.record(z.string(), z.unknown()), form: 'table', noun: 'named tables', entry };
 }
 
 export function listOf(item: Shape, noun: string): Shape {
-  return { schema: z.array(item.schema), form: 'list', noun, item };
+  return { schema: z.array(z.unknown()), form: 'list', noun, item };
 }
 
 /** The two must differ in form. */
@@ -72,13 +78,17 @@ export function either(first: Shape, alternative: Shape, noun: string): Shape {
   return { ...first, schema: z.union([first.schema, alternative.schema]), noun, alternative };
 }
 
-/** A key of a table, under either spelling, with the spelling that Gourd takes. */
-export function fieldOf(shape: Shape | undefined, key: string): (Field & { name: string }) | undefined {
-  const fields = shape?.fields ?? shape?.alternative?.fields;
-  const field = fields?.get(key);
-  if (field) return { ...field, name: key };
-  for (const [name, other] of fields ?? []) if (other.alias === key) return { ...other, name };
-  return undefined;
+export function fieldsOf(shape: Shape | undefined): NamedField[] {
+  return [...((shape?.fields ?? shape?.alternative?.fields)?.values() ?? [])];
+}
+
+/** A key of a table, under either spelling. Its `name` is the one that Gourd takes. */
+export function fieldOf(shape: Shape | undefined, key: string): NamedField | undefined {
+  return shape?.fields?.get(key) ?? fieldsOf(shape).find(({ name, alias }) => key === name || key === alias);
+}
+
+export function exclusiveKeys(shape: Shape): string[] {
+  return fieldsOf(shape).flatMap(({ name, exclusive }) => (exclusive ? name : []));
 }
 
 /** The shape one step further in. */

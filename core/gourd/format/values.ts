@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { MAX_PATTERN_LENGTH, MAX_REGEX_LENGTH } from '../limits';
+import { MAX_PATTERN_LENGTH } from '../limits';
 import { stringOf, type TomlNode } from '../toml/tree';
 import { tomlString } from '../toml/write';
 import { listOf, type NearMiss, type Role, type Shape } from './shape';
@@ -28,13 +28,7 @@ export const pattern: Shape = {
   role: 'glob',
 };
 
-export const regex: Shape = {
-  ...textWhere('a regular expression', (value) => value.length <= MAX_REGEX_LENGTH),
-  nearMiss: (node, raw) =>
-    (stringOf(node)?.length ?? 0) > MAX_REGEX_LENGTH
-      ? { cause: `It may have at most ${MAX_REGEX_LENGTH} characters.`, meant: [] }
-      : unquotedValue(node, raw),
-};
+export const regex: Shape = { ...text, noun: 'a regular expression' };
 
 export const url: Shape = { ...textWhere('an http or https URL', isWebAddress), role: 'url' };
 

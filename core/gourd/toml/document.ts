@@ -5,12 +5,11 @@ import { problem } from '../rules';
 import { explainSyntaxError, type SyntaxFault } from './mistakes';
 import { ScanLimitError, scanToml } from './scan';
 import { type Statement, textAt } from './syntax';
-import { buildTree, type Clash, nameSpanOf, plainValueOf, type Tree } from './tree';
+import { buildTree, type Clash, nameSpanOf, type Tree } from './tree';
 
 export interface TomlDocument extends Tree {
   readonly text: string;
-  /** The plain values; of a text with syntax errors, those that could be read. */
-  readonly data: unknown;
+
   /** Syntax errors, or the one limit that the text is past. */
   readonly problems: readonly Problem[];
   /** Past a limit, so the tree is empty. */
@@ -29,26 +28,27 @@ export function parseToml(text: string): TomlDocument {
     if (!(error instanceof ScanLimitError)) throw error;
     const span = { start: error.offset, end: Math.min(text.length, error.offset + 1) };
     const problems = [problem('too-large', span, `${error.message} Trellis does not read it.`)];
-    return { ...buildTree([]), text, data: {}, problems, unread: true };
+    return { ...buildTree([]), text, problems, unread: true };
   }
   const tree = buildTree(statements);
-  const whole = tryParse(text, 0);
-  if ('data' in whole) return { ...tree, text, data: whole.data, problems: [], unread: false };
+  const whole = faultIn(text, 0);
+  if (!whole) return { ...tree, text, problems: [], unread: false };
 
   const problems = tree.clashes.slice(0, MAX_PROBLEMS_PER_CODE).map(explainClash);
   for (const statement of statements) {
     if (problems.length >= MAX_PROBLEMS_PER_CODE) break;
-    const alone = tryParse(textAt(text, statement.span), statement.span.start);
-    if ('data' in alone || alone.reason.includes('redefine')) continue;
+    const alone = faultIn(textAt(text, statement.span), statement.span.start);
+    if (!alone || alone.reason.includes('redefine')) continue;
     problems.push(...explainSyntaxError(text, alone, statement));
   }
   if (problems.length === 0) problems.push(...explainSyntaxError(text, whole));
-  return { ...tree, text, data: plainValueOf(tree.root), problems, unread: false };
+  return { ...tree, text, problems, unread: false };
 }
 
-function tryParse(text: string, base: number): { data: unknown } | SyntaxFault {
+function faultIn(text: string, base: number): SyntaxFault | undefined {
   try {
-    return { data: parse(text, { integersAsBigInt: 'asNeeded' }) };
+    parse(text, { integersAsBigInt: 'asNeeded' });
+    return undefined;
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     let lineStart = 0;

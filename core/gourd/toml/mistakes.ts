@@ -65,6 +65,10 @@ function keyMistakes(text: string, statement: Statement): Problem[] | undefined 
     const raw = textAt(text, span);
     if (/^([\w-]*$|["'])/.test(raw)) continue;
     if (CURLY.test(raw.charAt(0))) return [curlyQuotes(raw, span)];
+    if (raw.startsWith('```')) {
+      const fixes = [replacement(statement.span, '', 'Remove it')];
+      return [problem('syntax', statement.span, 'This Markdown code fence is no part of TOML.', { fixes })];
+    }
     if (/^(;|\/\/)/.test(raw)) {
       const marker = { start: span.start, end: span.start + (raw.startsWith(';') ? 1 : 2) };
       return [problem('syntax', marker, 'A comment starts with #.', { fixes: [replacement(marker, '#')] })];

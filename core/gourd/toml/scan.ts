@@ -1,6 +1,6 @@
 import { parse } from 'smol-toml';
 import { plural } from '../../text/plural';
-import { MAX_NESTING, MAX_TOKENS } from '../limits';
+import { MAX_HEADERS, MAX_NESTING, MAX_TOKENS } from '../limits';
 import type { Header, InlineTable, Key, List, Pair, Scalar, ScalarValue, Statement, Value } from './syntax';
 
 /** The text is past a limit, at `offset`. */
@@ -39,6 +39,7 @@ const NEXT_WORD = /[A-Za-z_[]|[\w.-]{1,200}[ \t]*=/y;
 class Scanner {
   private at = 0;
   private tokens = 0;
+  private headers = 0;
   private failures = 0;
 
   constructor(private readonly text: string) {}
@@ -59,6 +60,9 @@ class Scanner {
   }
 
   private header(): Header {
+    if (++this.headers > MAX_HEADERS) {
+      throw new ScanLimitError(`The file has more than ${plural(MAX_HEADERS, 'table')}.`, this.at);
+    }
     const start = this.at++;
     const isList = this.skip('[');
     const keys = this.keys();

@@ -103,7 +103,9 @@ export function stringsIn(list: TomlNode | undefined): StringNode[] {
 export function plainValueOf(node: TomlNode): unknown {
   if (node.items) return node.items.map(plainValueOf);
   if (!node.children) return node.value;
-  return Object.fromEntries([...node.children].map(([name, child]) => [name, plainValueOf(child)]));
+  const table = Object.create(null) as Record<string, unknown>;
+  for (const [name, child] of node.children) table[name] = plainValueOf(child);
+  return table;
 }
 
 function openTable(root: TomlNode, header: Header, clashes: Clash[]): TomlNode {

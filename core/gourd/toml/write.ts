@@ -1,7 +1,7 @@
 import { stringify } from 'smol-toml';
 import type { Edit, Fix, Span } from '../../text/problem';
 import type { TomlDocument } from './document';
-import type { KeyPath, TomlNode } from './tree';
+import { type KeyPath, pathOf, type TomlNode } from './tree';
 
 export function tomlString(value: string): string {
   return stringify({ v: value }).slice('v = '.length).trimEnd();
@@ -14,6 +14,12 @@ export function tomlKey(name: string): string {
 /** A path as a header writes it. Places in lists are left out, as headers leave them out. */
 export function dottedKey(path: KeyPath): string {
   return path.flatMap((step) => (typeof step === 'string' ? tomlKey(step) : [])).join('.');
+}
+
+/** A table as messages name it: `[program.a]`, or `[[input]]` for one of a list. */
+export function headerOf(table: TomlNode): string {
+  const header = `[${dottedKey(pathOf(table))}]`;
+  return typeof table.name === 'number' ? `[${header}]` : header;
 }
 
 export function replacement(span: Span, text: string, title = `Change to ${text}`): Fix {

@@ -74,6 +74,7 @@ cases('syntax', [
   [more('[program.«c++»]\nbinary = "run.sh"'), 'syntax', 'needs quotes', '[program."c++"]'],
   [top('warn_on_label_overlap = «True»'), 'syntax', 'true', '= true'],
   [top('repeat = «1,000»'), 'syntax', 'commas', '= 1000'],
+  [top('«```toml»'), 'syntax', 'Markdown', MINIMAL],
   [top('«//» note'), 'syntax', '#', '# note'],
   [binaryAnd('«binary» = "run.sh"'), 'duplicate-key', 'already defined'],
   [more('[program.«p»]\nbinary = "run.sh"'), 'duplicate-key', 'already defined'],

@@ -26,7 +26,7 @@ function at(marked: string) {
 
 describe('completion', () => {
   test.each([
-    ['[program.q]\nbinary = "x"\n‸', 'fetch git arguments afterscript next resource_limits'],
+    ['[program.q]\nbinary = "x"\n‸', 'arguments afterscript next resource_limits'],
     ['[programs.q.resource_limits]\ncpu_limit = 1\nt‸', 'time_limit mem_per_cpu gres'],
     ['[program.q]\narguments = ["a"\nresource_limits.‸', 'time_limit cpus mem_per_cpu gres'],
     ['[input.j]\nfetch = { url = "x", ‸ }', 'store'],

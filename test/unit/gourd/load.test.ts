@@ -1,6 +1,13 @@
 import { truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { MAX_FILE_BYTES, MAX_NESTING, MAX_PROBLEMS_PER_CODE } from '../../../core/gourd/limits';
+import {
+  MAX_FILE_BYTES,
+  MAX_HEADERS,
+  MAX_NESTING,
+  MAX_PROBLEMS_PER_CODE,
+  MAX_REGEX_LENGTH,
+  MAX_TOKENS,
+} from '../../../core/gourd/limits';
 import { ConfigError, experimentsFolderOf, loadConfig } from '../../../core/gourd/load';
 import { decodeText } from '../../../core/text/decode';
 import { tempProject } from '../../lab/fixtures';
@@ -66,6 +73,13 @@ test("a schema's error stops the config, and gives its line", async () => {
   await expect(loadConfig(file)).rejects.toThrow('"in.toml" has 1 error. On its line 4: Unknown key "fiel"');
 });
 
+test('an empty schema is refused, unless it says that it has no inputs', async () => {
+  const withSchema = (text: string) =>
+    loadConfig(fileOf(`input_schema = "in.toml"\n${MINIMAL}`, { 'in.toml': text }));
+  await expect(withSchema('')).rejects.toThrow('no [[input]] table');
+  expect((await withSchema('input = []')).inputs).toHaveLength(1);
+});
+
 describe('files as people save them', () => {
   const text = `${FOLDERS}${PROGRAM}[input.i]\narguments = ["é", """two\nlines"""]\n`;
   const utf16 = (source: string) => Buffer.from(source, 'utf16le');
@@ -114,6 +128,21 @@ describe('limits', () => {
       await expect(loadConfig(fileOf(text))).rejects.toThrow(`more than ${MAX_NESTING} levels`);
     },
   );
+
+  test('more mistakes in one list than a call takes arguments', async () => {
+    const errors = await errorsOf(
+      fileOf(`${FOLDERS}${PROGRAM}[input.i]\narguments = [${'1,'.repeat(150_000)}]`),
+    );
+    expect(errors).toEqual(Array.from({ length: MAX_PROBLEMS_PER_CODE }, () => 'gourd/wrong-type 1'));
+  });
+
+  test('too many tables or values, and too long an expression', async () => {
+    await expect(loadConfig(fileOf('[a]\n'.repeat(MAX_HEADERS + 1)))).rejects.toThrow('200,000 tables');
+    await expect(loadConfig(fileOf(`a = [${'"",'.repeat(MAX_TOKENS)}]`))).rejects.toThrow('keys and values');
+    await expect(
+      loadConfig(fileOf(`${MINIMAL}[label.l]\nregex = "${'a'.repeat(MAX_REGEX_LENGTH + 1)}"`)),
+    ).rejects.toThrow('between them');
+  });
 
   test('a flood of warnings is cut short without hiding the error after it', async () => {
     const many = '"p", '.repeat(2 * MAX_PROBLEMS_PER_CODE);

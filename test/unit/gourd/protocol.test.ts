@@ -34,11 +34,7 @@ test('completion and rename reach across the two files', async () => {
   await editor.open(config, CONFIG, 'gourd');
   await editor.open(schema, SCHEMA);
   expect((await editor.complete(schema, '["')).map(({ label }) => label)).toEqual(['param|n', 'path|']);
-  expect((await editor.complete(schema, SCHEMA.length)).map(({ label }) => label)).toEqual([
-    'glob',
-    'fetch',
-    'group',
-  ]);
+  expect((await editor.complete(schema, SCHEMA.length)).map(({ label }) => label)).toEqual(['group']);
   const edit = await editor.connection.sendRequest(RenameRequest.type, {
     ...editor.at(schema, 'param|'),
     newName: 'size',

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { CONFIG_FORMAT } from '../../../core/gourd/format/format';
 import type { Field, Shape } from '../../../core/gourd/format/shape';
 import { parseToml } from '../../../core/gourd/toml/document';
+import { nodeAt, plainValueOf } from '../../../core/gourd/toml/tree';
 import gourdTomlReference from '../../../scripts/docs/gourd-toml';
 import { gourdLanguage } from '../../../server/gourd/language';
 import { snippetAsText } from '../../../server/lsp/snippet';
@@ -45,8 +46,8 @@ test("each key's example is a value that it takes", () => {
       : [];
   const fields = fieldsIn(CONFIG_FORMAT).filter(([, { shape }]) => shape.form !== 'table');
   const refused = fields.filter(([, { shape, example }]) => {
-    const { data } = parseToml(`v = ${example}`);
-    return !shape.schema.safeParse((data as { v: unknown }).v).success;
+    const value = nodeAt(parseToml(`v = ${example}`).root, 'v');
+    return !value || !shape.schema.safeParse(plainValueOf(value)).success;
   });
   expect(fields.length).toBeGreaterThan(40);
   expect(refused.map(([name]) => name)).toEqual([]);

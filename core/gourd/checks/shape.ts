@@ -3,27 +3,30 @@ import type { Problem } from '../../text/problem';
 import { fieldOf, type Shape, shapeAt, walk } from '../format/shape';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
-import { type KeyPath, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
-import { addPairs, dottedKey, fixOf, replacement } from '../toml/write';
+import {
+  childrenOf,
+  type KeyPath,
+  nameSpanOf,
+  nodeAt,
+  pathOf,
+  plainValueOf,
+  type TomlNode,
+} from '../toml/tree';
+import { addPairs, dottedKey, fixOf, headerOf, replacement } from '../toml/write';
 import { quoted, type Subject } from './subject';
 import { isMisspelledIn, unknownKey } from './unknown-key';
 
 /** What zod finds wrong, each at its token and in our own words. */
-export function* checkSchema(subject: Subject): Generator<Problem> {
+export function* checkShape(subject: Subject): Generator<Problem> {
   const { document, format } = subject;
-  for (const { issue, path } of flatten(format.schema.safeParse(document.data).error?.issues ?? [], [])) {
-    const node = nodeAt(document.root, ...path);
-    const shape = shapeAt(format, path);
-    if (issue.code === 'unrecognized_keys') {
-      for (const key of issue.keys) {
-        const child = nodeAt(node, key);
-        if (child && !isUnfinished(child)) yield unknownKey(subject, child);
-      }
-    } else if (!node) {
-      yield* missingKey(subject, path);
-    } else if (shape && !(node.kind === 'scalar' && node.value === undefined)) {
-      yield refusedValue(subject, node, shape);
-    }
+  yield* checkNode(subject, document.root, format);
+  const collections: [TomlNode, Shape][] = [];
+  walk(document.root, format, (node, shape) => {
+    const member = node.items ? shape.item : (shape.entry ?? shape.alternative?.entry);
+    if (member) collections.push([node, member]);
+  });
+  for (const [node, shape] of collections) {
+    for (const member of node.items ?? childrenOf(node)) yield* checkNode(subject, member, shape);
   }
 }
 
@@ -48,6 +51,25 @@ export function checkSyntax(subject: Subject): Problem[] {
     );
   });
   return document.problems.map((found) => advice.get(found.span.start) ?? found);
+}
+
+function* checkNode(subject: Subject, checked: TomlNode, { schema }: Shape): Generator<Problem> {
+  const { error } = schema.safeParse(plainValueOf(checked));
+  if (!error) return;
+  for (const { issue, path } of flatten(error.issues, pathOf(checked))) {
+    const node = nodeAt(subject.document.root, ...path);
+    const shape = shapeAt(subject.format, path);
+    if (issue.code === 'unrecognized_keys') {
+      for (const key of issue.keys) {
+        const child = nodeAt(node, key);
+        if (child && !isUnfinished(child)) yield unknownKey(subject, child);
+      }
+    } else if (!node) {
+      yield* missingKey(subject, path);
+    } else if (shape && !(node.kind === 'scalar' && node.value === undefined)) {
+      yield refusedValue(subject, node, shape);
+    }
+  }
 }
 
 /** Of a union's complaints, those of the branch whose form the value has. */
@@ -77,7 +99,7 @@ function* missingKey({ document, format }: Subject, path: KeyPath): Generator<Pr
   if (!table || isMisspelledIn(table, shape, key)) return;
   const edit = addPairs(document, table, [`${key} = ${fieldOf(shape, key)?.example ?? '""'}`]);
   const message = table.parent
-    ? `[${dottedKey(tablePath)}] needs the key "${key}".`
+    ? `${headerOf(table)} needs the key "${key}".`
     : `The key "${key}" is missing. It goes at the top, before the first table.`;
   yield problem('missing-key', table.header ? table.span : nameSpanOf(table), message, {
     fixes: fixOf(`Add ${key}`, edit),
