@@ -11,16 +11,22 @@ const NOTHING: readonly never[] = [];
 
 /** The findings of one pair whose key is in `keys`. */
 export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config): readonly Finding[] {
-  const finding = checkKey(pair, key, config) ?? checkPresence(pair, key, config);
-  if (finding) return [finding];
-  const faults = faultsOf(pair, key, config);
-  const slip = swallowedPair(pair, key, keys, faults) ?? pastedCharacter(pair, key, faults, config);
+  const faults = pair.lacksValue ? NOTHING : faultsOf(pair, key, config);
+  const status = checkKey(pair, key, config);
+  // Slurm reads a defunct key's value before it ignores it.
+  const isUnreadable = pair.lacksValue || (key.type.isParsedFirst && faults.some(isFatal));
+  if (status && (status.severity === 'error' || !isUnreadable)) return [status];
+  const slip =
+    checkPresence(pair, key, config) ??
+    swallowedPair(pair, key, keys, faults) ??
+    joinedLine(pair, keys, faults) ??
+    pastedCharacter(pair, key, faults, config);
   if (slip) return [slip];
   if (faults.length === 0) return NOTHING;
   // A stray backslash can join a password to a list, whose later items are then pieces of it.
   const shown = withoutPassword(pair.value).length;
   return faults
-    .filter(({ item }) => !item || item.offset < shown)
+    .filter(({ item }) => !item?.offset || item.offset < shown)
     .slice(0, MAX_FAULTS_PER_VALUE)
     .map((fault) => describe(fault, pair, key, config));
 }
@@ -72,13 +78,31 @@ function swallowedPair(
   if (!keys.has(/^(\w+)=/.exec(pair.value)?.[1]?.toLowerCase() ?? '')) return undefined;
   const at = { document: pair.document, start: pair.start, end: pair.equalsEnd };
   const fix = replacing({ start: pair.start, end: pair.valueStart }, '', `Remove ${name}`);
-  const report = faults.some(({ outcome }) => outcome === 'fatal') ? error : warning;
+  const report = faults.some(isFatal) ? error : warning;
   return report(
     'slurm/missing-value',
     at,
     `${name} has no value, so Slurm takes the next pair as its value.`,
     { fix },
   );
+}
+
+/** A backslash with no space on either side makes the next line's pair part of this value. */
+function joinedLine(pair: Pair, keys: KeyTable, faults: readonly Fault[]): Finding | undefined {
+  const { document, valueStart, valueEnd, value } = pair;
+  if (valueEnd - valueStart === value.length) return undefined;
+  const joint = /\\\r?\n(\w+)=/.exec(document.text.slice(valueStart, valueEnd));
+  const next = joint?.[1]?.toLowerCase() ?? '';
+  if (!joint || !(keys.has(next) || next === 'nodename' || next === 'partitionname')) return undefined;
+  const at = { document, start: valueStart + joint.index, end: valueStart + joint.index + 1 };
+  const report = faults.some(isFatal) ? error : warning;
+  return report('slurm/syntax', at, 'This backslash makes the next line part of the value.', {
+    fix: replacing(at, '', 'Remove the backslash'),
+  });
+}
+
+function isFatal({ outcome }: Fault): boolean {
+  return outcome === 'fatal';
 }
 
 function pastedCharacter(
@@ -88,7 +112,7 @@ function pastedCharacter(
   { format }: Config,
 ): Finding | undefined {
   if (pair.valueEnd < pair.end || !hasBadCharacter(pair.value)) return undefined;
-  if (type.names === 'devices' || faults.some(({ outcome }) => outcome === 'fatal')) {
+  if (type.names === 'devices' || faults.some(isFatal)) {
     return badCharacter(pair, `${format.daemon} will not start.`);
   }
   return badCharacter(pair, /\s\w+=/.test(pair.value) ? 'The pair after it is lost.' : undefined);

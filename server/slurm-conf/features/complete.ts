@@ -155,6 +155,7 @@ function namesFor(
         ({ head }) => head.value,
       );
     }
+    case 'addresses':
     case undefined:
       return [];
   }

@@ -9,16 +9,20 @@ const MAX_WORDS_SHOWN = 12;
 export function describeKey(key: Key): string {
   const facts = [
     `Type: ${describeType(key)}`,
-    ...(key.default ? [`Default: \`${key.default}\``] : []),
+    ...(key.default ? [`Default: ${describeDefault(key)}`] : []),
     `Releases: ${describeReleases(key)}`,
   ];
   return [`**${key.name}**`, key.description, facts.map((fact) => `- ${fact}`).join('\n')].join('\n\n');
 }
 
-export function describeType({ type: { label, words = [] } }: Key): string {
-  const isChoice = /^(one word|a plugin|a comma-separated list( of plugins)?)$/.test(label);
+export function describeType({ type: { label, words = [], isChoice } }: Key): string {
   if (!isChoice || words.length === 0 || words.length > MAX_WORDS_SHOWN) return label;
   return `${label}: ${words.map(({ name }) => `\`${name}\``).join(', ')}`;
+}
+
+/** A literal value is set as code, a description of one as prose. */
+export function describeDefault({ default: value = '' }: Key): string {
+  return /^$|^\w\S* /.test(value) ? value : `\`${value}\``;
 }
 
 export function describeReleases(key: Key): string {

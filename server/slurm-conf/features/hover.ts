@@ -7,7 +7,7 @@ import { code } from '../markdown';
 import { gresLabel, parseNodeGres } from '../slurm/node-gres';
 import { pairAt, statementAt } from '../syntax/find';
 import { valueOf, type Pair, type Statement } from '../syntax/parse';
-import { formatCount, gresCount, megabytes, parseCount, parseInteger } from '../values/numbers';
+import { formatCount, parseCount, parseInteger } from '../values/numbers';
 import { itemsOf } from '../values/type';
 import { wordFor } from '../values/words';
 import { describeKey, describeWord } from './describe';
@@ -40,12 +40,14 @@ export function keyFor(pair: Pair, { pairs: [head] }: Statement, { keys }: Forma
 
 function expansionOf({ id, value }: Pair, { type }: Key): string | undefined {
   if (type.names === 'devices') return describeList(value, id === 'multiplefiles' ? 'file' : 'device');
-  if (type.names === 'nodes' || type.label.startsWith('a hostlist')) {
-    return /^(all|default)$/i.test(value) ? undefined : describeList(value, type.names ? 'node' : 'name');
+  if (type.names === 'nodes' || type.names === 'addresses') {
+    return /^(all|default)$/i.test(value)
+      ? undefined
+      : describeList(value, type.names === 'nodes' ? 'node' : 'name');
   }
-  if (type === gresCount) return describeNumber(parseCount(value), formatCount);
-  if (type.label === megabytes.label) return describeNumber(parseInteger(value), describeMemory);
-  if (type.label.startsWith('core numbers')) return plural(countCores(value), 'core');
+  if (type.measures === 'count') return describeNumber(parseCount(value), formatCount);
+  if (type.measures === 'megabytes') return describeNumber(parseInteger(value), describeMemory);
+  if (type.measures === 'cores') return plural(countCores(value), 'core');
   if (id !== 'gres') return undefined;
   const items = parseNodeGres(value).slice(0, MAX_NAMES_SHOWN);
   return items

@@ -19,7 +19,7 @@ export function checkCounts(ledger: Ledger, setup: Setup): Verdict[] {
     missing.every((rest) => rest === 0) && records.every(({ amount }, index) => amount === taken[index]);
   const fileless = ledger.name === 'gpu' ? records.find(({ file }) => !file) : undefined;
   if (fileless) return [gpuWithoutFile(fileless, wanted[0])];
-  if (fits) return checkDeviceLimit(ledger);
+  if (fits) return [...checkSpellings(ledger), ...checkDeviceLimit(ledger)];
   const surplus = records.flatMap((record, index) =>
     record.amount > (taken[index] ?? 0) ? [checkSurplus(record, ledger, setup)] : [],
   );
@@ -57,6 +57,29 @@ function gpuWithoutFile({ name, head }: GresRecord, against: NodeGres | undefine
   };
 }
 
+/** A Type may differ from slurm.conf in case, but the controller counts two spellings as two types. */
+function checkSpellings({ name, records }: Ledger): Verdict[] {
+  if (name !== 'gpu' || records.every(({ type }) => type?.value === records[0]?.type?.value)) return [];
+  const firsts = new Map(records.toReversed().map(({ type }) => [type?.value.toLowerCase(), type]));
+  return records.flatMap(({ type }): Verdict[] => {
+    const first = firsts.get(type?.value.toLowerCase());
+    if (!type || !first || first.value === type.value) return [];
+    const at = valueOf(type);
+    const cause = `An earlier line spells this Type ${quoted(first.value)}, and the two are counted apart.`;
+    return [
+      {
+        code: 'gres/type-mismatch',
+        effect: 'drains',
+        cause,
+        at,
+        fix: replacing(at, first.value),
+        other: { at: first, message: 'The earlier line.' },
+        isOnlyObserved: true,
+      },
+    ];
+  });
+}
+
 function checkDeviceLimit(ledger: Ledger): Verdict[] {
   const last = ledger.records.at(-1);
   if (!last?.file || isShared(ledger.name) || totalWanted(ledger) <= MAX_DEVICES) return [];
@@ -89,7 +112,8 @@ function typeMismatch(
   const meant = unmet.length === 1 ? against.type : undefined;
   const here = type ? `Type ${quoted(type.value)} is not in` : 'This line has no Type, unlike';
   const cause = `${here} the node's Gres=${withoutPassword(wanted.map(({ item }) => item.text).join(','))} in slurm.conf.`;
-  const isRefused = name === 'gpu' && type !== undefined && isAtLeast(config.release, '23.11');
+  const isUnknown = name === 'gpu' && type !== undefined && isAtLeast(config.release, '23.11');
+  const isRefused = isUnknown && !keepsAll(ledger);
   const isShort = name === 'gpu' && !keepsAll(ledger) && unmet.length > 0;
   const anchor = namePair ?? head;
   const fix =
@@ -101,7 +125,7 @@ function typeMismatch(
   return {
     code: 'gres/type-mismatch',
     effect: isRefused || isShort ? 'drains' : 'logs',
-    cause,
+    cause: isUnknown && !isRefused ? `${cause} From Slurm 23.11 the node may fail to register.` : cause,
     at: type ? valueOf(type) : anchor,
     against,
     fix,

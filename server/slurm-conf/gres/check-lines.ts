@@ -2,9 +2,11 @@ import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import { plural } from '../../../core/text/plural';
 import { listed, quoted } from '../findings';
 import { flags as flagsType } from '../keys/gres';
+import type { NodeLine } from '../slurm/cluster';
 import { isShared } from '../slurm/node-gres';
 import { keyOf, valueOf, type Location, type Pair } from '../syntax/parse';
 import { isAvailable, itemsOf } from '../values/type';
+import { keptOf, ledgerOf } from './ledger';
 import { isOneDevice, type GresRecord } from './records';
 import { detectionMode } from './setup';
 import type { Verdict } from './verdicts';
@@ -65,15 +67,24 @@ export function checkUniformity(name: string, records: readonly GresRecord[]): V
 }
 
 /** MIG instances share their GPU's file, so `MultipleFiles` is exempt. */
-export function checkDevices(name: string, records: readonly GresRecord[]): Verdict[] {
+export function checkDevices(
+  name: string,
+  records: readonly GresRecord[],
+  line: NodeLine | undefined,
+): Verdict[] {
   const owners = new Map<string, Pair>();
   const verdicts: Verdict[] = [];
-  for (const { file, devices } of records) {
+  let kept: number[] | undefined;
+  for (const [index, { file, devices }] of records.entries()) {
     if (!file || isOneDevice(file)) continue;
     const repeated = devices.filter((device) => owners.has(device) || !owners.set(device, file));
     const owner = owners.get(repeated[0] ?? '');
     if (!owner) continue;
-    const effect = name === 'gpu' || name === 'nic' ? 'stops' : isShared(name) ? 'drains' : 'passes';
+    // slurmd drops what Gres= does not ask for before it looks for repeats.
+    kept ??= line && keptOf(ledgerOf(name, records, line.gres));
+    const isDropped = kept !== undefined && devices.lastIndexOf(repeated[0] ?? '') >= (kept[index] ?? 0);
+    const isRefused = (name === 'gpu' || name === 'nic') && !isDropped;
+    const effect = isRefused ? 'stops' : isShared(name) ? 'drains' : 'passes';
     const other = owner === file ? undefined : earlier(owner);
     verdicts.push({
       code: 'gres/duplicate-device',

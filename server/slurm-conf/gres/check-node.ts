@@ -32,7 +32,7 @@ export function checkGroup(group: NodeGroup, setup: Setup): Verdict[] {
   add(checkBothKinds(byName.get('mps'), byName.get('shard')));
   for (const [name, own] of byName) {
     add(checkUniformity(name, own));
-    add(checkDevices(name, own));
+    add(checkDevices(name, own, line));
     if (line) for (const { cores } of own) add(cores && checkCores(cores, line.shape, release));
     if (detection && name === 'gpu') continue;
     add(checkCoresEverywhere(name, own));

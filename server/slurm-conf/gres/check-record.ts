@@ -1,6 +1,6 @@
 import { plural } from '../../../core/text/plural';
 import { error, listed, quoted, removing, replacing, suggesting, warning, type Finding } from '../findings';
-import { whatSharingLacks } from '../slurm/check-settings';
+import { whatSharingLacks } from '../slurm/cluster';
 import { isShared } from '../slurm/node-gres';
 import { fieldOf } from '../syntax/find';
 import { keyOf, valueOf } from '../syntax/parse';

@@ -44,7 +44,11 @@ const links: ValueType = {
   isList: true,
   check: checkLinks,
 };
-const cores: ValueType = { label: 'core numbers and ranges, such as 0-15,32-47', check: checkCores };
+const cores: ValueType = {
+  label: 'core numbers and ranges, such as 0-15,32-47',
+  measures: 'cores',
+  check: checkCores,
+};
 
 const FIELDS: KeyRows = {
   Name: [

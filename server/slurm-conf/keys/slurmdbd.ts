@@ -21,7 +21,7 @@ const storageParameters = listOf('SSL_CERT= SSL_CA= SSL_CAPATH= SSL_KEY= SSL_CIP
 });
 
 const no = { default: 'no' };
-const never = { default: 'never' };
+const never = { default: 'never purged' };
 
 const KEYS: KeyRows = {
   AllowNoDefAcct: [boolean, 'Users need not have a default account.', { since: '22.05', ...no }],
@@ -76,7 +76,7 @@ const KEYS: KeyRows = {
   ],
   DisableRollups: [boolean, 'Do not sum usage into the totals that reports use.', { since: '26.05' }],
   JobPurge: [months, 'An old form of `PurgeJobAfter`.', { aliasOf: 'PurgeJobAfter' }],
-  LogFile: [path, "slurmdbd's log.", { default: 'syslog' }],
+  LogFile: [path, "slurmdbd's log.", { default: 'none, so syslog is used' }],
   MaxPurgeLimit: [uint32, 'The most records that are purged in one transaction.', { since: '25.11' }],
   MaxQueryTimeRange: [
     time('silent'),

@@ -4,10 +4,10 @@ import { error, listed, quoted, removing, replacing, suggesting, warning, type F
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import type { Cluster, Definition, NodeLine } from './cluster';
+import { STOPS } from './conflicts';
 import { coresOf } from './shape';
 
 const ADDRESS_KEYS = ['nodehostname', 'nodeaddr', 'bcastaddr'];
-const STOPS = 'slurmctld will not start.';
 
 export function checkNodes(cluster: Cluster): Finding[] {
   const findings = cluster.nodeDefaults.flatMap(checkDefaults);

@@ -16,8 +16,8 @@ import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isYes } from '../values/common';
 import { itemsOf } from '../values/type';
 import { featuresOf, type Cluster, type Definition } from './cluster';
+import { STOPS } from './conflicts';
 
-const STOPS = 'slurmctld will not start.';
 /** The first key of each row wins over the second. */
 const RIVALS = [
   ['allowaccounts', 'denyaccounts'],

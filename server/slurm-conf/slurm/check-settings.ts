@@ -15,16 +15,12 @@ import {
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { hasItem, itemsOf } from '../values/type';
-import type { Cluster } from './cluster';
+import { accounting, priority, resourceWeights } from './check-accounting';
+import { whatSharingLacks, type Cluster } from './cluster';
+import { fatal, logged, onBoth, STOPS, type Check } from './conflicts';
 import { isShared } from './node-gres';
 
-const STOPS = 'slurmctld will not start.';
 const DEFAULT_MAX_JOB_ID = 0x3ff0000;
-
-type Check = (
-  get: (id: string) => Pair | undefined,
-  cluster: Cluster,
-) => readonly (Finding | false | undefined)[];
 
 /** The rules that join several keys. They need all of the configuration. */
 export function checkSettings(cluster: Cluster): Finding[] {
@@ -44,21 +40,6 @@ export function checkSettings(cluster: Cluster): Finding[] {
     powerSaving,
   ];
   return checks.flatMap((check) => check(get, cluster)).filter((finding) => !!finding);
-}
-
-function fatal(pair: Pair, message: string, fix?: Finding['fix']): Finding {
-  return error('slurm/conflict', pair, `${message} ${STOPS}`, { fix });
-}
-
-function logged(pair: Pair, message: string, fix?: Finding['fix']): Finding {
-  return warning('slurm/conflict', pair, `${message} Slurm logs an error.`, { fix });
-}
-
-/** Of two keys that clash, each gets the finding, since either may be the one to change. */
-function onBoth(first: Pair, second: Pair | undefined, report: (pair: Pair) => Finding): Finding[] {
-  if (!second) return [report(first)];
-  const link = (pair: Pair, at: Pair) => ({ ...report(pair), other: { at, message: 'The other setting.' } });
-  return [link(first, second), link(second, first)];
 }
 
 const identity: Check = (get, { config }) => {
@@ -148,12 +129,6 @@ const gresTypes: Check = (get, cluster) => {
   });
 };
 
-/** What `mps` and `shard` need and the cluster does not have. */
-export function whatSharingLacks({ gresTypes: types, selectType }: Cluster): string | undefined {
-  if (!types?.includes('gpu')) return 'gpu in GresTypes';
-  return selectType === 'select/cons_tres' ? undefined : 'SelectType=select/cons_tres';
-}
-
 const preemption: Check = (get, { config }) => {
   const [mode, type] = [get('preemptmode'), get('preempttype')];
   const has = (word: string) => hasItem(mode?.value, word);
@@ -173,79 +148,9 @@ const preemption: Check = (get, { config }) => {
     const message = `${type.value} needs a PreemptMode of CANCEL, REQUEUE or SUSPEND.`;
     return onBoth(type, mode, (pair) => asObserved(fatal(pair, message), config.release));
   }
-  if (!mode || !acts || (type && type.value !== 'preempt/none')) return [];
+  if (!mode || !(acts || has('within')) || (type && type.value !== 'preempt/none')) return [];
   return onBoth(mode, type, (pair) =>
     fatal(pair, 'This PreemptMode needs a PreemptType that turns preemption on.'),
-  );
-};
-
-const priority: Check = (get, { config }) => {
-  const halfLife = get('prioritydecayhalflife');
-  const weights = ['age', 'assoc', 'fairshare', 'jobsize', 'partition', 'qos'].flatMap(
-    (factor) => get(`priorityweight${factor}`) ?? [],
-  );
-  const total = weights.reduce((sum, { value }) => sum + (parseInteger(value) ?? 0), 0);
-  const last = weights.toSorted((a, b) => a.start - b.start).at(-1);
-  const neverDecays = halfLife && /^[0:-]+$/.test(halfLife.value) && !get('priorityusageresetperiod');
-  return [
-    neverDecays &&
-      asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
-    last && total >= 2 ** 32 && logged(last, 'The priority weights add up to more than a priority can hold.'),
-  ];
-};
-
-const accounting: Check = (get, { config }) => {
-  const type = get('accountingstoragetype')?.value ?? 'accounting_storage/none';
-  if (type !== 'accounting_storage/none') return [];
-  const [enforce, tres, gather] = [
-    get('accountingstorageenforce'),
-    get('accountingstoragetres'),
-    get('jobacctgathertype'),
-  ];
-  const needs = 'needs AccountingStorageType=accounting_storage/slurmdbd.';
-  const isLost =
-    gather &&
-    !gather.value.endsWith('/none') &&
-    (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
-  return [
-    enforce && logged(enforce, `AccountingStorageEnforce ${needs}`),
-    tres &&
-      /(^|,)(gres|license|bb|ic)\//i.test(tres.value) &&
-      asObserved(fatal(tres, `Tracking further resources ${needs}`), config.release),
-    isLost &&
-      !isAfterObserved(config.release) &&
-      logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
-  ];
-};
-
-const resourceWeights: Check = (get, { partitions, nodeLines, config }) => {
-  const tracked = new Set(
-    itemsOf(
-      `cpu,mem,energy,node,billing,fs/disk,vmem,pages,${get('accountingstoragetres')?.value ?? ''}`.toLowerCase(),
-    ).map(({ text }) => text),
-  );
-  const isMultifactor = (
-    get('prioritytype')?.value ?? (isAtLeast(config.release, '23.11') ? 'multifactor' : '')
-  ).endsWith('multifactor');
-  const pairs = new Set([
-    ...partitions.map(({ fields }) => fields.get('tresbillingweights')),
-    ...nodeLines.map(({ fields }) => fields.get('tresweights')),
-    isMultifactor ? get('priorityweighttres') : undefined,
-  ]);
-  // slurmdbd remembers resources that were tracked once, and they stay valid.
-  const report = get('accountingstoragetype')?.value.endsWith('/slurmdbd') ? warning : error;
-  return [...pairs].flatMap((pair) =>
-    itemsOf(pair?.value ?? '').map(({ text, offset }) => {
-      const [name = '', weight] = text.split('=');
-      if (
-        !pair ||
-        tracked.has(name.trim().toLowerCase()) ||
-        (weight === undefined && pair.id !== 'priorityweighttres')
-      )
-        return undefined;
-      const message = `${quoted(name)} has a weight but is not in AccountingStorageTRES. slurmctld ${report === error ? 'will' : 'may'} not start.`;
-      return report('slurm/conflict', valueOf(pair, offset, offset + name.length), message);
-    }),
   );
 };
 
@@ -276,9 +181,13 @@ const companions: Check = (get, { config }) => {
     get('maxjobid'),
     config.statements.find(({ pairs }) => pairs[0]?.id === 'frontendname')?.pairs[0],
   ];
+  const route = get('routeplugin');
   const areIdsCrossed =
     (parseInteger(firstId?.value) ?? 1) > (parseInteger(lastId?.value) ?? DEFAULT_MAX_JOB_ID);
   return [
+    route?.value === 'route/topology' &&
+      get('topologyplugin')?.value !== 'topology/tree' &&
+      asObserved(fatal(route, 'route/topology needs TopologyPlugin=topology/tree.'), config.release),
     mcsParameters && !mcs && fatal(mcsParameters, 'MCSParameters needs an MCSPlugin.'),
     mcs?.value === 'mcs/group' &&
       !mcsParameters &&

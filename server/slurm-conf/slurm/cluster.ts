@@ -51,6 +51,12 @@ export function featuresOf({ fields }: Definition): string[] {
   return itemsOf((fields.get('feature') ?? fields.get('features'))?.value ?? '').map(({ text }) => text);
 }
 
+/** What `mps` and `shard` need and the cluster does not have. */
+export function whatSharingLacks({ gresTypes: types, selectType }: Cluster): string | undefined {
+  if (!types?.includes('gpu')) return 'gpu in GresTypes';
+  return selectType === 'select/cons_tres' ? undefined : 'SelectType=select/cons_tres';
+}
+
 function readCluster(config: Config): Cluster {
   const expander = new Expander();
   const nodeRecords = definitionsOf(config, 'nodename');

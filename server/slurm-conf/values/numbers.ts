@@ -40,6 +40,8 @@ export function formatCount(count: number): string {
 export function integer(bits: Bits, unit?: string, bounds?: Bounds): ValueType {
   return {
     label: unit ? `a whole number of ${unit}` : 'a whole number',
+    measures: unit === 'megabytes' ? unit : undefined,
+    isParsedFirst: true,
     check: (value) => checkInteger(value, bits, unit) ?? (bounds && checkBounds(value, bounds)),
   };
 }
@@ -54,6 +56,7 @@ export const zeroOrOne = { ...integer(16, undefined, { max: 1, outcome: 'silent'
 
 export const gresCount: ValueType = {
   label: 'a whole number, which may end in K, M, G, T or P',
+  measures: 'count',
   check: (value) => {
     if (parseCount(value) !== undefined) return undefined;
     const message = `${quoted(value)} is not a count: write a whole number, which may end in K, M, G, T or P.`;

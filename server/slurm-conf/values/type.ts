@@ -8,7 +8,13 @@ export interface ValueType {
   /** The value is a comma-separated list. */
   readonly isList?: boolean;
   /** What the value names, for completion and hover. */
-  readonly names?: 'nodes' | 'devices' | 'partitions' | 'gres' | 'features';
+  readonly names?: 'nodes' | 'addresses' | 'devices' | 'partitions' | 'gres' | 'features';
+  /** What a hover on the value works out. */
+  readonly measures?: 'count' | 'megabytes' | 'cores';
+  /** `words` are the values to choose from, not examples. */
+  readonly isChoice?: boolean;
+  /** Slurm's parser checks the value itself, before anything looks at the key. */
+  readonly isParsedFirst?: boolean;
   /** The value must never be shown. */
   readonly isSecret?: boolean;
   readonly check?: (value: string, release: Release) => Fault | readonly Fault[] | undefined;

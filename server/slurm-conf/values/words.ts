@@ -43,14 +43,14 @@ const MAX_WORDS_IN_MESSAGE = 10;
 export function oneOf(list: WordList, rules: WordRules): ValueType {
   const words = wordsOf(list);
   const check = (text: string, release: Release) => checkWord({ text, offset: 0 }, words, rules, release);
-  return { label: 'one word', words, check };
+  return { label: 'one word', words, isChoice: true, check };
 }
 
 export function listOf(list: WordList, rules: WordRules): ValueType {
   const words = wordsOf(list);
   const check = (value: string, release: Release) =>
     itemsOf(value).flatMap((item) => checkWord(item, words, rules, release) ?? []);
-  return { label: 'a comma-separated list', words, isList: true, check };
+  return { label: 'a comma-separated list', words, isChoice: true, isList: true, check };
 }
 
 /** Options that Slurm searches the value for, ignoring the rest. */

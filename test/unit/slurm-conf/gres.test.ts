@@ -20,7 +20,7 @@ function check(lines: string, gres: string, problems: string[] = [], fixed?: str
 describe('sound files', () => {
   it.each([
     [
-      'Name=gpu Type=A100 File=@[0-1] Cores=0-3;Name=gpu Type=a100 File=@[2-3] Cores=[4-7]',
+      'Name=gpu Type=A100 File=@[0-1] Cores=0-3;Name=gpu Type=A100 File=@[2-3] Cores=[4-7]',
       'gpu:a100:4(S:0-1)',
     ],
     ['Name=gpu MultipleFiles=@0,/dev/cap[1-2];Name=gpu MultipleFiles=@0,/dev/cap[3-4] Count=1', 'gpu:2'],
@@ -83,10 +83,11 @@ describe('faults', () => {
     ['Name=«dsk»', 'disk:1', 'warning gres/unknown-name', 'Name=disk'],
     ['«Name=gpu» Count=2', 'gpu:2', 'error gres/gpu-without-file drained'],
     [
-      'Name=gpu File=@[0-1];NodeName=gpu[02-03] Name=gpu File=«@1»',
+      'NodeName=gpu[01-03] Name=gpu File=@1;NodeName=gpu04 Name=gpu File=@0;Name=gpu File=«@1»',
       'gpu:2',
-      'error gres/duplicate-device on gpu[02-03]',
+      'error gres/duplicate-device on gpu[01-03]',
     ],
+    ['Name=gpu Type=t4 File=@0;Name=gpu Type=«T4» File=@1', 'gpu:t4:2', 'error gres/type-mismatch spells'],
     ['Name=gpu Type=a File=@0;«Name=gpu» File=@1', 'gpu:2', 'error gres/mixed-records Type'],
     ['Name=disk;«Name=disk»', 'disk:2', 'error gres/mixed-records only one'],
     ['Name=gpu File=@0;Name=gpu File=@1 Flags=«opencl_env»', 'gpu:2', 'error gres/flags default'],
@@ -153,8 +154,10 @@ describe('later releases', () => {
   });
 
   it('refuses a Type that the controller lacks from 23.11', () => {
-    check('Name=gpu Type=«a» File=@0', 'gpu:1', ['warning gres/type-mismatch'], undefined, '23.02');
-    check('Name=gpu Type=«a» File=@0', 'gpu:1', ['error gres/type-mismatch'], undefined, '23.11');
+    const lines = 'Name=gpu Type=a File=@0;Name=gpu Type=«b» File=@1';
+    check(lines, 'gpu:a:1', ['warning gres/type-mismatch'], undefined, '23.02');
+    check(lines, 'gpu:a:1', ['error gres/type-mismatch'], undefined, '23.11');
+    check('Name=gpu Type=«a» File=@0', 'gpu:1', ['warning gres/type-mismatch may fail'], undefined, '23.11');
   });
 
   it('wants one socket or all from 25.11', () => {

@@ -37,6 +37,7 @@ describe('what Slurm refuses, and the fix', () => {
     ['DebugLevel=«“»info”', 'error slurm/bad-character curly', 'DebugLevel="info"'],
     ['  «Include more.conf»', 'error slurm/syntax first column', 'Include more.conf'],
     ['«Include»=more.conf', 'error slurm/misplaced-key', 'Include more.conf'],
+    ['DbdPort=1«\\»\nCommitDelay=1', 'error slurm/syntax backslash', 'DbdPort=1\nCommitDelay=1'],
     ['TrackWCKey=«on»', 'error slurm/invalid-value', 'TrackWCKey=yes'],
     ['CommitDelay=«2min»', 'error slurm/invalid-value', 'CommitDelay=120'],
     ['CommitDelay=«010»', 'warning slurm/doubtful-value it means 8', 'CommitDelay=10'],

@@ -58,7 +58,7 @@ export const ACCOUNTING_KEYS: KeyRows = {
     tres,
     'Resources to account for beyond CPUs, memory, nodes and the other built-in ones.',
   ],
-  AccountingStorageType: [storageType, 'Where accounting records go.', { default: 'nowhere' }],
+  AccountingStorageType: [storageType, 'Where accounting records go.', { default: 'nothing is stored' }],
   AccountingStorageUser: [user, 'The user for accounting storage.', { defunct: { since: '25.11' } }],
   AccountingStoreFlags: [
     options('job_comment job_env job_script +job_extra +no_stdio'),
@@ -74,7 +74,9 @@ export const ACCOUNTING_KEYS: KeyRows = {
     'How file system traffic is measured.',
   ],
   AcctGatherInfinibandType: [
-    text,
+    plugin('acct_gather_infiniband', 'none ofed', {
+      also: /^(acct_gather_interconnect\/)?(none|ofed|sysfs)$/,
+    }),
     'The old name of `AcctGatherInterconnectType`.',
     { aliasOf: 'AcctGatherInterconnectType' },
   ],
@@ -117,7 +119,7 @@ export const ACCOUNTING_KEYS: KeyRows = {
   JobCompType: [
     plugin('jobcomp', 'none elasticsearch filetxt kafka>=23.02 lua mysql script', { unknown: 'logged' }),
     'Where a short record of each finished job goes.',
-    { default: 'nowhere' },
+    { default: 'nothing is stored' },
   ],
   JobCompUser: [user, 'The database user for `jobcomp/mysql`.'],
   MaxDBDMsgs: [

@@ -120,14 +120,18 @@ export const DAEMON_KEYS: KeyRows = {
     'Options for authenticating HTTP requests to slurmctld.',
     { since: '26.05' },
   ],
-  SlurmctldLogFile: [path, "The controller's log.", { default: 'syslog' }],
+  SlurmctldLogFile: [path, "The controller's log.", { default: 'none, so syslog is used' }],
   SlurmctldParameters: [controllerParameters, 'Further options for the controller.'],
   SlurmctldPidFile: [
     path,
     'Where the controller writes its process id.',
     { default: '/var/run/slurmctld.pid' },
   ],
-  SlurmctldPlugstack: [list, 'Plugins that start and stop with the controller.', { until: '22.05' }],
+  SlurmctldPlugstack: [
+    plugin('slurmctld', 'nonstop', { isList: true, allowsBare: true }),
+    'Plugins that start and stop with the controller.',
+    { until: '22.05' },
+  ],
   SlurmctldPort: [controllerPort, 'Where the controller listens.', { default: '6817' }],
   SlurmctldPrimaryOffProg: [program, 'Runs when a controller stops being the active one.'],
   SlurmctldPrimaryOnProg: [program, 'Runs when a controller becomes the active one.'],
@@ -142,7 +146,7 @@ export const DAEMON_KEYS: KeyRows = {
   SlurmdLogFile: [
     path,
     "slurmd's log. `%n` is the node's name and `%h` its host name.",
-    { default: 'syslog' },
+    { default: 'none, so syslog is used' },
   ],
   SlurmdParameters: [
     options(

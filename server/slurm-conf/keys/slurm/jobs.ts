@@ -82,7 +82,10 @@ export const JOB_KEYS: KeyRows = {
     plugin('cli_filter', 'lua syslog user_defaults none', siteMade),
     'Plugins that see and change options inside sbatch, srun and salloc.',
   ],
-  CpuFreqDef: [oneOf(GOVERNORS, governorRules), 'The CPU governor for steps that name none.'],
+  CpuFreqDef: [
+    oneOf(GOVERNORS.replace(' UserSpace', ''), { ...governorRules, also: /^(co|perf|pow|onde|sche)/i }),
+    'The CPU governor for steps that name none.',
+  ],
   CpuFreqGovernors: [listOf(GOVERNORS, governorRules), 'The CPU governors that users may choose.'],
   DisableRootJobs: [boolean, 'Refuse jobs from root.', { default: 'no' }],
   Epilog: [program, 'Runs as root on each node of a job when it ends. A failure drains the node.', repeats],
@@ -150,7 +153,7 @@ export const JOB_KEYS: KeyRows = {
   ],
   PrEpParameters: [text, 'Options for the `PrEpPlugins`.'],
   PrEpPlugins: [
-    plugin('prep', 'script', { ...siteMade, misspelt: 'fatal' }),
+    plugin('prep', 'script', { isList: true, allowsBare: true }),
     'Plugins that run at the times of prologs and epilogs.',
     { default: 'prep/script' },
   ],

@@ -24,7 +24,11 @@ export const NODE_CARE_KEYS: KeyRows = {
     'Plugins for features that a reboot can change.',
   ],
   PowerParameters: [list, 'Options for the `PowerPlugin`.', { defunct: { since: '24.05' } }],
-  PowerPlugin: [text, 'The plugin that caps power.', { defunct: { since: '24.05' } }],
+  PowerPlugin: [
+    plugin('power', 'none cray_aries', { allowsBare: true }),
+    'The plugin that caps power.',
+    { defunct: { since: '24.05' } },
+  ],
   RebootProgram: [program, 'What `scontrol reboot` runs on a node.'],
   ResumeFailProgram: [program, 'Runs with the nodes that did not come up within `ResumeTimeout`.'],
   ResumeProgram: [program, 'Powers up, or creates, the nodes that it is given.'],

@@ -6,7 +6,7 @@ import { listOf, oneOf } from '../../values/words';
 import { keyTable, type KeyRows } from '../table';
 
 const nodes = hostlist('fatal');
-const addresses: ValueType = { ...nodes, names: undefined };
+const addresses: ValueType = { ...nodes, names: 'addresses' };
 const features: ValueType = { ...list, names: 'features' };
 const count = integer(16, undefined, { min: 1, outcome: 'logged' });
 const cpuBind = listOf('none socket ldom core thread', {

@@ -7,7 +7,9 @@ import type { KeyRows } from '../table';
 const priorityFlags = options(`ACCRUE_ALWAYS CALCULATE_RUNNING DEPTH_OBLIVIOUS NO_FAIR_TREE INCR_ONLY MAX_TRES
   NO_NORMAL_ALL NO_NORMAL_ASSOC NO_NORMAL_PART NO_NORMAL_QOS NO_NORMAL_TRES SMALL_RELATIVE_TO_TIME +MAX_TRES_GRES`);
 const calculationPeriod = refined(time('fatal'), (value) =>
-  /^[0:-]+$/.test(value) ? { outcome: 'fatal', message: 'The period must be above zero.' } : undefined,
+  /^([0:-]+|-1|[a-z]+)$/i.test(value)
+    ? { outcome: 'fatal', message: 'The period must be finite and above zero.' }
+    : undefined,
 );
 const licenses = eachMatching('a licence, as name or name:count', /^[^:\s]*(:\d*(;.*)?)?$/, 'fatal');
 const atLeastOne = integer(32, undefined, { min: 1, outcome: 'fatal' });

@@ -1,0 +1,93 @@
+import { isAtLeast } from '../../../core/slurm/releases';
+import type { Config } from '../config';
+import { asObserved, error, isAfterObserved, quoted, warning } from '../findings';
+import { valueOf } from '../syntax/parse';
+import { parseInteger } from '../values/numbers';
+import { itemsOf } from '../values/type';
+import { fatal, logged, type Check, type Get } from './conflicts';
+
+export const priority: Check = (get, { config }) => {
+  const halfLife = get('prioritydecayhalflife');
+  const weights = ['age', 'assoc', 'fairshare', 'jobsize', 'partition', 'qos'].flatMap(
+    (factor) => get(`priorityweight${factor}`) ?? [],
+  );
+  const total = weights.reduce((sum, { value }) => sum + (parseInteger(value) ?? 0), 0);
+  const last = weights.toSorted((a, b) => a.start - b.start).at(-1);
+  const neverDecays = halfLife && /^[0:-]+$/.test(halfLife.value) && !get('priorityusageresetperiod');
+  return [
+    neverDecays &&
+      asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
+    last && total >= 2 ** 32 && logged(last, 'The priority weights add up to more than a priority can hold.'),
+  ];
+};
+
+export const accounting: Check = (get, { config, partitions }) => {
+  const type = get('accountingstoragetype')?.value ?? 'accounting_storage/none';
+  if (type !== 'accounting_storage/none') return [];
+  const [enforce, tres, gather] = [
+    get('accountingstorageenforce'),
+    get('accountingstoragetres'),
+    get('jobacctgathertype'),
+  ];
+  const needs = 'needs AccountingStorageType=accounting_storage/slurmdbd.';
+  const isLost =
+    gather &&
+    !gather.value.endsWith('/none') &&
+    (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
+  // Later releases count a job's age without a database.
+  const weights = isMultifactor(get, config)
+    ? [get('priorityweightfairshare'), isAfterObserved(config.release) ? undefined : get('priorityweightage')]
+    : [];
+  const qosLists = new Set(
+    partitions.flatMap(({ fields }) => [fields.get('allowqos'), fields.get('denyqos')]),
+  );
+  return [
+    ...weights.map(
+      (pair) => pair && Boolean(parseInteger(pair.value)) && logged(pair, `${pair.key} ${needs}`),
+    ),
+    ...[...qosLists].map(
+      (pair) => pair && pair.value.toUpperCase() !== 'ALL' && logged(pair, `${pair.key} ${needs}`),
+    ),
+    enforce && logged(enforce, `AccountingStorageEnforce ${needs}`),
+    tres &&
+      /(^|,)(gres|license|bb|ic)\//i.test(tres.value) &&
+      asObserved(fatal(tres, `Tracking further resources ${needs}`), config.release),
+    isLost &&
+      !isAfterObserved(config.release) &&
+      logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
+  ];
+};
+
+export const resourceWeights: Check = (get, { partitions, nodeLines, config }) => {
+  const tracked = new Set(
+    itemsOf(
+      `cpu,mem,energy,node,billing,fs/disk,vmem,pages,${get('accountingstoragetres')?.value ?? ''}`.toLowerCase(),
+    ).map(({ text }) => text),
+  );
+
+  const pairs = new Set([
+    ...partitions.map(({ fields }) => fields.get('tresbillingweights')),
+    ...nodeLines.map(({ fields }) => fields.get('tresweights')),
+    isMultifactor(get, config) ? get('priorityweighttres') : undefined,
+  ]);
+  // slurmdbd remembers resources that were tracked once, and they stay valid.
+  const report = get('accountingstoragetype')?.value.endsWith('/slurmdbd') ? warning : error;
+  return [...pairs].flatMap((pair) =>
+    itemsOf(pair?.value ?? '').map(({ text, offset }) => {
+      const [name = '', weight] = text.split('=');
+      if (
+        !pair ||
+        tracked.has(name.trim().toLowerCase()) ||
+        (weight === undefined && pair.id !== 'priorityweighttres')
+      )
+        return undefined;
+      const message = `${quoted(name)} has a weight but is not in AccountingStorageTRES. slurmctld ${report === error ? 'will' : 'may'} not start.`;
+      return report('slurm/conflict', valueOf(pair, offset, offset + name.length), message);
+    }),
+  );
+};
+
+function isMultifactor(get: Get, { release }: Config): boolean {
+  const type = get('prioritytype');
+  return type ? type.value === 'priority/multifactor' : isAtLeast(release, '23.11');
+}
