@@ -1,11 +1,13 @@
 // `node scripts/bootstrap.mjs SCRIPT [ARGUMENT…]` installs the packages if need be, then runs an npm script.
 // It is plain JavaScript and imports no package, since on a fresh clone there are none.
 import { spawnSync } from 'node:child_process';
-import { lstatSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
 
 const OLDEST_NODE = 20;
 
 const [script, ...args] = process.argv.slice(2);
+undoStrayLink();
 installDependencies();
 npm(['run', '-s', script, '--', ...args]);
 
@@ -30,6 +32,24 @@ function installDependencies() {
     '--no-dry-run',
   ];
   npm(['ci', ...flags, '--no-audit', '--no-fund', '--loglevel=error'], ['ignore', 2, 2]);
+}
+
+/**
+ * `npm install --global GIT_URL` prepares a temporary clone with a second npm, which inherits `--global` and so
+ * links the clone in where the package is about to be unpacked. The package would then vanish with the clone.
+ */
+function undoStrayLink() {
+  const {
+    npm_config_global_prefix: prefix,
+    npm_package_name: name,
+    _PACOTE_NO_PREPARE_: isSecondNpm,
+  } = process.env;
+  const clone = realpathSync('.');
+  if (!prefix || !name || isSecondNpm || !/_cacache.tmp.git-clone\w+$/.test(clone)) return;
+  const link = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules', name);
+  if (!existsSync(link) || realpathSync(link) !== clone) return;
+  unlinkSync(link);
+  mkdirSync(link);
 }
 
 /** Runs npm, and ends this process if it fails. */

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packageExtension } from '../lab/build';
+import { activationTime, startedNeedlessly } from '../lab/editor/activation';
 import { Editor } from '../lab/editor/editor';
 import { installExtension } from '../lab/editor/install';
-import { waitFor } from '../lab/processes';
 import { Project } from '../lab/project';
 import { ms, percentile } from './measure';
 import type { Row } from './row';
@@ -17,7 +17,7 @@ const ROUNDS = 3;
 export default async function extension(): Promise<Row[]> {
   const { extensionsFolder, remove } = await installExtension();
   try {
-    return [await activation(extensionsFolder), await vsixSize()];
+    return [await activation(extensionsFolder), await idleness(extensionsFolder), await vsixSize()];
   } finally {
     await remove();
   }
@@ -31,7 +31,6 @@ async function activation(extensionsFolder: string): Promise<Row> {
   try {
     for (let round = 0; round < ROUNDS; round++) {
       await (round === 0 ? editor.start() : editor.reopen());
-      await editor.command('Developer: Show Running Extensions');
       times.trellis.push(await activationTime(editor, /^Trellis/));
       times.git.push(await activationTime(editor, /^Git$/));
     }
@@ -50,14 +49,14 @@ async function activation(extensionsFolder: string): Promise<Row> {
   };
 }
 
-async function activationTime(editor: Editor, name: RegExp): Promise<number> {
-  const row = editor.page
-    .locator('.runtime-extensions-editor .extension')
-    .filter({ has: editor.page.locator('.name', { hasText: name }) });
-  const shown = await waitFor(`the activation of ${name}`, async () =>
-    /(\d+)ms/.exec(await row.locator('.activation-time').innerText()),
-  );
-  return Number(shown[1]);
+async function idleness(extensionsFolder: string): Promise<Row> {
+  const started = await startedNeedlessly(extensionsFolder);
+  return {
+    what: 'started in a workspace with no use for it',
+    figure: started.join(', ') || 'nothing',
+    target: 'nothing',
+    met: started.length === 0,
+  };
 }
 
 async function vsixSize(): Promise<Row> {

@@ -4,7 +4,7 @@ import { findCluster, startCluster } from './cluster/start';
 const [verb, folder = process.env.TRELLIS_LAB] = process.argv.slice(2);
 
 if (verb === 'up') {
-  const cluster = await startCluster();
+  const cluster = await startCluster({ kept: true });
   console.log(`export TRELLIS_LAB=${cluster.folder} SLURM_CONF=${cluster.env.SLURM_CONF}`);
 } else if (verb === 'down' && folder) {
   await findCluster(folder).destroy();

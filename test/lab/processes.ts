@@ -1,6 +1,7 @@
+import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { createServer, type Socket } from 'node:net';
 import { setTimeout as pause } from 'node:timers/promises';
 
 /** Below the ephemeral range, so that no outgoing connection takes a port while its daemon restarts. */
@@ -50,6 +51,18 @@ export async function endProcess(pid: number, { group = false } = {}): Promise<v
   signal(target, 'SIGTERM');
   const ended = await waitFor(`process ${pid} to end`, () => !isAlive(pid), 10_000).catch(() => false);
   if (!ended || group) signal(target, 'SIGKILL');
+}
+
+/** Has a command run when this process ends, even by a signal, unless the function returned is called first. */
+export function whenWeAreGone(command: readonly string[], cwd?: string): () => void {
+  const watcher = spawn('sh', ['-c', 'read -r _ || exec "$@"', 'sh', ...command], {
+    cwd,
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  watcher.unref();
+  (watcher.stdin as Socket).on('error', () => undefined).unref();
+  return () => void watcher.stdin.end('\n');
 }
 
 function signal(target: number, name: NodeJS.Signals): void {

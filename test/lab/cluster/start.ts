@@ -2,15 +2,20 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { chmodSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort, waitFor } from '../processes';
+import { freePort, waitFor, whenWeAreGone } from '../processes';
+import { ROOT } from '../project';
 import { Cluster } from './cluster';
 import * as config from './config';
 
-/** Starts a cluster of its own ports and folder, so that several can run at once. Needs root. */
-export async function startCluster(): Promise<Cluster> {
+/**
+ * Starts a cluster of its own ports and folder, so that several can run at once. Needs root. Unless it is
+ * `kept`, it does not outlive this process.
+ */
+export async function startCluster({ kept = false } = {}): Promise<Cluster> {
   // Not under TMPDIR: labuser must reach it, and a socket's path must be short.
   const folder = mkdtempSync('/tmp/trellis-lab-');
   const cluster = new Cluster({ folder, firstPort: await freePort(Object.keys(config.PORT_OFFSETS).length) });
+  if (!kept) whenWeAreGone(['sh', '-c', '[ ! -d "$0" ] || npm run -s lab down "$0"', folder], ROOT);
   try {
     await prepare(cluster);
     await startMunge(cluster);

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
-import { endProcess, waitFor } from '../processes';
+import { endProcess, waitFor, whenWeAreGone } from '../processes';
 import { CODE_SERVER, OFFLINE, profileFlags } from './install';
 
 export interface ServerOptions {
@@ -33,7 +33,8 @@ export async function serve(options: ServerOptions): Promise<() => Promise<void>
   });
   closeSync(log);
   if (pid === undefined) throw new Error('code-server did not start.');
-  const stop = () => endProcess(pid, { group: true });
+  const callOff = whenWeAreGone(['sh', '-c', `kill -KILL -${pid}`]);
+  const stop = () => endProcess(pid, { group: true }).finally(callOff);
   try {
     await waitFor('code-server', async () => (await fetch(`http://127.0.0.1:${port}/healthz`)).ok);
   } catch (error) {
