@@ -102,25 +102,25 @@ function describePartition(partition: PartitionFacts): string[] {
   });
   if (kinds.length > lines.length) lines.push(`- and ${plural(kinds.length - lines.length, 'other kind')}`);
   const heading = `Partition ${code(partition.name)}: ${summaryOf(partition)}`;
-  return [heading, lines.join('\n'), ...gpuTable(partition.gpus)];
+  return [heading, lines.join('\n'), ...gpuList(partition.gpus).flatMap((list) => ['GPUs', list])];
 }
 
 function describeGpus(topic: Topic, surroundings: Surroundings): string[] {
   if (topic !== 'gres' && topic !== 'gpus') return [];
   const [only, ...others] = inScope(surroundings);
-  const table = gpuTable(poolsOf(surroundings));
+  const list = gpuList(poolsOf(surroundings));
   const where = only?.gpus.length && others.length === 0 ? `partition ${code(only.name)}` : 'the cluster';
-  return table.length > 0 ? [`GPUs in ${where}`, ...table] : [];
+  return list.length > 0 ? [`GPUs in ${where}`, ...list] : [];
 }
 
-function gpuTable(gpus: readonly GpuFacts[]): string[] {
-  const rows = gpus.map(({ type, free, total, best }) => {
-    const most = best ? `${best.free}, on ${code(best.node)}` : '';
-    return `| ${code(type ?? 'any')} | **${free}** of ${total} | ${most} |`;
+function gpuList(gpus: readonly GpuFacts[]): string[] {
+  const lines = gpus.map(({ type, free, total, best }) => {
+    const where = best
+      ? `, ${best.free === free ? '' : `at most ${best.free} together, `}on ${code(best.node)}`
+      : '';
+    return `- ${code(type ?? 'gpu')}: **${free}** of ${total} free${where}`;
   });
-  return rows.length > 0
-    ? [['| GPU | Free | Most on one node |', '| :-- | :-- | :-- |', ...rows].join('\n')]
-    : [];
+  return lines.length > 0 ? [lines.join('\n')] : [];
 }
 
 function summaryOf({ maxSeconds, gpus, isDefault, state }: PartitionFacts): string {

@@ -25,6 +25,7 @@ export function checkValue({ name, kind }: SbatchOption, asked: Asked<string>): 
       if (parseMegabytes(value) !== undefined) return [];
       return invalid('a whole number, with K, M, G or T after it', mendMemory(value));
     case 'count':
+      if (Number(value) === 0 && (name === 'cpus-per-task' || name === 'ntasks')) return invalid('1 or more');
       return /^\+?\d+$/.test(value) ? [] : invalid('a whole number');
     case 'nodes':
       return /^\+?\d[\d,:km-]*$/i.test(value) ? [] : invalid('a number or a range, such as 2-4');

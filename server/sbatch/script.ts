@@ -79,7 +79,8 @@ function directiveOf(content: string, line: Span, isLate: boolean): Directive {
       hasOpenQuote: openDouble !== undefined || openSingle !== undefined,
       isTemplated,
     }))
-    .filter(({ span, text }) => text !== '' || span.end - span.start > 1);
+    // A backslash that ends a line is no word.
+    .filter(({ span }) => content.slice(span.start - line.start, span.end - line.start) !== '\\');
   return { line, mark, words, ignored: isLate ? 'late' : indent > 0 ? 'indented' : undefined };
 }
 

@@ -31,7 +31,7 @@ describe('with a cluster', async () => {
     await editor.command('Show or Focus Hover');
     const hover = editor.page.locator('.monaco-hover:visible');
     await hover.getByText('no node of partition gpu gives more than 2 gpu:v100').waitFor();
-    await hover.getByRole('row', { name: /a100 4 of 4/ }).waitFor();
+    await hover.getByText('a100: 4 of 4 free').waitFor();
   });
 });
 

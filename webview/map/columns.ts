@@ -1,7 +1,7 @@
 import type { MapView, Sort } from '../../core/slurm/map/view';
 import type { TableColumn } from '../shared/virtual-table';
 
-const LETTER_COLUMN: TableColumn = { title: '', width: 30, tooltip: 'The letter and colour on the grid' };
+const LETTER_COLUMN: TableColumn = { title: '', width: 35, tooltip: 'The letter and colour on the grid' };
 /** So many rows, spread over the table, decide how wide a column is. */
 const SAMPLE_SIZE = 60;
 const PADDING = 20;

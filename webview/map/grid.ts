@@ -66,13 +66,11 @@ export class Grid {
     const attributes = { role: 'application', tabindex: '0', 'aria-label': label };
     this.element = h('div', { class: 'grid', attributes }, this.content);
     this.element.addEventListener('scroll', () => {
-      this.measure();
+      this.area = { ...this.area, x: this.element.scrollLeft, y: this.element.scrollTop };
       this.draw();
     });
-    new ResizeObserver(() => {
-      this.measure();
-      this.arrange();
-    }).observe(this.element);
+    // A frame later, since a new zoom can change the legend's height, and with it the grid's.
+    new ResizeObserver(() => requestAnimationFrame(() => this.onResize())).observe(this.element);
   }
 
   show(scene: Scene, zoom: number | null): void {
@@ -107,6 +105,12 @@ export class Grid {
     const left = Math.min(x - BLOCK_GAP, Math.max(area.x, x + width + BLOCK_GAP - area.width));
     const top = Math.min(y - LABEL_HEIGHT, Math.max(area.y, y + height + BLOCK_GAP - area.height));
     if (left !== area.x || top !== area.y) this.element.scrollTo(left, top);
+  }
+
+  private onResize(): void {
+    const before = this.area;
+    this.measure();
+    if (this.area.width !== before.width || this.area.height !== before.height) this.arrange();
   }
 
   private measure(): void {

@@ -65,10 +65,11 @@ export function legend(view: MapView, palette: Palette, scale: TileScale | undef
       });
   }
   for (const { condition } of view.spots) count(condition);
+  const busyHue = isCrowd(view, scale) ? palette.crowd[1] : undefined;
   const entries = CONDITIONS.filter((condition) => counts.has(condition)).map((condition) =>
-    entry(conditionSwatch(condition, palette), counts.get(condition) ?? 0, condition),
+    entry(conditionSwatch(condition, palette, busyHue), counts.get(condition) ?? 0, condition),
   );
-  const own = isCrowd(view, scale) ? view.spots.filter((spot) => spot.isOwn).length : 0;
+  const own = busyHue ? view.spots.filter((spot) => spot.isOwn).length : 0;
   const picture = () => swatch(SWATCH_SIZE, (pen, box) => fill(pen, palette.own, box));
   return own > 0 ? [entry(picture(), own, 'with your jobs'), ...entries] : entries;
 }

@@ -10,8 +10,9 @@ export const SWATCH_SIZE = 12;
 
 const TYPICAL_LOADS: Partial<Record<NodeCondition, number>> = { allocated: 1, mixed: 0.5, draining: 0.5 };
 
-export function conditionSwatch(condition: NodeCondition, palette: Palette): HTMLElement {
-  const look = { condition, load: TYPICAL_LOADS[condition] ?? 0 };
+export function conditionSwatch(condition: NodeCondition, palette: Palette, busyHue?: string): HTMLElement {
+  const load = TYPICAL_LOADS[condition] ?? 0;
+  const look = { condition, load, hue: load > 0 ? busyHue : undefined };
   return swatch(SWATCH_SIZE, (pen, box, line) => paintNode(pen, palette, look, box, line));
 }
 

@@ -16,7 +16,8 @@ export const TILE_SCALES = [
   { node: 4, gpu: 2, gap: 1, gresGap: 1 },
   { node: 5, gpu: 3, gap: 1, gresGap: 2 },
   { node: 7, gpu: 4, gap: 1, gresGap: 3 },
-  { node: 10, gpu: 6, gap: 2, gresGap: 4 },
+  { node: 9, gpu: 5, gap: 1, gresGap: 3 },
+  { node: 11, gpu: 7, gap: 2, gresGap: 4 },
   { node: 15, gpu: 9, gap: 2, gresGap: 5 },
   { node: 21, gpu: 14, gap: 3, gresGap: 7 },
   { node: 30, gpu: 20, gap: 4, gresGap: 10 },
@@ -26,6 +27,8 @@ export type TileScale = (typeof TILE_SCALES)[number];
 
 /** The smallest side on which a letter or an index can be read. */
 const LEGIBLE = 14;
+/** A smaller GPU cannot show a cross, a slash or a dot, so its node gets one for all. */
+const SHAPELY = 7;
 const LOAD_STEPS = 4;
 
 /** The room that each node of a group gets: in GRES mode, enough for the one with most GPUs. */
@@ -90,7 +93,12 @@ function gresPicture(spot: Spot, scale: TileScale, sprites: Sprites): Picture {
   const pattern = patterns.get(gpus) ?? gpus.map(({ index, use }) => `${index}${use.charAt(0)}`).join('');
   patterns.set(gpus, pattern);
   const key = `${side} ${condition} ${String(obstacle === undefined)} ${pattern}`;
-  return sprites.get(key, size, (pen) => {
+  return sprites.get(key, size, (pen, whole) => {
+    const [look = 'free', other] = new Set(gpus.map((gpu) => gpuLookOf(gpu, spot)));
+    if (scale.gpu < SHAPELY && !other && ['down', 'unavailable', 'asleep'].includes(look)) {
+      paintGpu(pen, palette, look, whole, line);
+      return;
+    }
     const columns = gpuColumns(gpus.length);
     gpus.forEach((gpu, place) => {
       const [x, y] = [(place % columns) * (side + gap), Math.floor(place / columns) * (side + gap)];

@@ -46,6 +46,7 @@ export const REFUSED: readonly (readonly [string, string, string, string?])[] = 
   ['--mem=4GiB', 'invalid-value', '4GiB', '--mem=4G'],
   ['--mem="1.5G"', 'invalid-value', '1.5G', '--mem="1536M"'],
   ['-c two', 'invalid-value', 'two'],
+  ['-c 0', 'invalid-value', '0'],
   ['-N many', 'invalid-value', 'many'],
   ['-p gpu --gres=gpu=1', 'invalid-value', 'gpu=1', '-p gpu --gres=gpu:1'],
   ['--mail-type=start', 'invalid-value', 'start', '--mail-type=BEGIN'],

@@ -109,7 +109,7 @@ describe('a batch script', () => {
     expect(await labels('-A r')).toEqual(['research']);
     expect(await labels('--gres=g')).toEqual(['gpu:a100', 'gpu', 'gpu:v100', 'shard:v100', 'shard']);
     expect(await labels('--gpus=')).toEqual(['a100', 'v100']);
-    expect(await editor.hover(SCRIPT, '--gres=')).toContain('| `a100` | **1** of 4 | 1, on `gpu01` |');
+    expect(await editor.hover(SCRIPT, '--gres=')).toContain('`a100`: **1** of 4 free, on `gpu01`');
   });
 });
 
@@ -165,7 +165,7 @@ describe('gourd.toml', () => {
 
   test('hover shows the free GPUs', async () => {
     await problemsOn(LAB, CONFIG, configWith('partition = "gpu"', 'gres = "gpu:1"'));
-    expect(await editor.hover(CONFIG, '= "g')).toMatch(/up to 4h, 3 GPUs free[^]*`v100` \| \*\*2\*\* of 2/);
+    expect(await editor.hover(CONFIG, '= "g')).toMatch(/up to 4h, 3 GPUs free[^]*`v100`: \*\*2\*\* of 2/);
     expect(await editor.hover(CONFIG, 'gres = "g')).toContain('GPUs in partition `gpu`');
   });
 });
