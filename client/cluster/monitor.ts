@@ -16,7 +16,7 @@ export class ClusterMonitor implements vscode.Disposable {
   private readonly refreshing = new vscode.EventEmitter<void>();
   private readonly watchers = new Set<ReadOptions>();
   private readonly pollers = new Map<string | null, Poller>();
-  private readonly listeners: vscode.Disposable[];
+  private readonly listeners: { dispose(): unknown }[];
 
   /** Fires after each poll, good or failed, and when another cluster becomes the active one. */
   readonly onDidChange = this.changed.event;

@@ -25,8 +25,8 @@ export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: Clust
     const waits = wanted !== 'never' && jobs.some(({ state }) => phaseOf(state) !== 'ended');
     watching = waits ? monitor.watch() : undefined;
     previous?.dispose();
-    if (wanted === 'never') return trackers.clear();
-    if (!snapshot) return;
+    if (wanted === 'never') trackers.clear();
+    if (wanted === 'never' || !snapshot) return;
     const tracker = trackers.get(snapshot.host) ?? new Endings();
     trackers.set(snapshot.host, tracker);
     const endings = tracker.since(jobs).filter(({ failed }) => failed || wanted === 'always');

@@ -15,7 +15,10 @@ export function showJobCount(context: vscode.ExtensionContext, monitor: ClusterM
   const draw = (isOld: boolean) => {
     const { snapshot } = monitor;
     const jobs = (snapshot ? ownJobs(snapshot) : []).filter(({ state }) => phaseOf(state) !== 'ended');
-    if (!snapshot || jobs.length === 0) return item.hide();
+    if (!snapshot || jobs.length === 0) {
+      item.hide();
+      return;
+    }
     const running = countJobs(jobs.filter(({ state }) => phaseOf(state) === 'running'));
     const counts = `$(play-circle) ${running} $(watch) ${countJobs(jobs) - running}`;
     const summary = `Your jobs on ${snapshot.info.name}: ${describeCounts(jobs)}`;

@@ -7,6 +7,8 @@ const DAY = 86_400;
  * and `INFINITE` give Infinity, and anything else undefined.
  */
 export function parseSlurmDuration(text: string): number | undefined {
+  // What every pending job has used.
+  if (text === '0:00') return 0;
   const match = /^(?:(\d+)-)?(\d+)(?::(\d+))?(?::(\d+))?(\.\d+)?$/.exec(text);
   if (!match) return /^(unlimited|infinite|-1)$/i.test(text) ? Infinity : undefined;
   const [, days, first, second, third, fraction = 0] = match;

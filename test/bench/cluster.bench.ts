@@ -27,13 +27,14 @@ export default async function (): Promise<Row[]> {
 }
 
 async function compare(): Promise<Row[]> {
-  let commands: readonly Command[] = [];
+  const commands: Command[] = [];
   const host: Host = {
     ...localHost,
-    runAll: (list, options) => localHost.runAll((commands = list), options),
+    run: (command, options) => (commands.push(command), localHost.run(command, options)),
   };
   const reader = new ClusterReader();
   const refresh = async () => {
+    commands.length = 0;
     const snapshot = await reader.read(host);
     if (snapshot.jobs.length !== JOBS) throw new Error(`The queue has ${snapshot.jobs.length} jobs.`);
     const none = () => Promise.resolve({ value: [], readAt: 0 });
@@ -56,7 +57,7 @@ async function compare(): Promise<Row[]> {
     {
       what: `refresh of the Jobs and Cluster views, ${JOBS.toLocaleString('en')} real jobs`,
       figure: ms(figure),
-      baseline: `its ${commands.length} commands, output discarded: ${ms(baseline)}`,
+      baseline: `its ${commands.length} commands in turn, output discarded: ${ms(baseline)}`,
       ratio: figure / baseline,
       target: 'at most 1.5 times',
       met: figure <= 1.5 * baseline,

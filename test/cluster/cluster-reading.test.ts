@@ -48,11 +48,12 @@ async function jobOf(id: string) {
   return job;
 }
 
-/** Counts Slurm's commands, and the round trips that carry them. */
+/** Passes for a remote host, and counts Slurm's commands and the round trips that carry them. */
 function countingHost() {
   const trips: (readonly Command[])[] = [];
   const host: Host = {
     ...localHost,
+    name: 'remote',
     run: (command, options) => (trips.push([command]), localHost.run(command, options)),
     runAll: (commands, options) => (trips.push(commands), localHost.runAll(commands, options)),
   };

@@ -24,7 +24,7 @@ export function readCluster(host: Host, options: ReadOptions = {}): Promise<Clus
   return new ClusterReader().read(host, options);
 }
 
-/** Reads one cluster: with up to 7 Slurm commands at first, then with 3 in one round trip. */
+/** Reads one cluster: with up to 7 Slurm commands at first, then with 3 a poll. */
 export class ClusterReader {
   private last: ClusterSnapshot | undefined;
   private changed: Changed | undefined;
@@ -87,7 +87,7 @@ async function poll(host: Host, { contact, last, topics, allUsers }: Poll): Prom
     nodesCommand(token),
     ...topics.map((topic) => TOPICS[topic]),
   ];
-  const [queue, nodeRows, ...shown] = await host.runAll(commands, QUERY_OPTIONS);
+  const [queue, nodeRows, ...shown] = await askAll(host, commands);
   const answerOn = (topic: Topic) => shown[topics.indexOf(topic)];
   const withheld = new Set(last?.withheld);
 
@@ -116,4 +116,10 @@ async function poll(host: Host, { contact, last, topics, allUsers }: Poll): Prom
     switches: last?.switches ?? parseSwitches(answerOn('topology')?.stdout ?? ''),
     withheld: [...withheld],
   };
+}
+
+/** Over SSH one round trip is what counts; here, that three commands do not wait in turn for a dead controller. */
+function askAll(host: Host, commands: readonly Command[]): Promise<CommandResult[]> {
+  if (host.name !== null) return host.runAll(commands, QUERY_OPTIONS);
+  return Promise.all(commands.map((command) => host.run(command, QUERY_OPTIONS)));
 }
