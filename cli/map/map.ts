@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
+import { LoginError } from '../../core/hosts/ssh/errors';
 import { readGpuHolders } from '../../core/slurm/cluster/gpu-holders';
 import type { ClusterSnapshot, GpuHolder } from '../../core/slurm/cluster/model';
 import { MAX_BACKOFF_SECONDS } from '../../core/slurm/cluster/poller';
@@ -51,7 +52,8 @@ async function repeat(draw: () => Promise<void>, seconds: number): Promise<never
       await draw();
       wait = seconds;
     } catch (error) {
-      if (!(error instanceof UserError)) throw error;
+      // Trying a refused login again and again could lock the account.
+      if (!(error instanceof UserError) || error instanceof LoginError) throw error;
       wait = Math.max(seconds, Math.min(MAX_BACKOFF_SECONDS, wait * 2));
       console.error(`The map is out of date: ${printable(error.reason)} Trying again in ${wait} s.`);
     }

@@ -6,6 +6,9 @@ import { gpusOf, type Gpu, type NodeGres } from '../gres';
 import { firstHosts, HostlistError, tryParseHostlist } from '../hostlist';
 import type { MapData, MapJob } from './data';
 
+/** No hostlist is expanded further than this. */
+export const MAX_NAMES_PER_LIST = 200_000;
+
 /** A node, with all that the map works out about it once a poll. */
 export interface Spot {
   /** Its place in `Atlas.spots`. */
@@ -107,5 +110,3 @@ export class Atlas {
     return names.map((name) => this.byName.get(name)).filter((spot) => spot !== undefined);
   }
 }
-
-export const MAX_NAMES_PER_LIST = 200_000;
