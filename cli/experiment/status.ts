@@ -2,7 +2,7 @@ import { UserError } from '../../core/errors';
 import { describeCounts, placeOf } from '../../core/experiment/describe';
 import { describeRun } from '../../core/experiment/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
-import { formatTable, printJson } from '../output';
+import { formatTable, printJson, printJsonWithList } from '../output';
 import { findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { formatSummary, runJson } from './report';
@@ -21,9 +21,9 @@ export async function status(options: ExperimentOptions, number?: number): Promi
   const chosen = found.runs[options.run ?? -1];
   if (!options.json)
     return console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
-  const runs = (chosen ? [chosen] : found.runs).map((run) => runJson(experiment, run));
+
   const { name, mode, host, createdAt, provenance, programs } = info;
-  printJson({
+  const head = {
     experiment: info.number,
     name,
     mode,
@@ -34,8 +34,8 @@ export async function status(options: ExperimentOptions, number?: number): Promi
     counts,
     notices,
     stale,
-    runs,
-  });
+  };
+  await printJsonWithList(head, 'runs', chosen ? [chosen] : found.runs, (run) => runJson(experiment, run));
 }
 
 export async function list(options: ExperimentOptions): Promise<void> {

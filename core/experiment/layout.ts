@@ -1,4 +1,4 @@
-import { posix, join as joinHere } from 'node:path';
+import { posix, join as joinHere, sep } from 'node:path';
 import type { ExperimentRecord } from './store/format';
 
 /** Where an experiment's files are on its host: Gourd's layout, and a folder of our own beside it. */
@@ -9,6 +9,7 @@ export class Layout {
   readonly work: string;
   readonly join: (...parts: string[]) => string;
   private readonly number: number;
+  private readonly separator: string;
 
   constructor(
     record: Pick<ExperimentRecord, 'outputPath' | 'metricsPath'>,
@@ -17,9 +18,16 @@ export class Layout {
   ) {
     this.join = joinOn(host);
     this.number = number;
+    this.separator = host === null ? sep : posix.sep;
     this.output = this.join(record.outputPath, String(number));
     this.metrics = this.join(record.metricsPath, String(number));
     this.work = this.join(record.outputPath, `${number}.trellis`);
+  }
+
+  /** A run's folder, or a file in it. It does without `join`, which is slow when done for every run. */
+  runFile(root: 'output' | 'metrics', program: number, id: number, file?: string): string {
+    const { separator } = this;
+    return `${this[root]}${separator}${program}${separator}${id}${file === undefined ? '' : separator + file}`;
   }
 
   /** Holds the experiment's id. */

@@ -140,14 +140,14 @@ export class Ledger {
     return {
       stdout: this.outputFile(id, 'stdout'),
       stderr: this.outputFile(id, 'stderr'),
-      metrics: this.layout.join(this.layout.metrics, this.placeOf(id), 'metrics'),
-      workFolder: this.outputFile(this.rootOf(id), ''),
+      metrics: this.layout.runFile('metrics', this.run(id).program, id, 'metrics'),
+      workFolder: this.outputFile(this.rootOf(id)),
       stdin: parent === null ? this.inputOf(id).stdin : this.outputFile(parent, 'stdout'),
     };
   }
 
-  outputFile(id: number, name: string): string {
-    return this.layout.join(this.layout.output, this.placeOf(id), name);
+  outputFile(id: number, name?: string): string {
+    return this.layout.runFile('output', this.run(id).program, id, name);
   }
 }
 

@@ -34,8 +34,12 @@ export async function deriveStatus(
   const runs: RunStatus[] = [];
   let afterscriptsDue = 0;
   await yieldingForEach(ledger.index.runs, (planned, id) => {
-    const standing = standingOf(sources, id, planned.parent === null ? undefined : runs[planned.parent]);
-    const run = describeRun(sources, id, standing, previous[id]);
+    const before = previous[id];
+    const parent = planned.parent === null ? undefined : runs[planned.parent];
+    const run =
+      before && isSettled(ledger, before)
+        ? before
+        : describeRun(sources, id, standingOf(sources, id, parent), before);
     runs.push(run);
     if (run.replacedBy !== null) return;
     counts[run.state]++;
@@ -59,6 +63,18 @@ export async function deriveStatus(
 export function wantsAfterscript(ledger: Ledger, run: RunStatus): boolean {
   const ended = run.metrics !== null && (run.state === 'succeeded' || run.state === 'failed');
   return ended && ledger.programOf(run.id).afterscript !== null;
+}
+
+/** Once a run has a result, only a rerun or its afterscript can change it. */
+function isSettled(
+  { index, findings }: Ledger,
+  { id, metrics, replacedBy, afterscript }: RunStatus,
+): boolean {
+  return (
+    metrics !== null &&
+    replacedBy === (index.replacedBy.get(id) ?? null) &&
+    (afterscript !== null || !findings.afterscripts.has(id))
+  );
 }
 
 function standingOf(

@@ -1,5 +1,4 @@
 import { hostname } from 'node:os';
-import { z } from 'zod';
 import type { Host } from '../../hosts/host';
 import { isRunning } from '../../hosts/processes';
 import { yieldingForEach } from '../../yielding';
@@ -8,14 +7,11 @@ import type { Ledger } from '../ledger';
 import { lastWords, LOG_TAIL, RUNNING, type Observation } from '../observation';
 import { CANCELLED_REASON, inferredOutcome, recordedOutcome, type Outcome } from '../outcome';
 import { findStarted, notesSchema, readResults } from '../result-file';
-import { figuresSchema } from '../store/findings';
-import { parseLine, splitLines, wholeLines } from '../store/lines';
+import { isListOf, isNumber } from '../store/bulk';
+import { parseLine, readOn, splitLines } from '../store/lines';
 
-const JOURNAL_BYTES_AT_ONCE = 4 * 1024 * 1024;
 /** A pool on another machine that shares the folder is dead once its heartbeat has stopped for this long. */
 const SILENCE_MS = 180_000;
-
-const endSchema = z.tuple([z.int(), z.int(), notesSchema, figuresSchema]);
 
 /** Learns what a local pool has done with those of its runs that are still `open`. */
 export async function observePool(
@@ -63,26 +59,26 @@ async function readJournal(
   owner: PoolOwner,
 ): Promise<void> {
   const machine = { hostname: owner.hostname, processor: owner.processor };
-  for (let more = true; more;) {
-    const { offset, running: before } = findings.progress.get(tag) ?? { offset: 0, running: [] };
-    const [part] = await host.read([
-      { path: layout.batch(tag, 'journal'), offset, maxBytes: JOURNAL_BYTES_AT_ONCE },
-    ]);
-    const data = wholeLines(part?.data ?? Buffer.alloc(0));
-    if (data.length === 0) return;
-    const running = new Set(before);
+  const known = findings.progress.get(tag);
+  const running = new Set(known?.running);
+  let offset = known?.offset ?? 0;
+  for await (const data of readOn(host, layout.batch(tag, 'journal'), offset)) {
     const outcomes = new Map<number, Outcome>();
     await yieldingForEach(splitLines(data), (text) => {
-      const isStart = /^\[\d+\]$/.test(text);
-      if (isStart) running.add(Number(text.slice(1, -1)));
-      const line = isStart ? undefined : endSchema.safeParse(parseLine(text)).data;
-      if (line) {
-        running.delete(line[0]);
-        outcomes.set(line[0], recordedOutcome(line[1], line[2], line[3], machine));
+      const line = parseLine(text);
+      const [id, exitCode, notes, figures] = Array.isArray(line) ? (line as unknown[]) : [];
+      if (!isNumber(id)) return;
+      if (!isNumber(exitCode) || !isListOf(figures, isNumber)) running.add(id);
+      else {
+        running.delete(id);
+        outcomes.set(
+          id,
+          recordedOutcome(exitCode, notesSchema.safeParse(notes).data ?? {}, figures, machine),
+        );
       }
     });
-    await findings.addOutcomes(outcomes, { tag, offset: offset + data.length, running: [...running] });
-    more = part?.data.length === JOURNAL_BYTES_AT_ONCE;
+    offset += data.length;
+    await findings.addOutcomes(outcomes, { tag, offset, running: [...running] });
   }
 }
 

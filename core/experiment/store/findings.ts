@@ -5,20 +5,27 @@ import { messageOf } from '../../errors';
 import { explainWriteError } from '../../hosts/files';
 import { localHost } from '../../hosts/local';
 import { yieldingForEach, yieldingMap } from '../../yielding';
-import { RUN_STATES } from '../model';
+import { RUN_STATES, type RunState } from '../model';
 import { figuresOf, metricsOf, type Outcome } from '../outcome';
-import { parseLine, splitLines, wholeLines } from './lines';
+import { isListOf, isNumber, isText, listOf } from './bulk';
+import { parseLine, readOn, splitLines } from './lines';
 
 const ROWS_A_LINE = 1000;
 
-const text = z.string().nullable();
-const number = z.number().nullable();
-// One check for the whole list, since there are seventeen figures a run.
-export const figuresSchema = z.custom<number[]>((list) => Array.isArray(list) && list.every(Number.isFinite));
+type OutcomeRow = [
+  id: number,
+  state: RunState,
+  reason: string | null,
+  exitCode: number | null,
+  signal: string | null,
+  machine: number,
+  provisionalSince: number | null,
+  figures: number[],
+];
 
 const afterscriptSchema = z.object({
-  output: text,
-  error: text,
+  output: z.string().nullable(),
+  error: z.string().nullable(),
   /** The script's size and time. One that failed is tried again once it has been changed. */
   stamp: z.string(),
 });
@@ -30,10 +37,7 @@ export type JournalProgress = z.infer<typeof progressSchema>;
 
 const lineSchema = z.object({
   machines: z.array(z.object({ hostname: z.string(), processor: z.string() })).default([]),
-  /** id, state, reason, exit code, signal, index of the machine, provisional since, figures */
-  outcomes: z
-    .array(z.tuple([z.int(), z.enum(RUN_STATES), text, number, text, z.int(), number, figuresSchema]))
-    .default([]),
+  outcomes: listOf(isOutcomeRow).default([]),
   reopened: z.array(z.int()).default([]),
   afterscripts: z.array(z.tuple([z.int(), afterscriptSchema])).default([]),
   progress: progressSchema.optional(),
@@ -61,14 +65,13 @@ export class Findings {
 
   /** Takes in what other processes have added. */
   async sync(): Promise<void> {
-    const [part] = await localHost.read([{ path: this.path, offset: this.offset }]);
-    if (!part) return;
-    const data = wholeLines(part.data);
-    this.offset += data.length;
     const own = `{"writer":"${this.writer}"`;
-    await yieldingForEach(splitLines(data), (line) => {
-      if (!line.startsWith(own)) this.absorb(lineSchema.safeParse(parseLine(line)).data);
-    });
+    for await (const data of readOn(localHost, this.path, this.offset)) {
+      this.offset += data.length;
+      await yieldingForEach(splitLines(data), (line) => {
+        if (!line.startsWith(own)) this.absorb(lineSchema.safeParse(parseLine(line)).data);
+      });
+    }
   }
 
   async addOutcomes(outcomes: ReadonlyMap<number, Outcome>, progress?: JournalProgress): Promise<void> {
@@ -164,4 +167,19 @@ function outcomesLine(entries: readonly (readonly [number, Outcome])[]): Line {
       figuresOf(metrics),
     ]),
   };
+}
+
+function isOutcomeRow(row: unknown): row is OutcomeRow {
+  if (!Array.isArray(row)) return false;
+  const [id, state, reason, exitCode, signal, machine, since, figures] = row as unknown[];
+  return (
+    isNumber(id) &&
+    RUN_STATES.includes(state as RunState) &&
+    (reason === null || isText(reason)) &&
+    (exitCode === null || isNumber(exitCode)) &&
+    (signal === null || isText(signal)) &&
+    isNumber(machine) &&
+    (since === null || isNumber(since)) &&
+    isListOf(figures, isNumber)
+  );
 }

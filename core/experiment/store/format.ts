@@ -1,6 +1,8 @@
 // What is stored for an experiment. Whatever a release wrote must open in every later one: add optional
 // fields freely, and for anything else raise FORMAT and migrate on reading.
 import { z } from 'zod';
+import type { PlannedInput } from '../../gourd/plan-model';
+import { isListOf, isNumber, isObject, isText, listOf } from './bulk';
 import { rangesSchema } from './ranges';
 
 export const FORMAT = 1;
@@ -82,18 +84,22 @@ export type ExperimentRecord = z.infer<typeof recordSchema>;
 
 /** A line of `plan.jsonl`, written once. Lines are short enough to read without stalling the editor. */
 export const planChunkSchema = z.object({
-  inputs: z.array(
-    z.object({
-      name: z.string(),
-      stdin: z.string().nullable(),
-      arguments: z.array(z.string()),
-      group: z.string().nullable(),
-      parameters: z.record(z.string(), z.string()),
-    }),
-  ),
+  inputs: listOf(isInput),
   /** Four numbers a run: program, input, parent or -1, repeat. */
-  runs: z.array(z.number()),
+  runs: listOf(isNumber),
 });
+
+function isInput(input: unknown): input is PlannedInput {
+  return (
+    isObject(input) &&
+    isText(input.name) &&
+    (input.stdin === null || isText(input.stdin)) &&
+    isListOf(input.arguments, isText) &&
+    (input.group === null || isText(input.group)) &&
+    isObject(input.parameters) &&
+    Object.values(input.parameters).every(isText)
+  );
+}
 
 const batchSchema = z.object({
   /** Names the batch's folder, and finds its job in the queue. */
