@@ -2,6 +2,7 @@ import { isAtLeast } from '../../../core/slurm/releases';
 import type { Config } from '../config';
 import { removing, replacing, warning, type Finding } from '../findings';
 import type { Key } from '../keys/table';
+import { memo } from '../memo';
 import { keyOf, valueOf, type Pair, type Statement } from '../syntax/parse';
 import { checkForm, hasBareReturns } from './form';
 import { checkStray } from './strays';
@@ -22,8 +23,10 @@ const GARBLING = /syntax|character|missing-value|extra-pair|unknown-key|misplace
 const reviews = new WeakMap<Config, Review>();
 
 export function review(config: Config): Review {
-  const cached = reviews.get(config);
-  if (cached) return cached;
+  return memo(reviews, config, () => checkStatements(config));
+}
+
+function checkStatements(config: Config): Review {
   const documents = [...new Set([config.root, ...config.inclusions.map(({ document }) => document)])];
   const findings = [
     ...config.includeFindings,
@@ -38,9 +41,7 @@ export function review(config: Config): Review {
     if (isUnsplit || own.some(({ code }) => GARBLING.test(code))) garbled.add(statement);
     findings.push(...own.slice(0, MAX_FINDINGS_PER_STATEMENT));
   });
-  const result = { findings: [...findings, ...checkAuthentication(config)], garbled };
-  reviews.set(config, result);
-  return result;
+  return { findings: [...findings, ...checkAuthentication(config)], garbled };
 }
 
 function checkStatement(

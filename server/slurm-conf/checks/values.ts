@@ -2,12 +2,15 @@ import { isAtLeast } from '../../../core/slurm/releases';
 import type { Config } from '../config';
 import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
 import type { Key, KeyTable } from '../keys/table';
+import { memo } from '../memo';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
-import { isAvailable, whyUnavailable, type Fault } from '../values/type';
+import { isAvailable, whyUnavailable, type Fault, type ValueType } from '../values/type';
 import { badCharacter, hasBadCharacter } from './form';
 
 const MAX_FAULTS_PER_VALUE = 20;
 const NOTHING: readonly never[] = [];
+/** A large file has the same few values on most of its lines. */
+const checkedValues = new WeakMap<Config, Map<ValueType, Map<string, readonly Fault[]>>>();
 
 /** The findings of one pair whose key is in `keys`. */
 export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config): readonly Finding[] {
@@ -31,10 +34,14 @@ export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config):
     .map((fault) => describe(fault, pair, key, config));
 }
 
-function faultsOf({ value }: Pair, { type }: Key, { release }: Config): readonly Fault[] {
-  const faults = type.check?.(value, release);
-  if (!faults) return NOTHING;
-  return 'outcome' in faults ? [faults] : faults;
+function faultsOf({ value }: Pair, { type }: Key, config: Config): readonly Fault[] {
+  if (!type.check) return NOTHING;
+  const byType = memo(checkedValues, config, () => new Map<ValueType, Map<string, readonly Fault[]>>());
+  const byValue = memo(byType, type, () => new Map<string, readonly Fault[]>());
+  return memo(byValue, value, () => {
+    const faults = type.check?.(value, config.release) ?? NOTHING;
+    return 'outcome' in faults ? [faults] : faults;
+  });
 }
 
 function checkKey(pair: Pair, key: Key, { format, release }: Config): Finding | undefined {

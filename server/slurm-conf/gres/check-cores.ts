@@ -71,6 +71,8 @@ export function countCores(value: string): number {
 /** Slurm skips any character that it does not expect. */
 function coreRanges(value: string): Range[] {
   return value.split(',').flatMap((item) => {
+    const plain = /^(\d+)-(\d+)$/.exec(item);
+    if (plain) return [[Number(plain[1]), Number(plain[2])] as const];
     const [low, high = low] = item
       .replace(/:.*|[^\d-]/gs, '')
       .split('-')

@@ -1,3 +1,4 @@
+import { memo } from '../memo';
 import type { NodeGres } from '../slurm/node-gres';
 import type { GresRecord } from './records';
 
@@ -68,7 +69,7 @@ export function recordsByName(
   const byName = new Map<string, GresRecord[]>();
   const listFor = (name: string) => {
     if (types && !types.includes(name)) return undefined;
-    return byName.get(name) ?? byName.set(name, []).get(name);
+    return memo(byName, name, () => []);
   };
   for (const record of records)
     if (record.name && record.amount > 0) listFor(record.name.value)?.push(record);

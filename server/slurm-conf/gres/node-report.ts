@@ -9,6 +9,7 @@ import type { Finding } from '../findings';
 import { GRES_CONF } from '../keys/gres';
 import { SLURM_CONF } from '../keys/slurm';
 import { code, plain, table } from '../markdown';
+import { memo } from '../memo';
 import { clusterOf } from '../slurm/cluster';
 import { gresLabel } from '../slurm/node-gres';
 import { statementAt } from '../syntax/find';
@@ -157,7 +158,6 @@ function problemsOf(group: NodeGroup, setup: Setup): Finding[] {
 const positions = new WeakMap<Document, ReturnType<typeof positionsIn>>();
 
 function placeOf({ document, start }: Location): string {
-  const positionOf = positions.get(document) ?? positionsIn(document.text);
-  positions.set(document, positionOf);
+  const positionOf = memo(positions, document, () => positionsIn(document.text));
   return `${plain(basename(document.path))} line ${positionOf(start).line + 1}`;
 }

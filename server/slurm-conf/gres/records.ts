@@ -1,5 +1,6 @@
 import type { Config } from '../config';
 import type { Expander } from '../expansion';
+import { memo } from '../memo';
 import { fieldOf } from '../syntax/find';
 import type { Pair, Statement } from '../syntax/parse';
 import { parseCount } from '../values/numbers';
@@ -35,10 +36,7 @@ export function readRecords(
 ): GresRecord[] {
   const records: GresRecord[] = [];
   const deviceLists = new Map<string, readonly string[] | undefined>();
-  const devicesOf = (pair: Pair) => {
-    if (!deviceLists.has(pair.value)) deviceLists.set(pair.value, expander.expand(pair));
-    return deviceLists.get(pair.value);
-  };
+  const devicesOf = (pair: Pair) => memo(deviceLists, pair.value, () => expander.expand(pair));
   for (const statement of statements) {
     const [head] = statement.pairs;
     if (!head || !isRecord(statement)) continue;

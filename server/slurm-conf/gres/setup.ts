@@ -3,6 +3,7 @@ import { review } from '../checks/statements';
 import { isWhole, type Config } from '../config';
 import { Expander } from '../expansion';
 import { autoDetect } from '../keys/gres';
+import { memo } from '../memo';
 import type { Cluster, NodeLine } from '../slurm/cluster';
 import type { Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
@@ -36,7 +37,8 @@ interface Trail {
   readonly before?: Trail;
   /** The step that the latest record added, which its other nodes take too. */
   latest?: Trail;
-  groups?: Map<string, NodeGroup & { names: string[] }>;
+  /** The group that the last node at the end of this trail joined, and what that node was like. */
+  group?: NodeGroup & { names: string[]; likeness: string };
 }
 
 const likenesses = new WeakMap<NodeLine, string>();
@@ -71,18 +73,17 @@ export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): 
   const groups: NodeGroup[] = [];
   const add = (name: string, line: NodeLine | undefined, trail: Trail) => {
     const likeness = line ? likenessOf(line) : '';
-    const known = trail.groups?.get(likeness);
-    if (known) return void known.names.push(name);
+    if (trail.group?.likeness === likeness) return void trail.group.names.push(name);
     const own = recordsOf(trail);
     const blamed = (own[0] ?? global[0])?.head;
     const fits = !blamed || expander.spend(globalWork + workOf(own), blamed);
     const all = fits && global.length > 0 ? [...global, ...own].sort((a, b) => a.index - b.index) : own;
-    const group = { names: [name], line, records: all };
-    (trail.groups ??= new Map()).set(likeness, group);
-    if (fits) groups.push(group);
+    trail.group = { names: [name], line, records: all, likeness };
+    if (fits) groups.push(trail.group);
   };
-  for (const [name, line] of cluster?.nodes ?? [])
+  cluster?.nodes.forEach((line, name) => {
     if (!expander.refusal) add(name, line, trails.get(name) ?? start);
+  });
   if (knowsAllNodes && cluster?.nodes.size) return groups;
   for (const [name, trail] of trails)
     if (!cluster?.nodes.has(name) && !expander.refusal) add(name, undefined, trail);
@@ -140,10 +141,9 @@ function workOf(records: readonly GresRecord[]): number {
 }
 
 /** Everything in a node's definition that the checks of its GRES look at. */
-function likenessOf(line: NodeLine): string {
+export function likenessOf(line: NodeLine): string {
   const { fields, shape } = line;
-  const likeness =
-    likenesses.get(line) ??
+  return memo(likenesses, line, () =>
     [
       fields.get('gres')?.value,
       fields.get('state')?.value,
@@ -151,7 +151,6 @@ function likenessOf(line: NodeLine): string {
       shape.sockets,
       shape.coresPerSocket,
       shape.hasSockets,
-    ].join(' ');
-  likenesses.set(line, likeness);
-  return likeness;
+    ].join(' '),
+  );
 }

@@ -2,6 +2,7 @@ import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, type Config } from '../config';
 import { Expander } from '../expansion';
 import type { Finding } from '../findings';
+import { memo } from '../memo';
 import type { Pair, Statement } from '../syntax/parse';
 import { itemsOf } from '../values/type';
 import { parseNodeGres, type NodeGres } from './node-gres';
@@ -42,9 +43,7 @@ export interface NodeLine extends Definition {
 const clusters = new WeakMap<Config, Cluster>();
 
 export function clusterOf(config: Config): Cluster {
-  const cluster = clusters.get(config) ?? readCluster(config);
-  clusters.set(config, cluster);
-  return cluster;
+  return memo(clusters, config, () => readCluster(config));
 }
 
 export function featuresOf({ fields }: Definition): string[] {
@@ -69,8 +68,7 @@ function readCluster(config: Config): Cluster {
       const names = expander.expand(head);
       isComplete &&= names !== undefined;
       const text = fields.get('gres')?.value ?? '';
-      const gres = gresByText.get(text) ?? parseNodeGres(text);
-      gresByText.set(text, gres);
+      const gres = memo(gresByText, text, () => parseNodeGres(text));
       const line = { head, statement, fields, names: names ?? [], shape: shapeOf(fields), gres };
       for (const name of line.names) if (!nodes.has(name)) nodes.set(name, line);
       return line;

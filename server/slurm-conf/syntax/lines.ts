@@ -28,10 +28,18 @@ export function forEachLine(text: string, visit: (line: LogicalLine) => void): v
 }
 
 /** The stretch of the file that holds `line.text.slice(from, to)`. */
-export function spanIn({ start, end, offsets }: LogicalLine, from: number, to: number): Span {
-  if (!offsets) return { start: start + from, end: start + to };
-  const last = (offsets[to - 1] ?? end) + 1;
-  return { start: from < to ? (offsets[from] ?? end) : last, end: last };
+export function spanIn(line: LogicalLine, from: number, to: number): Span {
+  return { start: startIn(line, from), end: endIn(line, to) };
+}
+
+/** Where in the file the character at `index` is. */
+export function startIn({ start, end, offsets }: LogicalLine, index: number): number {
+  return offsets ? (offsets[index] ?? end) : start + index;
+}
+
+/** Where in the file the character before `index` ends. */
+export function endIn(line: LogicalLine, index: number): number {
+  return startIn(line, index - 1) + 1;
 }
 
 /** White space as C knows it, which leaves out the no-break space. */

@@ -1,6 +1,7 @@
 import type { Span } from '../../../core/text/problem';
 import type { Document } from '../../language';
-import { forEachLine, isSpace, spanIn, type LogicalLine } from './lines';
+import { memo } from '../memo';
+import { endIn, forEachLine, isSpace, spanIn, startIn, type LogicalLine } from './lines';
 
 /** A stretch of one file. */
 export interface Location extends Span {
@@ -38,6 +39,9 @@ export interface Statement extends Location {
   readonly firstBreak?: number;
 }
 
+type Spelling = Pick<Pair, 'key' | 'id'>;
+
+const spellings = new Map<string, Spelling>();
 const NO_STRAYS: readonly Stray[] = [];
 const parsed = new WeakMap<Document, readonly Statement[]>();
 
@@ -50,6 +54,7 @@ export function parse(document: Document): readonly Statement[] {
     const statement = parseInclude(document, line) ?? parsePairs(document, line);
     if (statement) statements.push(statement);
   });
+  spellings.clear();
   parsed.set(document, statements);
   return statements;
 }
@@ -95,7 +100,8 @@ function parsePairs(document: Document, line: LogicalLine): Statement | undefine
   }
   const strays = gaps.length > 0 ? gaps.map((range) => strayIn(document, line, ...range)) : NO_STRAYS;
   const { start, end } = spanIn(line, first, to);
-  return { document, start, end, pairs, strays, firstBreak };
+  // A copy has no spare room, unlike an array that grew.
+  return { document, start, end, pairs: pairs.slice(), strays, firstBreak };
 }
 
 /** Adds the pair that starts at `from`, if one does, and says where it ends. */
@@ -113,25 +119,29 @@ function readPair(document: Document, line: LogicalLine, from: number, pairs: Pa
   const closing = text[opening] === '"' ? text.indexOf('"', opening + 1) : -1;
   const isQuoted = closing > 0 && skipWord(text, closing) === closing + 1;
   const to = isQuoted ? closing + 1 : skipWord(text, opening);
-  const [valueFrom, valueTo] = isQuoted ? [opening + 1, closing] : [opening, to];
+  const value = isQuoted ? text.slice(opening + 1, closing) : text.slice(opening, to);
+  const valueEnd = endIn(line, isQuoted ? closing : to);
 
-  const key = text.slice(from, keyTo);
-  const keySpan = spanIn(line, from, keyTo);
-  const valueSpan = spanIn(line, valueFrom, valueTo);
+  const { key, id } = spelling(text.slice(from, keyTo));
   pairs.push({
     document,
-    start: keySpan.start,
-    end: spanIn(line, from, to).end,
+    start: startIn(line, from),
+    end: endIn(line, to),
     key,
-    id: key.toLowerCase(),
-    keyEnd: keySpan.end,
-    equalsEnd: spanIn(line, from, equals + 1).end,
-    value: text.slice(valueFrom, valueTo),
-    valueStart: valueSpan.start,
-    valueEnd: valueSpan.end,
+    id,
+    keyEnd: endIn(line, keyTo),
+    equalsEnd: endIn(line, equals + 1),
+    value,
+    valueStart: value === '' ? valueEnd : startIn(line, isQuoted ? opening + 1 : opening),
+    valueEnd,
     lacksValue,
   });
   return to;
+}
+
+/** Pairs share the texts of their keys, which halves the objects that a large file keeps alive. */
+function spelling(key: string): Spelling {
+  return memo(spellings, key, () => ({ key, id: key.toLowerCase() }));
 }
 
 function strayIn(document: Document, line: LogicalLine, from: number, to: number): Stray {

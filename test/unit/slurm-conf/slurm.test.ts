@@ -50,7 +50,7 @@ describe('settings', () => {
 describe('releases', () => {
   it.each([
     ['«MaxBatchRequeue»=3', '23.02', '22.05', 'error slurm/wrong-release 23.02 or later'],
-    ['«SlurmctldPlugstack»=x', '22.05', '23.02', 'error slurm/wrong-release removed after'],
+    ['«SlurmctldPlugstack»=nonstop', '22.05', '23.02', 'error slurm/wrong-release removed after'],
     ['«CoreSpecPlugin»=x', '23.11', '24.05', 'warning slurm/defunct-key'],
     ['Prolog=/a\n«Prolog»=/b', '24.05', '23.11', 'warning slurm/duplicate-key'],
     ['DebugFlags=«ConMgr»', '24.11', '24.05', 'error slurm/invalid-value'],
