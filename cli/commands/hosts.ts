@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { globalOptions, wholeNumber } from '../options';
+import { runIds } from './experiment';
 
 export interface HostOptions {
   readonly setup?: string;
@@ -8,8 +9,8 @@ export interface HostOptions {
 }
 
 export interface DownloadFlags {
-  readonly id?: readonly number[];
-  readonly program?: readonly string[];
+  readonly runs?: readonly number[];
+  readonly program?: string;
   readonly output?: string;
 }
 
@@ -23,9 +24,9 @@ export function addHostOptions(program: Command): void {
   program
     .command('download')
     .description("copy an experiment's outputs and metrics from its SSH host to this machine")
-    .argument('[experiment]', 'its number (default: the newest)', wholeNumber)
-    .option('-i, --id <run...>', 'only these runs', collectNumber)
-    .option('-p, --program <name>', 'only the runs of this program; may be repeated', collect)
+    .argument('[experiment]', 'its number; the newest by default', wholeNumber)
+    .option('-i, --runs <runs...>', 'only these runs, such as 3 7-9', runIds)
+    .option('-p, --program <name>', "only this program's runs")
     .option('-o, --output <folder>', 'put them here instead of where a local run would')
     .action(async (number: number | undefined, flags: DownloadFlags, command: Command) => {
       await (await import('../hosts/download')).download(number, flags, globalOptions(command));
@@ -37,10 +38,6 @@ export function addHostOptions(program: Command): void {
     .action(async (_flags: object, command: Command) => {
       await (await import('../hosts/diagnose')).diagnose(globalOptions(command));
     });
-}
-
-function collectNumber(value: string, earlier: readonly number[] = []): number[] {
-  return [...earlier, wholeNumber(value)];
 }
 
 function collect(value: string, earlier: readonly string[] = []): string[] {

@@ -31,7 +31,7 @@ export default {
         {
           command: 'trellis.downloadResults',
           when: 'view == trellis.experiments && viewItem =~ /\\bremote\\b/',
-          group: '1_results@9',
+          group: '1_open@9',
         },
       ],
     },

@@ -33,16 +33,14 @@ export function activateFiles(
       provideTextDocumentContent: async (uri) => (await followed()).textOf(uri),
     }),
     vscode.workspace.onDidChangeTextDocument((event) => {
-      if (opened.has(event.document)) keepEndInView(event);
+      if (event.document.uri.scheme === FILE_SCHEME || opened.has(event.document)) keepEndInView(event);
     }),
   );
 
   return async (host, path) => {
-    if (host !== null) {
-      await connect(host, { interactive: true }).catch(async (error: unknown) => {
-        if (!(await (await followed()).hasCopy(host, path))) throw error;
-      });
-    }
+    // A file seen before opens without a login, as it was, and catches up when there is one.
+    if (host !== null && !(await (await followed()).hasCopy(host, path)))
+      await connect(host, { interactive: true });
     const found = host === null ? await localHost.stat(path) : null;
     const isWhole = found !== null && found.size <= MAX_WHOLE_FILE_BYTES;
     if (found?.isFolder) throw new UserError(`${path} is a folder.`, 'Open a file in it.');

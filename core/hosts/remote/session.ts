@@ -81,6 +81,7 @@ export class Session {
   /** Ends the login, or the attempt at one. */
   close(): void {
     this.attempt?.login.abort(new CancelledError());
+    this.attempt = undefined;
     this.live?.close();
     this.live = undefined;
     this.awaitUser(`${this.options.name} is disconnected.`);
@@ -92,18 +93,29 @@ export class Session {
     try {
       channel = await login.guard(openChannel(this.options, login));
       const machine = await login.guard(startHelper(name, channel, setup));
+      login.signal.throwIfAborted();
       login.succeed();
+      this.attempt = undefined;
       return this.adopt(new Link(name, machine, channel), login);
     } catch (error) {
       channel?.destroy();
       await login.fail(error);
-      if (error instanceof LoginError) this.change({ kind: 'needs-user', error });
-      else if (error instanceof UserError && !login.askedUser) this.backOff(error);
-      else if (error instanceof UserError) this.change({ kind: 'needs-user', error });
-      else this.awaitUser(`The login to ${name} ${isCancellation(error) ? 'was cancelled' : 'failed'}.`);
+      // After `close`, the state is no longer this attempt's to set.
+      if (this.attempt?.login === login) this.noteFailure(error, login);
       throw error;
-    } finally {
-      this.attempt = undefined;
+    }
+  }
+
+  private noteFailure(error: unknown, { askedUser }: Login): void {
+    this.attempt = undefined;
+    if (!(error instanceof UserError)) {
+      this.awaitUser(
+        `The login to ${this.options.name} ${isCancellation(error) ? 'was cancelled' : 'failed'}.`,
+      );
+    } else if (error instanceof LoginError || askedUser) {
+      this.change({ kind: 'needs-user', error });
+    } else {
+      this.backOff(error);
     }
   }
 

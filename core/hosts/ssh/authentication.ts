@@ -32,7 +32,7 @@ export class Authentication {
 
   /** `offered` and `partial` are the host's reply to the last attempt. Throws when nothing is left. */
   async next(offered: readonly string[] | null, partial: boolean | null): Promise<AnyAuthMethod> {
-    const { alias: host, user: username, hostname, methods } = this.destination;
+    const { alias: host, user: username, hostname, methods, kerberos } = this.destination;
     // ssh2 keeps the reply to an agent's signature to itself, and `none` makes the host repeat it.
     if (offered === null || this.signed) {
       this.signed = false;
@@ -41,6 +41,8 @@ export class Authentication {
     if (this.answered && !partial) throw this.refusal();
     this.answered = false;
     this.offered = offered;
+    const gssapi = offered.filter((method) => method.startsWith('gssapi')).length;
+    if (gssapi > 0 && (kerberos || gssapi === offered.length)) this.unusable.add('Kerberos');
     for (const method of methods.filter((name) => offered.includes(name) && !this.tried.has(name))) {
       if (method === 'publickey') {
         const identity = await this.identities.next();
@@ -59,7 +61,6 @@ export class Authentication {
 
   refusal(): LoginError {
     const { alias, user } = this.destination;
-    if (this.offered.some((method) => method.startsWith('gssapi'))) this.unusable.add('Kerberos');
     if (this.unusable.size > 0 && !this.answered) return new NeedsOpensshError(alias, [...this.unusable]);
     return new RefusedError(
       `${alias} refused the login as ${user}; it accepts ${this.offered.join(', ') || 'nothing'}.`,

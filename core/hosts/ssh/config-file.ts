@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { messageOf } from '../../errors';
 import { isMissing } from '../files';
+import { globHere } from '../glob';
 import { LoginError } from './errors';
 
 /** As in OpenSSH. */
@@ -88,9 +89,7 @@ function parseLine(line: string): Directive[] {
 
 async function filesMatching(pattern: string): Promise<string[]> {
   if (!/[*?]/.test(pattern)) return [pattern];
-  let folder = dirname(pattern);
-  let rest = basename(pattern);
-  for (; /[*?]/.test(folder); folder = dirname(folder)) rest = `${basename(folder)}/${rest}`;
-  const { glob } = await import('tinyglobby');
-  return (await glob(rest, { cwd: folder, absolute: true, expandDirectories: false })).sort();
+  const matches = await globHere('/', pattern, { filesOnly: true });
+  // As in a shell, a wildcard passes over hidden files, such as an editor's swap files.
+  return matches.filter((match) => basename(pattern).startsWith('.') || !basename(match).startsWith('.'));
 }

@@ -14,6 +14,7 @@ export interface Destination {
   readonly user: string;
   readonly identityFiles: readonly string[];
   readonly identitiesOnly: boolean;
+  readonly kerberos: boolean;
   readonly agent: string | null;
   /** The ways to log in that are allowed, best first. */
   readonly methods: readonly string[];
@@ -36,7 +37,15 @@ export interface Address {
 }
 
 const DEFAULT_KEYS = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk'];
-const ROUTING = ['hostname', 'port', 'user', 'proxyjump', 'proxycommand', 'hostkeyalias'];
+const ROUTING = [
+  'hostname',
+  'port',
+  'user',
+  'proxyjump',
+  'proxycommand',
+  'hostkeyalias',
+  'stricthostkeychecking',
+];
 const ADDRESS = /^(?:ssh:\/\/)?(?:(\w[\w.@+-]*)@)?(?:\[([\w:.]+)\]|([\p{L}\w][\p{L}\w.+/-]*))(?::(\d+))?$/u;
 
 /** Reads `host`, `user@host` or `user@host:port`. Nothing in it can be taken for an option or by a shell. */
@@ -108,6 +117,7 @@ export function resolveDestination(files: readonly ConfigFile[], name: string): 
       identityFiles.size > 0 ? [...identityFiles] : DEFAULT_KEYS.map((key) => `~/.ssh/${key}`),
     ),
     identitiesOnly: settings.isOn('identitiesonly'),
+    kerberos: settings.isOn('gssapiauthentication'),
     agent: agentOf(settings.word('identityagent') ?? 'SSH_AUTH_SOCK', path),
     methods: methodsOf(settings),
     hostKeyName: settings.word('hostkeyalias') ?? (port === 22 ? hostname : `[${hostname}]:${port}`),

@@ -13,7 +13,7 @@ export class SetupError extends LoginError {}
 export class NeedsOpensshError extends LoginError {
   constructor(host: string, features: readonly string[]) {
     super(
-      `The built-in SSH client cannot log in to ${host}: it lacks ${features.join(', ')}.`,
+      `The built-in SSH client could not log in to ${host}, and it lacks ${features.join(', ')}.`,
       'Use the system\'s ssh instead: the transport "openssh" (--transport openssh on the command line).',
     );
   }

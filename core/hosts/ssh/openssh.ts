@@ -33,7 +33,7 @@ export async function openWithOpenssh(
   login: Login,
 ): Promise<Channel> {
   const { alias, user, port } = parseAddress(name);
-  const route = resolveRoute(await readSshConfig(sshConfig), name);
+  const mayBeLax = await maySkipVerification(name, sshConfig);
   const folder = await mkdtemp(join(tmpdir(), 'trellis-ssh-'));
   const askpass = await serveAskpass(folder, name, login);
   const cleanUp = () => {
@@ -41,7 +41,7 @@ export async function openWithOpenssh(
     rmSync(folder, { recursive: true, force: true });
   };
   let config = sshConfig === undefined ? undefined : resolve(expandHome(sshConfig));
-  if (route.some((hop) => hop.hostKeyChecking === 'lax')) config = await verifyingConfig(folder, config);
+  if (mayBeLax) config = await verifyingConfig(folder, config);
   if (login.signal.aborted) cleanUp();
   login.signal.throwIfAborted();
 
@@ -78,6 +78,19 @@ export async function openWithOpenssh(
     close,
     destroy,
   };
+}
+
+async function maySkipVerification(name: string, sshConfig: string | undefined): Promise<boolean> {
+  const files = await readSshConfig(sshConfig);
+  try {
+    return resolveRoute(files, name).some(
+      (hop) => hop.hostKeyChecking === 'lax' || hop.beyondSsh2.routing.length > 0,
+    );
+  } catch (error) {
+    // A config that we cannot follow is for ssh to judge.
+    if (error instanceof LoginError) return true;
+    throw error;
+  }
 }
 
 /** Host keys are verified whatever the config says. Unlike `-o`, a config file reaches the jump hosts too. */

@@ -8,7 +8,7 @@ import { Authentication } from './authentication';
 import { REMOTE_COMMAND, type Channel } from './channel';
 import { readSshConfig } from './config-file';
 import { resolveRoute, type Destination } from './destination';
-import { LinkLostError, NeedsOpensshError, unreachable } from './errors';
+import { LinkLostError, NeedsOpensshError, RefusedError, unreachable } from './errors';
 import { readKnownKeys, verifyHostKey, type KnownKey } from './known-hosts';
 import type { Login } from './login';
 
@@ -90,7 +90,9 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
     client.on('ready', () => resolve(client)).on('error', fail);
     client.on('close', () => fail(new Error('it closed the connection')));
     client.on('banner', (text) => (authentication.banner += text));
-    client.on('change password', () => fail(new Error('your password has expired; change it with ssh')));
+    client.on('change password', () =>
+      reject(new RefusedError(`Your password on ${hop.alias} has expired.`, 'Log in with ssh to change it.')),
+    );
     let accepted: Buffer | undefined;
     client.connect({
       sock: socket,

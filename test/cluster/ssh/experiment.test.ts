@@ -3,13 +3,14 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
+import { quoteCommand } from '../../../core/hosts/quote';
 import { TRANSPORTS, type Transport } from '../../../core/hosts/ssh/channel';
 import { all, FOLDERS, numbers, onceEach, runsOf, slurmTables, statesOf } from '../../lab/experiments';
 import { labCluster, tempProject } from '../../lab/fixtures';
 import { waitFor } from '../../lab/processes';
-import type { Files } from '../../lab/project';
+import { CLI, type Files } from '../../lab/project';
 import { tempNode, tempWire } from '../../lab/ssh';
-import type { NodeOptions } from '../../lab/ssh-node';
+import { CODE, CODE_PROMPT, PASSWORD, type NodeOptions } from '../../lab/ssh-node';
 
 const AWKWARD = `a b 'c' "d" $(touch x) é\n%z`;
 const COUNTING = '#!/bin/sh\necho "p $1" >>"$HOME/starts"\n';
@@ -91,7 +92,7 @@ priority = 1
     expect(runs.map((run) => readFileSync(run.stdoutPath, 'utf8'))).toEqual([...outputs, ...outputs]);
     expect(runs[0]).toMatchObject({ state: 'succeeded', afterscript: 'lines=1', label: 'good' });
 
-    expect(await project.json(['download', '--id', '1'])).toMatchObject({ folder: project.path('out/1') });
+    expect(await project.json(['download', '--runs', '1'])).toMatchObject({ folder: project.path('out/1') });
     expect(readdirSync(project.path('out/1/0'))).toEqual(['1']);
     await project.trellis(['download']);
     expect(project.read('out/1/1/2/stdout')).toBe(outputs[0]);
@@ -140,6 +141,49 @@ priority = 1
     },
   );
 
+  test('starts each run once when an sbatch outlives a link that went silent', async () => {
+    const late = `touch ~/hanging\n${AT_GATE}/usr/bin/sbatch "$@"; touch ~/submitted`;
+    const home = hangingOnce('sbatch', 'before');
+    home['bin/sbatch'] = home['bin/sbatch']!.replace(/^touch .*/m, () => late);
+    const { node, wire, project, flags, inHome, starts } = await setUp(transport, {}, { home });
+    const launch = project.trellis([...flags, 'run', 'slurm']);
+    await waitFor('sbatch', () => inHome('hanging'));
+    wire.freeze();
+    launch.kill('SIGKILL');
+    await launch;
+    await project.trellis(['continue']);
+    await node.writeHome({ gate: '' });
+    await waitFor('the first sbatch', () => inHome('submitted'));
+    await labCluster().waitForEmptyQueue();
+    expect([starts(), await statesOf(project)]).toEqual([onceEach(4), all(4, 'succeeded')]);
+  });
+
+  test('asks on a terminal, without showing the answers', async () => {
+    const { node, project, flags } = await setUp(
+      transport,
+      {},
+      { asks: 'password and code', sshd: ['PubkeyAuthentication no'] },
+    );
+    rmSync(node.knownHosts);
+    const command = quoteCommand([process.execPath, CLI, ...flags, 'cluster']);
+    const terminal = execa('script', ['--quiet', '--return', '--command', command, '/dev/null'], {
+      cwd: project.folder,
+    });
+    let screen = '';
+    terminal.stdout.on('data', (chunk: Buffer) => (screen += chunk.toString()));
+    for (const [question, answer] of [
+      ['[y/N]', 'y'],
+      ['Password:', PASSWORD],
+      [CODE_PROMPT, CODE],
+    ] as const) {
+      await waitFor(question, () => screen.includes(question));
+      terminal.stdin.write(`${answer}\r`);
+    }
+    await terminal;
+    expect(screen).toContain('compute');
+    expect(screen).not.toMatch(new RegExp(`${PASSWORD.trim()}|${CODE}`));
+  });
+
   test('goes on waiting when the link is cut during a poll', async () => {
     const { node, wire, project, flags, inHome, starts } = await setUp(
       transport,
@@ -159,7 +203,15 @@ priority = 1
 
 test('a workstation without Slurm runs, cancels and reruns locally, and builds git programs itself', async () => {
   const { node, project, flags, inHome } = await setUp('ssh2', {});
-  await node.writeHome({ 'repository/source': COUNTING + AT_GATE });
+  const withoutSlurm = ['sbatch', 'squeue', 'sinfo', 'scontrol'].map((name) => [
+    `bin/${name}`,
+    '#!/bin/sh\nexit 127',
+  ]);
+  await node.writeHome({
+    ...Object.fromEntries(withoutSlurm),
+    '.profile': 'PATH=$HOME/bin:$PATH',
+    'repository/source': COUNTING + AT_GATE,
+  });
   const git = (...args: string[]) =>
     labCluster().run(['git', ...args], { user: 'labuser', cwd: join(node.home, 'repository') });
   await git('init', '-q');

@@ -6,6 +6,7 @@ import { MAX_MISSED_HEARTBEATS } from '../../../core/hosts/remote/link';
 import { HEARTBEAT_MS } from '../../../core/hosts/remote/protocol';
 import { TRANSPORTS } from '../../../core/hosts/ssh/channel';
 import { LinkLostError, LoginError } from '../../../core/hosts/ssh/errors';
+import { ClusterReader } from '../../../core/slurm/cluster/reader';
 import { isAlive, waitFor } from '../../lab/processes';
 import { ScriptedUser, tempNode, tempSession, tempWire } from '../../lab/ssh';
 import { PASSWORD } from '../../lab/ssh-node';
@@ -14,6 +15,25 @@ function fakeClock(): void {
   vi.useFakeTimers({ toFake: ['Date', 'setInterval', 'clearInterval'], now: Date.now() });
   onTestFinished(() => void vi.useRealTimers());
 }
+
+test('a poll of the cluster is one request', async () => {
+  const session = tempSession(await tempNode(), {});
+  const reader = new ClusterReader();
+  await reader.read(session.host);
+  const call = vi.spyOn(await session.host.link(), 'call');
+  expect((await reader.read(session.host)).nodes).toHaveLength(4);
+  expect(call).toHaveBeenCalledTimes(1);
+});
+
+test('new settings replace a login that is under way', async () => {
+  const node = await tempNode();
+  const session = tempSession(node, { setup: 'export WHICH=old' });
+  const first = session.connect({ interactive: true });
+  session.reconfigure({ sshConfig: node.sshConfig, setup: 'export WHICH=new' });
+  const second = session.host.run(['printenv', 'WHICH']);
+  await expect(first).rejects.toThrow(CancelledError);
+  expect([(await second).stdout, session.state.kind]).toEqual(['new\n', 'connected']);
+});
 
 describe.each(TRANSPORTS)('a link by %s', (transport) => {
   test('fails the command under way when cut, stops it there, and never repeats it', async () => {

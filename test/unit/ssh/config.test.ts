@@ -49,6 +49,7 @@ Host *
   UserKnownHostsFile /known/a "/known/b c"
 `,
   'conf.d/2.conf': 'Host included\n  Port 2\n  User two\n',
+  'conf.d/.hidden.conf': 'Host included\n  Port 3\n',
   'conf.d/1.conf': 'Host included\n  Port 1\n',
   inner: 'HashKnownHosts yes\nHost never\n  Port 9\n',
 };

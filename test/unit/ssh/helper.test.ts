@@ -20,7 +20,8 @@ const [PYTHON_36] = globSync('.pyenv/versions/3.6*/bin/python3.6', { cwd: homedi
 
 /** The helper behind this machine's own `sh -s`, in a home folder of its own. */
 async function start(files: Files, { shell = '/bin/sh', setup = '', path = '/usr/bin:/bin' } = {}) {
-  const home = tempProject(files);
+  // Under the C locale, fish does not find a home folder with accents in its name.
+  const home = tempProject(files, { name: 'my home' });
   const env = { HOME: home.folder, SHELL: shell, PATH: path, LC_ALL: 'C' };
   const child = spawn('/bin/sh', ['-s'], { cwd: home.folder, env });
   const close = () => void child.stdin.end();
