@@ -10,8 +10,6 @@ import type { Hosts } from '../hosts/activate';
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 30;
 
-type Stream = 'stdout' | 'stderr';
-
 /** The output of an experiment's runs, on whichever host it is. */
 export class RunFiles {
   constructor(
@@ -19,8 +17,8 @@ export class RunFiles {
     private readonly experiment: TrackedExperiment,
   ) {}
 
-  async open(run: number, stream: Stream): Promise<void> {
-    await this.hosts.open(this.experiment.info.host, await this.existing(run, stream));
+  async open(run: number, stream: 'stdout' | 'stderr'): Promise<void> {
+    await this.hosts.open(this.experiment.info.host, (await this.experiment.paths(run))[stream]);
   }
 
   /** Shows a run of `other`, which may be these same files, beside one of ours. */
@@ -38,7 +36,7 @@ export class RunFiles {
   /** The page asks without the user doing anything, so this never prompts and never throws. */
   async tail(run: number): Promise<Tail> {
     try {
-      const host = await this.host({ interactive: false });
+      const host = await this.host();
       const { stderr } = await this.experiment.paths(run);
       const [part] = await host.read([{ path: stderr, offset: -TAIL_BYTES, maxBytes: TAIL_BYTES }]);
       if (!part) return { problem: 'This run has no stderr file.' };
@@ -57,23 +55,23 @@ export class RunFiles {
   private async side(run: number, numbered: boolean): Promise<{ uri: vscode.Uri; title: string }> {
     const { info, runs } = await this.experiment.status();
     const program = info.programs[runs[run]?.program ?? -1]?.name ?? '';
-    const uri = this.hosts.uriOf(info.host, await this.existing(run, 'stdout'));
+    const uri = this.hosts.uriOf(info.host, await this.outputToDiff(run));
     return { uri, title: `${program} (${numbered ? `experiment ${info.number}, ` : ''}run ${run})` };
   }
 
-  private async existing(run: number, stream: Stream): Promise<string> {
-    const path = (await this.experiment.paths(run))[stream];
-    const host = await this.host({ interactive: true });
-    if (await host.stat(path)) return path;
+  private async outputToDiff(run: number): Promise<string> {
+    const { stdout: path } = await this.experiment.paths(run);
+    // A remote file is not looked for: one that was seen before opens even when its host is out of reach.
+    if (this.experiment.info.host !== null || (await localHost.stat(path))) return path;
     throw new UserError(
-      `Run ${run} has no ${stream}: it has not started, or its files are gone.`,
+      `Run ${run} has no stdout: it has not started, or its files are gone.`,
       `Look for ${path}.`,
     );
   }
 
   /** Reading a file on this machine runs nothing, so it needs no trust. */
-  private async host(options: { interactive: boolean }): Promise<Host> {
+  private async host(): Promise<Host> {
     const { host } = this.experiment.info;
-    return host === null ? localHost : this.hosts.connect(host, options);
+    return host === null ? localHost : this.hosts.connect(host, { interactive: false });
   }
 }

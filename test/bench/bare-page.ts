@@ -12,10 +12,16 @@ export async function withBarePage<T>(name: string, use: (page: Page) => Promise
   const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-gpu'] });
   try {
     const page = await browser.newPage({ viewport: { width: 1300, height: 800 } });
-    const html = pageHtml({ origin: ORIGIN, script: `/webview/${name}.js`, stylesheet: `/webview/${name}.css` });
+    const html = pageHtml({
+      origin: ORIGIN,
+      script: `/webview/${name}.js`,
+      stylesheet: `/webview/${name}.css`,
+    });
     await page.route('**', (route) => {
       const { pathname } = new URL(route.request().url());
-      return route.fulfill(pathname === '/' ? { body: html, contentType: 'text/html' } : { path: join(ROOT, 'dist', pathname) });
+      return route.fulfill(
+        pathname === '/' ? { body: html, contentType: 'text/html' } : { path: join(ROOT, 'dist', pathname) },
+      );
     });
     await page.addInitScript('acquireVsCodeApi = () => ({ postMessage() {}, getState() {}, setState() {} })');
     await page.goto(ORIGIN);

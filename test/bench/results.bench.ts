@@ -34,7 +34,7 @@ export default async function results(): Promise<Row[]> {
     const grouping = await choose('Group by', 'Program', 'Input', 'size', 'Nothing');
     const comparing = await tab('Compare');
     await tab('Plots');
-    await page.locator('canvas').waitFor();
+    await page.locator('canvas').first().waitFor();
     const plotting = await choose(
       'Plot',
       'Program against program',

@@ -11,6 +11,7 @@ import { link, stateBadge } from './widgets';
 
 /** Each shown cause costs a read of a file on the experiment's host. */
 const MAX_CAUSES_SHOWN = 30;
+const LONGEST_REASON = 200;
 
 export function overviewView(actions: Actions): View {
   const [programs, failures] = [h('div', { class: 'programs' }), h('div', { class: 'cards' })];
@@ -42,12 +43,17 @@ export function overviewView(actions: Actions): View {
 
 function progressRow({ name, runs, solved, states, labels }: Progress, actions: Actions): HTMLElement {
   const count = (what: string, own: Runs) => `${formatCount(own.length)} ${what}`;
-  const segments = states.map(([state, own]) =>
+  const segment = (state: string, size: number, what = state) =>
+    size > 0 &&
     h('span', {
-      title: count(state, own),
+      title: `${formatCount(size)} ${what}`,
       attributes: { 'data-state': state },
-      style: { flex: String(own.length) },
-    }),
+      style: { flex: String(size) },
+    });
+  const segments = states.flatMap(([state, { length }]) =>
+    state === 'succeeded'
+      ? [segment(state, solved, 'solved'), segment('failed', length - solved, 'failed by their label')]
+      : [segment(state, length)],
   );
   const chip = (content: HTMLElement, what: string, own: Runs) =>
     link(content, () => actions.showRuns(own, `${name}, ${what}`), 'Show these runs');
@@ -106,11 +112,11 @@ function failureCard(results: Results, { program, cause, runs }: Failure, action
     position = (position + by + runs.length) % runs.length;
     const run = runs[position] ?? runs[0];
     const place = runs.length > 1 ? ` (${formatCount(position + 1)} of ${formatCount(runs.length)})` : '';
-    const reason = results.column('reason').value(run);
+    const reason = results.column('reason').value(run) ?? results.column('afterscript').value(run);
     fill(
       caption,
       `Run ${run} on ${results.column('input').value(run) ?? ''}${place}`,
-      reason !== null && `: ${reason}`,
+      !!reason && `: ${String(reason).slice(0, LONGEST_REASON)}`,
     );
     fill(tail, tailBox(run, actions));
   };

@@ -23,7 +23,7 @@ export function runDetail(
   const read = (key: string) => String(results.column(key).value(run));
   const [state, outcome] = [read('fs-status'), results.outcome(run)];
   const facts = results.columns
-    .filter((column) => !IN_HEADING.has(column.key) && column.value(run) !== null)
+    .filter((column) => !IN_HEADING.has(column.key) && (column.value(run) ?? '') !== '')
     // Linux leaves most of the kernel's counters at zero.
     .filter(
       (column) =>
@@ -44,7 +44,7 @@ export function runDetail(
       'div',
       { class: 'row' },
       button('Open Output', () => actions.send({ type: 'open', run, file: 'stdout' }), { primary: true }),
-      button('Open Stderr', () => actions.send({ type: 'open', run, file: 'stderr' })),
+      button('Stderr', () => actions.send({ type: 'open', run, file: 'stderr' })),
       diffMenu(results, run, actions),
       outcome !== Outcome.unfinished && button('Rerun', () => actions.send({ type: 'rerun', runs: [run] })),
     );

@@ -100,10 +100,10 @@ export function textField(
   onInput: (value: string) => void,
   placeholder = label,
 ): HTMLElement & { value: string } {
-  const element = h('vscode-text-field', { attributes: { 'aria-label': label, placeholder } });
+  const element = h('vscode-text-field', { attributes: { placeholder } });
   element.value = value;
   element.addEventListener('input', () => onInput(element.value));
-  return element;
+  return keepLabel(element, label);
 }
 
 /** A strip of tabs. The caller shows the chosen one's content below it. */
@@ -116,7 +116,7 @@ export function tabs<Value extends string>(
   const idOf = (tab: Value) => `tab-${tab}`;
   const element = h(
     'vscode-panels',
-    { class: 'tabs', attributes: { 'aria-label': label, activeid: idOf(value) } },
+    { class: 'tabs', attributes: { activeid: idOf(value) } },
     ...choices.map((choice) =>
       h('vscode-panel-tab', { attributes: { id: idOf(choice.value) } }, choice.label),
     ),
@@ -126,9 +126,21 @@ export function tabs<Value extends string>(
     const chosen = choices.find((choice) => idOf(choice.value) === element.activeid);
     if (chosen && chosen.value !== value) onChange((value = chosen.value));
   });
-  return Object.assign(element, { select: (tab: Value) => element.setAttribute('activeid', idOf(tab)) });
+  return Object.assign(keepLabel(element, label), {
+    select: (tab: Value) => element.setAttribute('activeid', idOf(tab)),
+  });
 }
 
 export function spinner(label: string): HTMLElement {
-  return h('vscode-progress-ring', { attributes: { 'aria-label': label } });
+  return keepLabel(h('vscode-progress-ring'), label);
+}
+
+/** Some of the toolkit's elements give themselves a label such as "Text field" whenever they enter the page. */
+function keepLabel<Element extends HTMLElement>(element: Element, label: string): Element {
+  const restore = () => {
+    if (element.getAttribute('aria-label') !== label) element.setAttribute('aria-label', label);
+  };
+  new MutationObserver(restore).observe(element, { attributeFilter: ['aria-label'] });
+  restore();
+  return element;
 }

@@ -102,7 +102,7 @@ function adviseTime(use: Use): Suggestion {
   if (longest < 0) return null;
   const value = roundTime(longest * TIME_MARGIN);
   const reason = `The longest run took ${significant(longest, 3)} s.`;
-  if (limit > 0 && longest > limit * 0.9) return { value, reason: `${reason} That leaves little room.` };
+  if (limit > 0 && longest > limit * 0.9) return { value, reason: `${reason} That leaves too little room.` };
   return use.complete && isWorthLowering(limit, value) ? { value, reason } : null;
 }
 

@@ -157,6 +157,8 @@ function notesOn(
     trials.filter((trial) => trial.outcome === outcome),
   ) as [Trial[], Trial[], Trial[]];
   const unmeasured = solved.reduce((sum, trial) => sum + trial.runs.length - trial.values.length, 0);
+  const wall = results.column('wall-time');
+  const overran = solved.some((trial) => trial.runs.some((run) => wall.number(run) > limit.number(run)));
   const nonPositive = solved.filter((trial) => trial.value <= 0).length;
   const limits = new Set(failed.map((trial) => limit.number(trial.runs[0])));
   return [
@@ -168,6 +170,7 @@ function notesOn(
       "An input is solved when all its repeats are, and counts as their mean. Spread is the repeats' typical standard deviation.",
     unmeasured > 0 && `Left out for having no value of ${title}: ${plural(unmeasured, 'solved run')}.`,
     nonPositive > 0 && `Left out of the ratios for being zero or less: ${plural(nonPositive, 'value')}.`,
+    overran && 'Some runs went past their time limit without being stopped. They count as solved.',
     unit === 's' &&
       limits.has(NaN) &&
       'PAR2 needs a time limit to charge for a failure, and some runs had none.',

@@ -1,0 +1,163 @@
+import { readFileSync } from 'node:fs';
+import { csvParse } from 'd3-dsv';
+import { beforeAll, expect, test } from 'vitest';
+import { labCluster, useEditor, useProject } from '../lab/fixtures';
+
+interface Run {
+  id: number;
+  program: string;
+  metrics: { wallSeconds: number };
+}
+
+const project = useProject({}, { example: 'comparison' });
+const editor = await useEditor(project, { settings: { 'trellis.remote.clusters': { lab: {} } } });
+const page = () => editor.webview();
+const tab = (name: string) => page().getByRole('tab', { name }).click();
+const press = (name: string) => page().getByRole('button', { name, exact: true }).click();
+const header = () => page().locator('header').innerText();
+const rows = () => page().getByRole('grid', { name: 'Runs' }).locator('[role=rowgroup] > [role=row]');
+const shownIds = async () => (await rows().locator('> :first-child').allInnerTexts()).map(Number);
+let runs: Run[];
+
+async function choose(list: string, option: string): Promise<void> {
+  const box = page().getByRole('combobox', { name: list, exact: true });
+  await box.click();
+  await box.getByRole('option', { name: option, exact: true }).click();
+}
+
+async function exportAs(format: string, file: string): Promise<Buffer> {
+  await press('Export');
+  await press(format);
+  await editor.quickInput().getByRole('button', { name: 'OK' }).waitFor();
+  await expect.poll(() => editor.quickInput().locator('.quick-input-box input').inputValue()).toContain(file);
+  await editor.quickInput().getByRole('button', { name: 'OK' }).click();
+  await editor.notification(file).waitFor();
+  return readFileSync(project.path(file));
+}
+
+beforeAll(async () => {
+  await project.trellis(['run', 'local']);
+  ({ runs } = await project.json<{ runs: Run[] }>(['status']));
+  runs.sort((a, b) => a.metrics.wallSeconds - b.metrics.wallSeconds || a.id - b.id);
+});
+
+test("the table sorts the example's runs, and exports them in that order", async () => {
+  await editor.command('Trellis: Show Results');
+  await expect.poll(header).toContain('36 solved');
+  await tab('Runs');
+  await page().getByRole('columnheader', { name: 'Wall time' }).click();
+  const order = runs.map((run) => run.id);
+  expect((await shownIds()).slice(0, 20)).toEqual(order.slice(0, 20));
+  const exported = csvParse((await exportAs('CSV', 'runs-1.csv')).toString());
+  expect(exported.map((row) => Number(row.id))).toEqual(order);
+  expect(Number(exported[0]?.['metric.comparisons'])).toBeGreaterThan(0);
+});
+
+test("the plot's points are the runs, and lead to them", async () => {
+  await tab('Plots');
+  const chart = page().getByRole('application');
+  await chart.locator('canvas').waitFor();
+  const places = new Map<number, { x: number; y: number }>();
+  for (const program of ['insertion', 'merge', 'quick']) {
+    await chart.press('Home');
+    for (const run of runs.filter((one) => one.program === program)) {
+      const point = await chart.evaluate(readPoint);
+      expect(point.tip).toMatch(
+        new RegExp(`^Run ${run.id}\\s[^]*${program}\\s+${run.metrics.wallSeconds.toFixed(3)}$`),
+      );
+      expect(point.saturation).toBeGreaterThan(100);
+      places.set(run.id, point);
+      await chart.press('ArrowRight');
+    }
+    await chart.press('ArrowDown');
+  }
+  const slowest = runs.at(-1)?.id ?? NaN;
+  await chart.click({ position: places.get(slowest) });
+  await expect.poll(shownIds).toEqual([slowest]);
+});
+
+test('a row opens its output, and a diff against another program', async () => {
+  await rows().first().dblclick();
+  await editor.activeTab().filter({ hasText: 'stdout' }).waitFor();
+  await editor.command('View: Close Editor');
+  await press('Diff With…');
+  await page().locator('.menu-item:visible').first().click();
+  await editor
+    .activeTab()
+    .filter({ hasText: new RegExp(`↔ \\w+ \\(run ${runs.at(-1)?.id}\\)`) })
+    .waitFor();
+  await editor.command('View: Close Editor');
+});
+
+test('plots are exported as SVG and PNG', async () => {
+  await tab('Plots');
+  await choose('Plot', 'Heat map');
+  expect((await exportAs('SVG', 'heatmap-1.svg')).toString()).toContain('Wall time (s)');
+  expect((await exportAs('PNG', 'heatmap-1.png')).readUInt32BE(16)).toBe(2160);
+});
+
+test('the page comes back as it was after a reload', async () => {
+  await page().getByRole('textbox', { name: 'Filter runs' }).fill('size=500');
+  await page().getByText('The filter keeps 12 of 36 runs.').waitFor();
+  await editor.command('Developer: Reload Window');
+  await editor.page.waitForEvent('load');
+  await page().getByText('The filter keeps 12 of 36 runs.').waitFor();
+  await page().getByRole('application', { name: 'Plot of disorder against size' }).waitFor();
+});
+
+test('failures on a cluster show their stderr, and a rerun replaces them live', async () => {
+  const cluster = labCluster();
+  const mended = cluster.path('scratch', 'results-mended');
+  project.write({
+    'flaky.sh': `#!/bin/sh\n[ -e '${mended}' ] || { echo '<b>no luck</b>' >&2; exit 3; }\nexec "$@"\n`,
+    'gourd.toml': project
+      .read('gourd.toml')
+      .replace(
+        /\[program\.insertion\][^]*?(?=# Every)/,
+        '[program.merge]\nbinary = "flaky.sh"\narguments = ["echo"]\n',
+      )
+      .replace('"500", "1000", "2000"', '"500"')
+      .replace('mem_per_cpu = 128', 'mem_per_cpu = 400'),
+  });
+  await project.trellis(['--host', 'lab', '--ssh-config', cluster.sshConfig, '-s', 'run', 'slurm', '--wait']);
+  await editor.command('View: Close All Editors');
+  await editor.command('Trellis: Show Results');
+  await editor.quickPickRows().first().click();
+  await page().locator('.failure', { hasText: 'Exit code 3' }).getByText('<b>no luck</b>').waitFor();
+
+  await cluster.run(['touch', mended]);
+  await press('Rerun');
+  await expect.poll(header).toMatch(/4 runs through Slurm on lab\s+4 solved$/);
+});
+
+test('two experiments are compared on the inputs that they share', async () => {
+  await tab('Compare');
+  await press('Compare With Experiment…');
+  await editor.quickPickRows().last().click();
+  const cells = page().locator('.regressions tbody td');
+  await expect
+    .poll(async () => (await cells.allInnerTexts()).filter((_, index) => index % 5 === 0)[1])
+    .toBe('2');
+});
+
+test('advice on limits is written to the config', async () => {
+  await tab('Limits');
+  await press('Apply All to gourd.toml');
+  await page().getByText('Applied').waitFor();
+  expect(project.read('gourd.toml')).toContain(
+    'resource_limits = { time_limit = "1min", cpus = 1, mem_per_cpu = 128 }',
+  );
+  expect(editor.log()).not.toMatch(/results page/);
+});
+
+/** Where the chosen point is, what its tip says, and how far from grey the canvas is there. */
+function readPoint(chart: HTMLElement) {
+  const { left, top } = chart.querySelector<HTMLElement>('.ring')!.style;
+  const [x, y] = [parseFloat(left), parseFloat(top)];
+  const [red = 0, green = 0, blue = 0] = chart
+    .querySelector('canvas')!
+    .getContext('2d')!
+    .getImageData(x, y, 1, 1).data;
+  const saturation = Math.max(red, green, blue) - Math.min(red, green, blue);
+  return { x, y, saturation, tip: chart.querySelector<HTMLElement>('.tip')!.innerText.trim() };
+}
