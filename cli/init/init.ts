@@ -27,8 +27,10 @@ export async function init(
   const files = example === undefined ? await guide(folder, options) : exampleNamed(example).files;
   const names = Object.keys(files);
   await (options.dry ? requireRoom(folder, names) : writeTemplate(folder, files));
-  if (options.json)
-    return printJson({ config: join(folder, CONFIG_NAME), files: names.map((name) => join(folder, name)) });
+  if (options.json) {
+    printJson({ config: join(folder, CONFIG_NAME), files: names.map((name) => join(folder, name)) });
+    return;
+  }
   console.log(printable(`${options.dry ? 'Would write' : 'Wrote'} ${names.join(', ')} in ${folder}.`));
   const enter = folder === process.cwd() ? '' : `cd ${quoteWord(relative('.', folder))} && `;
   if (!options.dry) console.log(printable(`Next: ${enter}trellis run local`));

@@ -13,7 +13,7 @@ export function isConfig(document: vscode.TextDocument): boolean {
 export class ConfigFiles implements vscode.Disposable {
   private readonly files = new Set<string>();
   private readonly changed = new vscode.EventEmitter<string>();
-  private readonly owned: vscode.Disposable[];
+  private readonly owned: vscode.Disposable;
   private searched: Promise<void>;
 
   /** Fires with a file that was found, saved or deleted. */
@@ -24,7 +24,7 @@ export class ConfigFiles implements vscode.Disposable {
     const addDocument = (document: vscode.TextDocument) => {
       if (isConfig(document) && !document.isUntitled) this.add(document.uri);
     };
-    this.owned = [
+    this.owned = vscode.Disposable.from(
       this.changed,
       watcher,
       watcher.onDidCreate((uri) => this.add(uri)),
@@ -36,7 +36,7 @@ export class ConfigFiles implements vscode.Disposable {
       vscode.workspace.onDidOpenTextDocument(addDocument),
       vscode.workspace.onDidSaveTextDocument(addDocument),
       vscode.workspace.onDidChangeWorkspaceFolders(() => (this.searched = this.search())),
-    ];
+    );
     vscode.workspace.textDocuments.forEach(addDocument);
     this.searched = this.search();
   }
@@ -56,7 +56,7 @@ export class ConfigFiles implements vscode.Disposable {
   }
 
   dispose(): void {
-    for (const owned of this.owned) owned.dispose();
+    this.owned.dispose();
   }
 
   private add({ fsPath }: vscode.Uri): void {

@@ -8,7 +8,7 @@ import { answered, input, pick } from '../prompts';
 import type { Listing } from '../tracking/shelf';
 import type { Tracked } from '../tracking/tracked';
 import type { Tracker } from '../tracking/tracker';
-import { nameOf } from '../tree/items';
+import { nameOf } from '../tree/run-name';
 
 /** From more runs than this, one is asked for by its number, and several are chosen in the tree. */
 export const MAX_PICKED_RUNS = 2000;
@@ -93,7 +93,9 @@ export async function pickRuns(
   return ticked.map(({ run }) => run);
 }
 
-function runChoice(run: RunStatus, { info }: ExperimentStatus) {
-  const description = [info.programs[run.program]?.name, run.state, run.label].filter(Boolean).join(' · ');
-  return { run, label: `${run.id}: ${nameOf(run)}`, description };
+function runChoice(run: RunStatus, status: ExperimentStatus) {
+  const description = [status.info.programs[run.program]?.name, run.state, run.label]
+    .filter(Boolean)
+    .join(' · ');
+  return { run, label: `${run.id}: ${nameOf(run, status)}`, description };
 }

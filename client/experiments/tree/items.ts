@@ -13,11 +13,15 @@ import { titleOf } from '../tracking/tracked';
 import { countOf, iconOf, leadingState, summarise, tally, type Tally } from './look';
 import type { ExperimentNode, GroupNode, NoticeNode, OlderNode, ProgramNode, RunNode } from './nodes';
 import { earlierAttempts, runsOfProgram } from './paging';
+import { nameOf } from './run-name';
+
+/** A tree item's properties, as plain data. */
+export type Look = Omit<vscode.TreeItem, 'id'>;
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 const TOOLTIP_LINE_LENGTH = 500;
 
-export function experimentItem(status: ExperimentStatus, isNewest: boolean): vscode.TreeItem {
+export function experimentItem(status: ExperimentStatus, isNewest: boolean): Look {
   const { info, stale } = status;
   const runs = tally(status, status.runs.keys());
   return {
@@ -36,7 +40,7 @@ export function experimentItem(status: ExperimentStatus, isNewest: boolean): vsc
   };
 }
 
-export function unreadableItem({ listing }: ExperimentNode, problem: string): vscode.TreeItem {
+export function unreadableItem({ listing }: ExperimentNode, problem: string): Look {
   return {
     label: `#${listing.ref.number} ${listing.info?.name ?? ''}`,
     description: 'cannot be read',
@@ -46,7 +50,7 @@ export function unreadableItem({ listing }: ExperimentNode, problem: string): vs
   };
 }
 
-export function olderItem({ listings }: OlderNode): vscode.TreeItem {
+export function olderItem({ listings }: OlderNode): Look {
   const description = plural(listings.length, 'experiment');
   return {
     label: 'Older',
@@ -56,12 +60,13 @@ export function olderItem({ listings }: OlderNode): vscode.TreeItem {
   };
 }
 
-export function noticeItem({ text }: NoticeNode): vscode.TreeItem {
+export function noticeItem({ text }: NoticeNode): Look {
   const iconPath = new vscode.ThemeIcon('info', new vscode.ThemeColor('list.warningForeground'));
-  return { label: text.replace(/\s+/g, ' '), tooltip: text, iconPath };
+  const command = { title: 'Refresh', command: 'trellis.refreshExperiments' };
+  return { label: text.replace(/\s+/g, ' '), tooltip: text, iconPath, command };
 }
 
-export function programItem({ program }: ProgramNode, status: ExperimentStatus): vscode.TreeItem {
+export function programItem({ program }: ProgramNode, status: ExperimentStatus): Look {
   const runs = tally(status, runsOfProgram(status, program));
   const info = status.info.programs[program];
   return {
@@ -77,7 +82,7 @@ export function programItem({ program }: ProgramNode, status: ExperimentStatus):
   };
 }
 
-export function pageItem({ kind, runs }: GroupNode, status: ExperimentStatus): vscode.TreeItem {
+export function pageItem({ kind, runs }: GroupNode, status: ExperimentStatus): Look {
   const label =
     kind === 'failures'
       ? 'Failures'
@@ -85,12 +90,12 @@ export function pageItem({ kind, runs }: GroupNode, status: ExperimentStatus): v
   return { ...groupItem('page', tally(status, runs), status), label };
 }
 
-export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus): vscode.TreeItem {
+export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus): Look {
   const started = hasStarted(run);
   const isCurrent = run.replacedBy === null;
   const failedByLabel = run.state === 'succeeded' && isFailure(run, status.info);
   const item = { experiment: node.experiment, program: node.program, run: run.id };
-  const label = `${run.id}: ${nameOf(run)}`;
+  const label = `${run.id}: ${nameOf(run, status)}`;
   return {
     label,
     description: outcomeOf(run),
@@ -120,12 +125,6 @@ export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus)
   };
 }
 
-/** An input made from parameters is told by their values, which its generated name hides. */
-export function nameOf({ input, repeat }: RunStatus): string {
-  const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
-  return `${values.join(' ') || input.name}${repeat > 0 ? ` (repeat ${repeat})` : ''}`;
-}
-
 /** Whether a run may have written something. */
 function hasStarted({ state, metrics }: RunStatus): boolean {
   return metrics !== null || !['unscheduled', 'pending', 'skipped'].includes(state);
@@ -145,7 +144,7 @@ function outcomeOf(run: RunStatus): string {
   return parts.filter(Boolean).join(' · ');
 }
 
-function groupItem(kind: string, runs: Tally, status: ExperimentStatus): vscode.TreeItem {
+function groupItem(kind: string, runs: Tally, status: ExperimentStatus): Look {
   return {
     description: summarise(runs),
     iconPath: iconOf(leadingState(runs), status),

@@ -45,14 +45,14 @@ export class ExperimentTree implements vscode.Disposable {
   }
 
   async getTreeItem(node: TreeNode): Promise<vscode.TreeItem> {
-    return { ...(await this.describe(node)), id: node.id };
+    return Object.assign(new vscode.TreeItem(''), await this.describe(node), { id: node.id });
   }
 
   dispose(): void {
     vscode.Disposable.from(this.owned, ...this.watches.values()).dispose();
   }
 
-  private async describe(node: TreeNode): Promise<vscode.TreeItem> {
+  private async describe(node: TreeNode): Promise<items.Look> {
     if (node.kind === 'older') return items.olderItem(node);
     if (node.kind === 'notice') return items.noticeItem(node);
     if (node.kind === 'experiment') {

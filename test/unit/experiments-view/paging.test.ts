@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { childrenOf, type ProgramNode, type TreeNode } from '../../../client/experiments/tree/nodes';
 import { earlierAttempts, PAGE_SIZE, runsOfProgram } from '../../../client/experiments/tree/paging';
+import { nameOf } from '../../../client/experiments/tree/run-name';
 import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
 
 const program = { kind: 'program', id: 'p', program: 0 } as ProgramNode;
@@ -49,4 +50,17 @@ test('a rerun takes the place of the run that it replaces', () => {
   ]);
   expect(runsOfProgram(status, 0)).toEqual([4, 1]);
   expect(earlierAttempts(status, 4)).toEqual([3, 0]);
+});
+
+test.each([
+  [['list_size_0', 'list_size_1'], { size: '5' }, null, 'size=5'],
+  [['a_size_0', 'b_size_0'], { size: '5' }, null, 'a size=5'],
+  [['a_x_0_y_0', 'a_x_1_y_1'], { 'x.first': '1', y: '2' }, null, 'x.first=1 y=2'],
+  [['map_glob_0_k_0', 'map_glob_1_k_0'], { k: '3' }, '/maps/lake.txt', 'lake.txt k=3'],
+  [['small', 'large'], {}, '/data/1.in', 'small'],
+])('a run among the inputs %j is named by what tells it apart', (names, parameters, stdin, expected) => {
+  const status = statusOf(
+    names.map((name) => ({ repeat: 0, input: { name, parameters, stdin, arguments: [], group: null } })),
+  );
+  expect(nameOf(status.runs[0]!, status)).toBe(expected);
 });
