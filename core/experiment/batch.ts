@@ -4,7 +4,8 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { UserError } from '../errors';
 import type { Host } from '../hosts/host';
-import { formatPlan, type BatchHeader, type BatchLine } from '../runner/protocol';
+import { formatPlan, RUNNER_FILE, type BatchHeader, type BatchLine } from '../runner/protocol';
+import runnerSource from '../runner/runner.py?raw';
 import { yieldingForEach } from '../yielding';
 import type { Ledger, Save } from './ledger';
 import type { Batch } from './store/format';
@@ -29,7 +30,7 @@ export interface BatchRequest extends Pick<BatchHeader, 'threads'> {
   readonly enforceTimeLimit: boolean;
 }
 
-/** Writes a batch's plan on the host and records the intent to launch it. */
+/** Writes a batch's plan and runner on the host, and records the intent to launch it. */
 export async function intendBatch(
   ledger: Ledger,
   host: Host,
@@ -52,7 +53,10 @@ export async function intendBatch(
     const task = Math.floor(position / runsPerTask);
     tasks[task] = `${tasks[task] ?? ''}${JSON.stringify(lineOf(ledger, id, request.enforceTimeLimit))}\n`;
   });
-  await host.write(layout.batch(tag, 'plan'), formatPlan(header, tasks));
+  await Promise.all([
+    host.write(layout.batch(tag, 'plan'), formatPlan(header, tasks)),
+    host.write(layout.batch(tag, RUNNER_FILE), runnerSource),
+  ]);
   const batch: Batch = { tag, runs: toRanges(ids), runsPerTask, launchedAt: null, jobId: null, released: [] };
   await save({ batches: [...ledger.state.batches, batch] });
 }

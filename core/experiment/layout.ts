@@ -5,7 +5,7 @@ import type { ExperimentRecord } from './store/format';
 export class Layout {
   readonly output: string;
   readonly metrics: string;
-  /** The runner and the batches. It is the store itself when outputs and experiments share a folder. */
+  /** The batches. It is the store itself when outputs and experiments share a folder. */
   readonly work: string;
   readonly join: (...parts: string[]) => string;
   private readonly number: number;
@@ -33,10 +33,6 @@ export class Layout {
   /** Holds the experiment's id. */
   get claim(): string {
     return this.join(this.work, 'id');
-  }
-
-  get runner(): string {
-    return this.join(this.work, 'runner.py');
   }
 
   /** A batch's folder, or a file in it. */

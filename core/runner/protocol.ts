@@ -7,7 +7,9 @@
 //   done       a pool    there once the pool has nothing left to do
 //   started/N  a task    there from when array task N starts, unless Slurm ends it early
 //
-// An experiment keeps its own copy of the runner, so batches of an older release go on undisturbed.
+// Each batch has its own copy of the runner, so a plan is always read by the release that wrote it.
+
+export const RUNNER_FILE = 'runner.py';
 
 export interface BatchHeader {
   readonly tag: string;

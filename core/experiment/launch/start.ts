@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { dirname } from 'node:path';
 import { UserError } from '../../errors';
 import { localHost } from '../../hosts/local';
-import runnerSource from '../../runner/runner.py?raw';
 import { SlurmError } from '../../slurm/commands';
 import type { Task } from '../../task';
 import { claimNumber } from '../catalog';
@@ -98,11 +97,7 @@ export async function createExperiment(draft: Draft, options: StartOptions = {})
   const folder = storeFolder(experimentsFolder, number);
   const layout = new Layout(record, number, host.name);
   try {
-    await Promise.all([
-      host.write(layout.runner, runnerSource),
-      host.makeFolder(layout.output),
-      host.makeFolder(layout.metrics),
-    ]);
+    await Promise.all([host.makeFolder(layout.output), host.makeFolder(layout.metrics)]);
     await writeExperiment(folder, record, plan);
   } catch (error) {
     await localHost.remove(folder);

@@ -2,12 +2,15 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../errors';
 import type { Command, Host } from '../../hosts/host';
+import { RUNNER_FILE } from '../../runner/protocol';
 import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
 import type { Ledger, Save } from '../ledger';
 import { lastWords, LOG_TAIL } from '../observation';
 import { findPython, PYTHON_FLAGS } from './python';
 
 const START_TIMEOUT_MS = 30_000;
+/** A runner that starts says nothing, so one that speaks has only this long left. */
+const LAST_WORDS_MS = 2000;
 const LONGEST_PAUSE_MS = 200;
 
 /** Starts a detached pool for the runs, and returns once it has taken them on. */
@@ -19,7 +22,7 @@ export async function launchPool(
 ): Promise<void> {
   const { layout, record } = ledger;
   const tag = newTag();
-  const runner = await runnerCommand(ledger, host);
+  const runner = await runnerCommand(ledger, host, tag);
   const wanted = record.local.numThreads ?? (await processorCount(host));
   const threads = wanted === 0 ? ids.length : wanted;
   const { enforceTimeLimit } = record.local;
@@ -27,12 +30,12 @@ export async function launchPool(
 
   const log = layout.batch(tag, 'log');
   await host.startDetached([...runner, layout.batch(tag)], log);
-  const deadline = Date.now() + START_TIMEOUT_MS;
+  let deadline = Date.now() + START_TIMEOUT_MS;
   for (let pause = 5; Date.now() < deadline; pause = Math.min(pause * 1.5, LONGEST_PAUSE_MS)) {
     await sleep(pause);
     const [owner, said] = await host.read([{ path: layout.batch(tag, 'owner') }, { path: log }]);
     if (owner) return confirmBatch(ledger, save, tag, null);
-    if (said && /Error|stopped/.test(said.data.toString())) break;
+    if (said?.data.length) deadline = Math.min(deadline, Date.now() + LAST_WORDS_MS);
   }
   if (await settleBatch(ledger, host, save, tag)) return;
   const [said] = await host.read([{ path: log, ...LOG_TAIL }]);
@@ -42,13 +45,13 @@ export async function launchPool(
   );
 }
 
-async function runnerCommand({ layout }: Ledger, host: Host): Promise<Command> {
+async function runnerCommand({ layout }: Ledger, host: Host, tag: string): Promise<Command> {
   const python = await findPython(host);
-  if (python !== undefined) return [python, ...PYTHON_FLAGS, layout.runner];
+  if (python !== undefined) return [python, ...PYTHON_FLAGS, layout.batch(tag, RUNNER_FILE)];
   if (host.name !== null) {
     throw new UserError(`${host.name} has no Python 3.6 or later.`, "Load one in the host's set-up command.");
   }
-  const path = layout.join(layout.work, 'runner.cjs');
+  const path = layout.batch(tag, 'runner.cjs');
   await host.write(path, (await import('../../runner/node-runner?bundle')).default);
   return [process.execPath, path];
 }

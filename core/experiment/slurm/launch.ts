@@ -1,6 +1,7 @@
 import { UserError } from '../../errors';
 import type { ResourceLimits, SlurmConfig } from '../../gourd/config';
 import type { Host } from '../../hosts/host';
+import { RUNNER_FILE } from '../../runner/protocol';
 import { readQueue } from '../../slurm/submit/queue';
 import { readSubmitLimits, roomUnder, type Cap, type SubmitLimits } from '../../slurm/submit/room';
 import { isInDoubt, isOutOfRoom, sbatch } from '../../slurm/submit/sbatch';
@@ -115,8 +116,8 @@ async function submitArray(
       const settled = (isInDoubt(error) ? settleSubmission : settleBatch)(ledger, host, save, tag);
       if (await settled.catch(() => Promise.reject(error as Error))) return;
       // The claim stays behind to stop a job that turns up late.
-      if (!isInDoubt(error))
-        await Promise.all([host.remove(path), host.remove(ledger.layout.batch(tag, 'plan'))]);
+      const useless = isInDoubt(error) ? [] : [SCRIPT_FILE, RUNNER_FILE, 'plan'];
+      await Promise.all(useless.map((file) => host.remove(ledger.layout.batch(tag, file))));
       if (isInDoubt(error) && !isOutOfRoom(error) && attempt < ATTEMPTS) continue;
       throw error;
     }

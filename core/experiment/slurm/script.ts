@@ -1,5 +1,6 @@
 import type { ResourceLimits, SlurmConfig } from '../../gourd/config';
 import { quoteCommand, quoteWord } from '../../hosts/quote';
+import { RUNNER_FILE } from '../../runner/protocol';
 import { directive, literalFolder } from '../../slurm/submit/directives';
 import type { Destination } from '../../slurm/submit/room';
 import type { Layout } from '../layout';
@@ -45,7 +46,7 @@ export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRe
     '',
     `python=$(${PYTHONS.map((python) => `command -v ${python}`).join(' || ')})`,
     ...loadModules(slurm.modules),
-    `exec "\${python:-python3}" ${quoteCommand([...PYTHON_FLAGS, layout.runner, layout.batch(tag)])} "$SLURM_ARRAY_TASK_ID"`,
+    `exec "\${python:-python3}" ${quoteCommand([...PYTHON_FLAGS, layout.batch(tag, RUNNER_FILE), layout.batch(tag)])} "$SLURM_ARRAY_TASK_ID"`,
     '',
   ].join('\n');
 }

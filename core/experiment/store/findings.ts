@@ -66,11 +66,14 @@ export class Findings {
   /** Takes in what other processes have added. */
   async sync(): Promise<void> {
     const own = `{"writer":"${this.writer}"`;
-    for await (const data of readOn(localHost, this.path, this.offset)) {
-      this.offset += data.length;
+    let { offset } = this;
+    for await (const data of readOn(localHost, this.path, offset)) {
       await yieldingForEach(splitLines(data), (line) => {
         if (!line.startsWith(own)) this.absorb(lineSchema.safeParse(parseLine(line)).data);
       });
+      // Two calls may overlap, and then both read the same lines.
+      offset += data.length;
+      this.offset = Math.max(this.offset, offset);
     }
   }
 

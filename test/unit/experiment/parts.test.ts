@@ -7,6 +7,7 @@ import { Layout } from '../../../core/experiment/layout';
 import { parseResult } from '../../../core/experiment/result-file';
 import { slurmEnding } from '../../../core/experiment/slurm/endings';
 import { batchScript, destinationOf } from '../../../core/experiment/slurm/script';
+import { Findings } from '../../../core/experiment/store/findings';
 import { lock, tryLock } from '../../../core/experiment/store/lock';
 import { fromRanges, toRanges } from '../../../core/experiment/store/ranges';
 import type { SlurmConfig } from '../../../core/gourd/config';
@@ -163,4 +164,15 @@ it('quotes any words so that a shell gives them back', () => {
 it('reads the tasks of an array id with steps and a throttle', () => {
   const id = parseJobId('7_[1,3-9:2%4]');
   expect([id?.job, id?.throttle, [...eachIndex(id?.tasks ?? [])]]).toEqual([7, 4, [1, 3, 5, 7, 9]]);
+});
+
+it('misses no finding when two readings of them overlap', async () => {
+  const { folder } = tempProject();
+  const [writer, reader] = [new Findings(folder), new Findings(folder)];
+  const result = { output: 'fine', error: null, stamp: '' };
+  await writer.addAfterscript(0, result);
+  await Promise.all([reader.sync(), reader.sync()]);
+  await writer.addAfterscript(1, result);
+  await reader.sync();
+  expect([...reader.afterscripts.keys()]).toEqual([0, 1]);
 });
