@@ -7,6 +7,8 @@ import { addHostOptions } from './commands/hosts';
 import { addInitVerb } from './commands/init';
 import { addLanguageVerbs } from './commands/language';
 import { addMapVerb } from './commands/map';
+import { globalOptions } from './options';
+import { printJson } from './output';
 
 /**
  * The verbs and their flags. Each file under `commands/` only declares; its action imports the code that
@@ -27,12 +29,22 @@ export function createProgram(): Command {
     .option('-v, --verbose', 'say more about what is going on')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
-  addHostOptions(program);
-  addExperimentVerbs(program);
+  program.commandsGroup('Experiments:');
   addInitVerb(program);
+  addExperimentVerbs(program);
   addAnalyseVerbs(program);
+  program.commandsGroup('Files:');
   addLanguageVerbs(program);
+  program.commandsGroup('Clusters:');
   addClusterVerbs(program);
   addMapVerb(program);
+  addHostOptions(program);
+  program.commandsGroup('Trellis itself:').helpCommand(true);
+  program
+    .command('version')
+    .description("print Trellis's version")
+    .action((_, command: Command) =>
+      globalOptions(command).json ? printJson({ version }) : console.log(`trellis ${version}`),
+    );
   return program;
 }

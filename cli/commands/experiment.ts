@@ -1,9 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { version } from '../../package.json';
 import { parseDuration } from '../../core/gourd/duration';
 import type { ExperimentOptions } from '../experiment/options';
 import { wholeNumber } from '../options';
-import { printJson } from '../output';
 
 const DETACH = ['--detach', 'return once local runs have started'] as const;
 const WAIT = ['--wait', 'wait for Slurm runs, submitting what did not fit as room appears'] as const;
@@ -86,13 +84,6 @@ export function addExperimentVerbs(program: Command): void {
   verb('delete', async () => (await lifecycle()).remove)
     .description("delete an experiment with its runs' outputs and metrics")
     .option('-y, --yes', 'do not ask');
-
-  program
-    .command('version')
-    .description("print Trellis's version")
-    .action((_, command: Command) =>
-      optionsOf(command).json ? printJson({ version }) : console.log(`trellis ${version}`),
-    );
 }
 
 function optionsOf(command: Command): ExperimentOptions {

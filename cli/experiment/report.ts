@@ -1,12 +1,7 @@
 import { describeCounts, describeSeconds, placeOf } from '../../core/experiment/describe';
 import type { Experiment } from '../../core/experiment/experiment';
-import {
-  argumentsOf,
-  isFailure,
-  type ExperimentInfo,
-  type ExperimentStatus,
-  type RunStatus,
-} from '../../core/experiment/model';
+import { argumentsOf, isFailure, type ExperimentStatus, type RunStatus } from '../../core/experiment/model';
+import { nameOf } from '../../core/experiment/run-name';
 import { plural } from '../../core/text/plural';
 import { formatTable, printable } from '../output';
 import type { ExperimentOptions } from './options';
@@ -36,7 +31,7 @@ export function formatSummary(status: ExperimentStatus, options: ExperimentOptio
   ];
   return [
     printable(`Experiment ${info.number} (${info.name}) on ${placeOf(info)}: ${describeCounts(counts)}`),
-    formatRuns(listed, info, options),
+    formatRuns(listed, status, options),
     formatTable(programs),
     advice.filter(Boolean).join('\n'),
   ]
@@ -79,13 +74,13 @@ export function runJson(experiment: Experiment, run: RunStatus): object {
 /** Columns that no listed run has anything for are left out. */
 function formatRuns(
   runs: readonly RunStatus[],
-  info: ExperimentInfo,
+  status: ExperimentStatus,
   { afterOut }: ExperimentOptions,
 ): string {
   const columns: [string, (run: RunStatus) => string | null | undefined][] = [
     ['RUN', (run) => String(run.id)],
-    ['PROGRAM', (run) => info.programs[run.program]?.name],
-    ['INPUT', (run) => run.input.name],
+    ['PROGRAM', (run) => status.info.programs[run.program]?.name],
+    ['INPUT', (run) => nameOf(run, status)],
     ['STATE', (run) => run.state],
     ['TIME', (run) => run.metrics && describeSeconds(run.metrics.wallSeconds)],
     ['LABEL', (run) => run.label],

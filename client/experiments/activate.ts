@@ -66,7 +66,6 @@ export function activateExperiments(
     ),
   );
   return {
-    list: async () => (await load()).tracker.list(),
     get: async (ref) => (await load()).tracker.get(ref),
     resolve: async (argument, placeHolder) => (await load()).tracker.resolve(argument, placeHolder),
   };

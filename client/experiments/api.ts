@@ -3,8 +3,6 @@ import type * as vscode from 'vscode';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from '../../core/experiment/model';
 
 export interface ExperimentTracker {
-  /** Newest first. */
-  list(): Promise<TrackedExperiment[]>;
   /** Throws a UserError when it is gone or cannot be read. */
   get(ref: ExperimentRef): Promise<TrackedExperiment>;
   /** The experiment of a command's argument. Without one the user picks, or there is a CancelledError. */

@@ -19,6 +19,7 @@ export class SlurmError extends UserError {
   }
 }
 
+const UNCONFIGURED = /Could not establish a configuration source/;
 const UNREACHABLE =
   /timed out|Unable to contact|connect failure|Connection refused|Zero Bytes were transmitted/i;
 
@@ -46,6 +47,14 @@ export function slurmError(
   }
   const said =
     result.exceeded === 'time' ? `${program} did not answer in time.` : `${program} said: "${words}".`;
+  if (UNCONFIGURED.test(words)) {
+    const advice =
+      host.name === null
+        ? 'Set SLURM_CONF, run locally instead, or reach a cluster over SSH with "Trellis: Add Cluster" (--host on the command line).'
+        : 'Give the host a set-up command that loads Slurm or sets SLURM_CONF.';
+    const reason = `Slurm's commands on ${host.name ?? 'this machine'} know of no cluster. ${said}`;
+    return new SlurmError(words, 'missing', reason, advice);
+  }
   if (result.exceeded === 'time' || UNREACHABLE.test(words)) {
     return new SlurmError(words, 'unreachable', said, 'Slurm may be busy or down. Try again in a while.');
   }

@@ -3,12 +3,12 @@ import * as vscode from 'vscode';
 import { CancelledError, UserError } from '../../../core/errors';
 import { describeCounts, placeOf } from '../../../core/experiment/describe';
 import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
+import { nameOf } from '../../../core/experiment/run-name';
 import { plural } from '../../../core/text/plural';
 import { answered, input, pick } from '../prompts';
 import type { Listing } from '../tracking/shelf';
 import type { Tracked } from '../tracking/tracked';
 import type { Tracker } from '../tracking/tracker';
-import { nameOf } from '../tree/run-name';
 
 /** From more runs than this, one is asked for by its number, and several are chosen in the tree. */
 export const MAX_PICKED_RUNS = 2000;

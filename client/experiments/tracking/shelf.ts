@@ -11,6 +11,8 @@ export interface Listing {
   /** Tells it from an earlier experiment of the same number, when the folder was emptied meanwhile. */
   readonly id: string | null;
   readonly info: ExperimentInfo | null;
+  /** As planned, without reruns. */
+  readonly runCount: number;
   /** Why the record cannot be read. */
   readonly problem: string | null;
 }
@@ -65,10 +67,10 @@ export class Shelf {
 
 async function readListing(ref: ExperimentRef): Promise<Listing> {
   try {
-    const { id, info } = await readRecord(storeFolder(ref.folder, ref.number));
-    return { ref, id, info, problem: null };
+    const { id, info, runCount } = await readRecord(storeFolder(ref.folder, ref.number));
+    return { ref, id, info, runCount, problem: null };
   } catch (error) {
-    return { ref, id: null, info: null, problem: messageOf(error) };
+    return { ref, id: null, info: null, runCount: 0, problem: messageOf(error) };
   }
 }
 

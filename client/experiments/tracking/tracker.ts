@@ -8,6 +8,7 @@ import type { ExperimentRef, ExperimentTracker } from '../api';
 import { pickExperiment } from '../commands/pick';
 import { parseItem } from '../commands/targets';
 import type { Surroundings } from '../services';
+import { affordableAmong } from './budget';
 import { Queues } from './queues';
 import { Shelf, type Listing } from './shelf';
 import { isBusy, isGoing, Tracked } from './tracked';
@@ -34,6 +35,7 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
   private timer?: NodeJS.Timeout;
   private disposed = false;
   private current: readonly Listing[] = [];
+  private affordable = new Set<Listing>();
 
   readonly onDidChangeList = this.listChanged.event;
   /** Fires when an experiment has been opened, and whenever its status changes. */
@@ -75,9 +77,9 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
     return this.opened;
   }
 
-  async list(): Promise<Tracked[]> {
-    const results = await Promise.allSettled((await this.listings()).map((listing) => this.open(listing)));
-    return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+  /** Whether an experiment is open already, or may be opened without the user's asking. */
+  isAtHand(listing: Listing): boolean {
+    return this.opening.has(listing) || this.affordable.has(listing) || this.going.has(keyOf(listing.ref));
   }
 
   async get(ref: ExperimentRef): Promise<Tracked> {
@@ -178,6 +180,7 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
     if (listings.length === this.current.length && this.current.every((known) => present.has(known))) return;
     for (const listing of this.current.filter((known) => !present.has(known))) this.forget(listing);
     this.current = listings;
+    this.affordable = affordableAmong(listings);
     void vscode.commands.executeCommand('setContext', 'trellis.hasExperiments', listings.length > 0);
     // Later, so that `adopt` can first hand over an experiment that is loaded already.
     setImmediate(() => {
@@ -188,7 +191,8 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
 
   private async openThoseThatMatter(): Promise<void> {
     for (const [place, listing] of this.current.entries()) {
-      const matters = place < RECENT_EXPERIMENTS || this.going.has(keyOf(listing.ref));
+      const matters =
+        place < RECENT_EXPERIMENTS ? this.isAtHand(listing) : this.going.has(keyOf(listing.ref));
       // The tree shows why one cannot be opened.
       if (matters && this.current.includes(listing)) await this.open(listing).catch(() => undefined);
     }

@@ -8,12 +8,12 @@ import type {
   RunStatus,
   StateCounts,
 } from '../../../core/experiment/model';
+import { nameOf } from '../../../core/experiment/run-name';
 import { plural } from '../../../core/text/plural';
 import { titleOf } from '../tracking/tracked';
 import { countOf, iconOf, leadingState, summarise, tally, type Tally } from './look';
 import type { ExperimentNode, GroupNode, NoticeNode, OlderNode, ProgramNode, RunNode } from './nodes';
 import { earlierAttempts, runsOfProgram } from './paging';
-import { nameOf } from './run-name';
 
 /** A tree item's properties, as plain data. */
 export type Look = Omit<vscode.TreeItem, 'id'>;
@@ -37,6 +37,17 @@ export function experimentItem(status: ExperimentStatus, isNewest: boolean): Loo
       ...status.notices,
       stale,
     ),
+  };
+}
+
+export function unopenedItem(info: ExperimentInfo, runCount: number): Look {
+  return {
+    label: `#${info.number} ${info.name}`,
+    description: `${plural(runCount, 'run')} · ${placeOf(info)}`,
+    tooltip: lines(titleOf(info), 'Expand it to see how its runs stand.'),
+    iconPath: new vscode.ThemeIcon('beaker'),
+    collapsibleState: Collapsed,
+    contextValue: contextOf('experiment', info, {}),
   };
 }
 

@@ -56,6 +56,9 @@ export class ExperimentTree implements vscode.Disposable {
     if (node.kind === 'older') return items.olderItem(node);
     if (node.kind === 'notice') return items.noticeItem(node);
     if (node.kind === 'experiment') {
+      const { info } = node.listing;
+      if (info && !this.tracker.isAtHand(node.listing))
+        return items.unopenedItem(info, node.listing.runCount);
       const [newest] = await this.tracker.listings();
       return this.tracker.open(node.listing).then(
         ({ latest }) => items.experimentItem(latest, node.listing === newest),

@@ -177,6 +177,13 @@ describe('a local experiment', () => {
     expect(existsSync(project.path('out'))).toBe(false);
   });
 
+  it("says what to do when Slurm's commands are there but know of no cluster", async () => {
+    const sbatch = '#!/bin/sh\necho "sbatch: fatal: Could not establish a configuration source" >&2; exit 1';
+    const project = countingProject(1, '', slurmTables(), { 'bin/sbatch': sbatch });
+    const { stderr } = await project.trellis(['run', 'slurm'], { env: { PATH: project.path('bin') } });
+    expect(stderr).toMatch(/know of no cluster.*configuration source.*Set SLURM_CONF/s);
+  });
+
   it.each([['run'], ['status', 'x'], ['cancel', '-i', '9-2'], ['rerun', '--time', '5']])(
     'exits with 2 on wrong usage: %s',
     async (...words) => {

@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
-import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
-import type { PlannedInput } from '../../../core/gourd/plan-model';
+import type { ExperimentStatus, RunStatus } from './model';
+import type { PlannedInput } from '../gourd/plan-model';
+
+const oneStem = new WeakMap<readonly RunStatus[], boolean>();
 
 /**
  * What tells a run from its program's others. A generated name such as `map_glob_2_size_0` hides that, so this
@@ -8,19 +10,27 @@ import type { PlannedInput } from '../../../core/gourd/plan-model';
  */
 export function nameOf({ input, repeat }: RunStatus, { runs }: Pick<ExperimentStatus, 'runs'>): string {
   const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
-  // The plan takes the inputs in order, so if its two ends agree, all do.
-  const ends = [runs[0], runs.findLast((run) => run.rerunOf === null)];
   const stem = stemOf(input);
-  const isOnlyStem = ends.every((run) => run && stemOf(run.input) === stem);
   const source =
     input.stdin !== null && /_glob_\d+$/.test(stem)
       ? posix.basename(input.stdin.replaceAll('\\', '/'))
       : stem;
   return [
-    ...(isOnlyStem && values.length > 0 ? [] : [source]),
+    ...(values.length > 0 && haveOneStem(runs) ? [] : [source]),
     ...values,
     ...(repeat > 0 ? [`(repeat ${repeat})`] : []),
   ].join(' ');
+}
+
+function haveOneStem(runs: readonly RunStatus[]): boolean {
+  let answer = oneStem.get(runs);
+  if (answer === undefined) {
+    // The plan takes the inputs in order, so if its two ends agree, all do.
+    const [first, last] = [runs[0], runs.findLast((run) => run.rerunOf === null)];
+    answer = !!first && !!last && stemOf(first.input) === stemOf(last.input);
+    oneStem.set(runs, answer);
+  }
+  return answer;
 }
 
 /** The input's name without the part that its parameters added. */
