@@ -97,7 +97,7 @@ async function output(table: Table, options: OutputOptions, global: GlobalOption
 
 function plainText(table: Table): string {
   const shown = withoutEmptyColumns(table);
-  const rows = shownRows(shown).map((row) => row.map((cell) => cell || '-'));
+  const rows = shownRows(shown).map((row) => row.map((cell) => cell || '–'));
   const widths = shown.headings.map(({ numeric }, column) =>
     numeric ? rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0) : 0,
   );
@@ -115,7 +115,7 @@ function groupText(
     .filter((column) => column.metric)
     .map(
       (column) =>
-        `${titleWithUnit(column)} ${formatCell(orNull(mean(results.measurements(group, column))), column) || '-'}`,
+        `${titleWithUnit(column)} ${formatCell(orNull(mean(results.measurements(group, column))), column) || '–'}`,
     );
   const solved = `${results.solved(group).length} of ${plural(group.length, 'run')} solved.`;
   return [

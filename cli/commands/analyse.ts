@@ -50,7 +50,11 @@ export function addAnalyseVerbs(program: Command): void {
   tableVerb('compare', 'compare the programs, or this experiment with another')
     .addOption(metric())
     .option('--higher-is-better', 'for a metric such as accuracy')
-    .addOption(new Option('-b, --baseline <program>', 'the first by name unless given').conflicts('against'))
+    .addOption(
+      new Option('-b, --baseline <program>', 'the program that the others are measured against').conflicts(
+        'against',
+      ),
+    )
     .option('--against <experiment>', 'look for regressions since this experiment', wholeNumber)
     .option('--changes', 'with --against, list the inputs that changed')
     .action(async (options: tables.CompareOptions, command: Command) => {

@@ -19,6 +19,7 @@ export function addMapVerb(program: Command): void {
     .option('-i, --iterate <seconds>', 'draw again at this interval, until interrupted', interval)
     .option('--noheader', 'leave out the headings')
     .option('-H, --show-hidden', 'include hidden partitions and their jobs')
+    .addOption(new Option('--show_hidden', "smap's spelling").implies({ showHidden: true }).hideHelp())
     .option('--holders', 'with -D g, ask which job holds each GPU')
     .action(async (_: unknown, command: Command) => {
       const { printMap } = await import('../map/map');

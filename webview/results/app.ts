@@ -85,7 +85,10 @@ export class App {
   constructor(root: HTMLElement) {
     const views = Object.values(this.views).map((view) => Object.assign(view.element, { hidden: true }));
     fill(root, this.header, h('nav', {}, this.tabs, this.filter), this.notices, this.waiting, ...views);
-    if (state.value.reference) this.actions.send({ type: 'setReference', address: state.value.reference });
+    // The extension's answer brings the reference back, so one that has been deleted is asked for only once.
+    const { reference } = state.value;
+    state.update({ reference: null });
+    if (reference) this.actions.send({ type: 'setReference', address: reference });
   }
 
   private receive(message: ToResultsPage): void {

@@ -1,3 +1,4 @@
+import { inputValues } from '../../core/experiment/analysis/inputs';
 import { formatCount } from '../../core/experiment/analysis/numbers';
 import { failuresOf, progressOf, type Failure, type Progress } from '../../core/experiment/analysis/overview';
 import type { Results, Runs } from '../../core/experiment/analysis/results';
@@ -115,7 +116,7 @@ function failureCard(results: Results, { program, cause, runs }: Failure, action
     const reason = results.column('reason').value(run) ?? results.column('afterscript').value(run);
     fill(
       caption,
-      `Run ${run} on ${results.column('input').value(run) ?? ''}${place}`,
+      `Run ${run} on ${inputValues(results, run) || String(results.column('input').value(run))}${place}`,
       !!reason && `: ${String(reason).slice(0, LONGEST_REASON)}`,
     );
     fill(tail, tailBox(run, actions));

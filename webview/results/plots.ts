@@ -5,7 +5,8 @@ import { chartOption } from '../../core/experiment/analysis/plots/option';
 import { PAPER } from '../../core/experiment/analysis/plots/palette';
 import { plot } from '../../core/experiment/analysis/plots/plot';
 import { paperSize, PNG_SCALE, renderSvg } from '../../core/experiment/analysis/plots/svg';
-import type { Results } from '../../core/experiment/analysis/results';
+import type { Results, Runs } from '../../core/experiment/analysis/results';
+import { likeliestFirst } from '../../core/experiment/analysis/trials';
 import type { Choice } from '../shared/controls';
 import { fill, h } from '../shared/dom';
 import { Chart } from './chart';
@@ -47,7 +48,7 @@ export function plotsView(actions: Actions): View {
   return {
     element: h('div', { class: 'pane' }, toolbar, chart.element, problem, notes),
     draw({ results, runs }) {
-      const { request, choosers } = requestOf(results, actions);
+      const { request, choosers } = requestOf(results, runs, actions);
       const figure = attempt(() => plot(results, runs, request));
       const failed = figure instanceof UserError;
       const kinds = PLOT_KINDS.map((value) => ({ value, label: KIND_TITLES[value] }));
@@ -80,7 +81,11 @@ function attempt(make: () => Figure): Figure | UserError {
 }
 
 /** The saved choices, made to fit this experiment, with the lists that this kind of plot adds. */
-function requestOf(results: Results, actions: Actions): { request: PlotRequest; choosers: Keyed[] } {
+function requestOf(
+  results: Results,
+  runs: Runs,
+  actions: Actions,
+): { request: PlotRequest; choosers: Keyed[] } {
   const { plot: kind, scale } = state.value;
   const choosers: Keyed[] = [];
   const choose = (
@@ -95,9 +100,10 @@ function requestOf(results: Results, actions: Actions): { request: PlotRequest; 
       choosers.push(chooser(label, choices, value, (next) => actions.change({ [field]: next })));
     return value;
   };
-  const programs = nameChoices(results.contenders);
+  const metric = chosenMetric(results);
+  const programs = nameChoices(likeliestFirst(results, runs, metric));
   const columns = columnChoices(dimensionsOf(results, ['group', 'input']));
-  const base = { kind, scale, metric: chosenMetric(results).key };
+  const base = { kind, scale, metric: metric.key };
   if (kind === 'scatter') {
     const x = choose('Across', 'xProgram', programs);
     return { request: { ...base, x, y: choose('Up', 'yProgram', programs, x) }, choosers };

@@ -2,6 +2,7 @@
 import { formatCell, type Column } from '../../core/experiment/analysis/columns';
 import { titleWithUnit } from '../../core/experiment/analysis/numbers';
 import type { Results } from '../../core/experiment/analysis/results';
+import { stepOf } from '../../core/experiment/analysis/trials';
 import { checkbox } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { state } from './state';
@@ -18,7 +19,7 @@ export function shownColumns(results: Results): Column[] {
 
 /** `pipeline` says all that `program` does, and more only when some program follows another. */
 export function programKey(results: Results): string {
-  return results.contenders.some((name) => name.includes(' → ')) ? 'pipeline' : 'program';
+  return results.contenders.some((name) => stepOf(name) > 0) ? 'pipeline' : 'program';
 }
 
 /** In pixels, from a sample of the runs. */

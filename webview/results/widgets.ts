@@ -81,7 +81,7 @@ export function plainTable(
 export function cellsOf(table: Table): { titles: string[]; rows: Child[][]; numeric: boolean[] } {
   const [titles = [], ...rows] = shownRows(table);
   const numeric = table.headings.map((heading) => heading.numeric);
-  return { titles, rows: rows.map((row) => row.map((text) => text || '–')), numeric };
+  return { titles, rows, numeric };
 }
 
 /** A list to choose from. It is rebuilt only when its choices change, or the value changes from elsewhere. */

@@ -4,7 +4,7 @@ import { Outcome } from './fields';
 import type { Results, Runs } from './results';
 import { geometricMean, mean, median, ratioOfMeans, standardDeviation, type Ratio } from './statistics';
 import { heading, measure, ratioCells, ratioHeadings, type Table } from './table';
-import { trialsOf, type Trial, type Trials } from './trials';
+import { likeliestFirst, stepOf, trialsOf, type Trial, type Trials } from './trials';
 
 export interface Measure {
   readonly metric: Column;
@@ -41,13 +41,15 @@ export interface Gain {
 
 export type Pair = readonly [subject: Trial, baseline: Trial];
 
-/** The baseline is the first contender unless another is named. */
+/** Only contenders at the baseline's step of their pipelines get a ratio: the others do different work. */
 export function compare(results: Results, runs: Runs, by: Measure, chosen?: string): Comparison {
   const contenders = trialsOf(results, runs, by.metric);
-  const [first = ''] = contenders.keys();
-  const baseline = chosen ?? first;
+  const baseline = chosen ?? likeliestFirst(results, runs, by.metric)[0] ?? '';
   const standings = [...contenders].map(([name, trials]) => {
-    const gain = gainOf(pairsOf(trials, contenders.get(baseline)), by);
+    const isRival = stepOf(name) === stepOf(baseline);
+    const gain = isRival
+      ? gainOf(pairsOf(trials, contenders.get(baseline)), by)
+      : { common: NaN, ratio: null };
     const own = name === baseline && gain.ratio ? { ...gain, ratio: { value: 1, interval: null } } : gain;
     return { name, ...figuresOf(results, [...trials.values()], by.metric), gain: own };
   });
@@ -166,6 +168,8 @@ function notesOn(
     failed.length > 0 &&
       standings.length > 1 &&
       'Failed inputs are not in the mean or the median, which flatters a program that fails on hard inputs.',
+    new Set(standings.map(({ name }) => stepOf(name))).size > 1 &&
+      "Only the programs at the baseline's step of a pipeline are compared with it.",
     trials.some((trial) => trial.runs.length > 1) &&
       "An input is solved when all its repeats are, and counts as their mean. Spread is the repeats' typical standard deviation.",
     unmeasured > 0 && `Left out for having no value of ${title}: ${plural(unmeasured, 'solved run')}.`,

@@ -1,8 +1,10 @@
 import { csvFormatRows } from 'd3-dsv';
-import { formatCell, type Cell } from './columns';
+import { formatCell, type Cell, type Heading } from './columns';
 import type { TableFormat } from './formats';
 import { parseNumber, titleWithUnit } from './numbers';
 import { withoutEmptyColumns, type Table } from './table';
+
+const NO_NUMBER = '–';
 
 /** CSV and JSON hold exact numbers under the columns' keys. Markdown and LaTeX are rounded and titled. */
 export function exportTable(table: Table, format: TableFormat): string {
@@ -12,7 +14,9 @@ export function exportTable(table: Table, format: TableFormat): string {
 
 /** The titles and then the rows, as people are shown them. */
 export function shownRows({ headings, rows }: Table): string[][] {
-  const cells = rows.map((row) => headings.map((heading, index) => formatCell(row[index] ?? null, heading)));
+  const shown = (cell: Cell, heading: Heading) =>
+    formatCell(cell, heading) || (heading.numeric ? NO_NUMBER : '');
+  const cells = rows.map((row) => headings.map((heading, index) => shown(row[index] ?? null, heading)));
   return [headings.map(titleWithUnit), ...cells];
 }
 
@@ -53,6 +57,7 @@ const LATEX: Readonly<Partial<Record<string, string>>> = {
   '|': '\\textbar{}',
   '×': '$\\times$',
   '→': '$\\rightarrow$',
+  [NO_NUMBER]: '--',
   // At the start of a row, these two would be read as part of the `\\` before them.
   '[': '{[}',
   '*': '{*}',
@@ -63,7 +68,9 @@ const LATEX: Readonly<Partial<Record<string, string>>> = {
 function latex(whole: Table): string {
   const table = withoutEmptyColumns(whole);
   const escape = (text: string) =>
-    oneLine(text).replace(/[\\~^<>|×→[*&%$#_{}]|-(?=-)/g, (sign) => LATEX[sign] ?? `\\${sign}`);
+    oneLine(text)
+      .replace(/[\\~^<>|×→–[*&%$#_{}]|-(?=-)/g, (sign) => LATEX[sign] ?? `\\${sign}`)
+      .replace(/^-(?=[\d.]+$)/, () => '$-$');
   const [titles = '', ...rows] = shownRows(table).map((row) => `  ${row.map(escape).join(' & ')} \\\\`);
   return [
     '% Needs \\usepackage{booktabs}.',

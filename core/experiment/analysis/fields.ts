@@ -14,6 +14,8 @@ export interface Field {
 
 export const PARAMETER_PREFIX = 'param.';
 export const CUSTOM_PREFIX = 'metric.';
+/** Between the programs in the name of a pipeline. */
+export const THEN = ' → ';
 
 /** How a run counts in statistics. It is stored beside the columns, and is not one of them. */
 export const Outcome = { unfinished: 0, solved: 1, failed: 2, replaced: 3 } as const;
@@ -83,7 +85,7 @@ function programName(run: RunStatus, { info }: ExperimentStatus): string {
 function pipelineName(run: RunStatus, status: ExperimentStatus): string {
   const parentOf = (child: RunStatus) => (child.parent === null ? undefined : status.runs[child.parent]);
   let name = programName(run, status);
-  for (let step = parentOf(run); step; step = parentOf(step)) name = `${programName(step, status)} → ${name}`;
+  for (let step = parentOf(run); step; step = parentOf(step)) name = programName(step, status) + THEN + name;
   return name;
 }
 

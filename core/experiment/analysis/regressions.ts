@@ -2,8 +2,10 @@ import { plural } from '../../text/plural';
 import { orNull } from './columns';
 import { gainOf, gainTitle, type Gain, type Measure, type Pair } from './comparison';
 import { Outcome } from './fields';
+import { fileName, inputValues } from './inputs';
 import { sortByKey, split } from './order';
 import type { Results, Runs } from './results';
+import { extent } from './statistics';
 import { heading, measure, ratioCells, ratioHeadings, type Table } from './table';
 import { trialsOf, type Trial } from './trials';
 
@@ -16,6 +18,8 @@ export type Verdict = (typeof VERDICTS)[number];
 export interface Change {
   readonly program: string;
   readonly input: string;
+  /** The input's file and parameters. */
+  readonly given: string;
   readonly verdict: Verdict;
   readonly now: Trial;
   readonly before: Trial;
@@ -48,7 +52,8 @@ export function findRegressions(results: Results, runs: Runs, reference: Results
       else {
         pairs.push([now, before]);
         const judged = judge([now, before], by);
-        if (judged) changes.push({ program, input, now, before, ...judged });
+        if (!judged) continue;
+        changes.push({ program, input, given: inputValues(results, now.runs[0]), now, before, ...judged });
       }
     }
     if (earlier.has(program)) programs.push({ name: program, gain: gainOf(pairs, by) });
@@ -92,13 +97,14 @@ export function changeTable(found: Regressions): Table {
   const headings = [
     heading('program', 'Program'),
     heading('input', 'Input'),
+    { ...heading('given', 'Given'), optional: true },
     heading('change', 'Change'),
     measure('before', `Experiment ${found.experiments.before}`, found.metric.unit),
     measure('now', `Experiment ${found.experiments.now}`, found.metric.unit),
     measure('ratio', gainTitle(found), 'ratio'),
   ];
-  const rows = found.changes.map(({ program, input, verdict, before, now, gain }) => [
-    ...[program, input, verdict],
+  const rows = found.changes.map(({ program, input, given, verdict, before, now, gain }) => [
+    ...[program, input, given || null, verdict],
     ...[before.value, now.value, gain].map(orNull),
   ]);
   return { headings, rows, notes: [] };
@@ -111,15 +117,23 @@ function judge(pair: Pair, by: Measure): Pick<Change, 'verdict' | 'gain'> | null
   }
   const { ratio } = gainOf([pair], by);
   if (!ratio) return judgeWithoutRatio(pair, by);
-  const [low, high] = ratio.interval ?? [ratio.value, ratio.value];
-  if (ratio.value < 1 / CHANGE_FACTOR && high < 1) return { verdict: 'worse', gain: ratio.value };
-  return ratio.value > CHANGE_FACTOR && low > 1 ? { verdict: 'better', gain: ratio.value } : null;
+  const [low, high] = ratio.interval ?? [0, Infinity];
+  const isClear = low > 1 || high < 1 || areApart(pair);
+  if (!isClear || Math.max(ratio.value, 1 / ratio.value) <= CHANGE_FACTOR) return null;
+  return { verdict: ratio.value > 1 ? 'better' : 'worse', gain: ratio.value };
+}
+
+/** With two or three repeats the interval is so wide that it would hide a doubling, which a single run shows. */
+function areApart([now, before]: Pair): boolean {
+  const [[nowLeast, nowMost], [beforeLeast, beforeMost]] = [extent(now.values), extent(before.values)];
+  return nowLeast > beforeMost || nowMost < beforeLeast;
 }
 
 /** A count that went from 0 to 5, or a negative score, has no ratio and may still have got worse. */
 function judgeWithoutRatio([now, before]: Pair, by: Measure): Pick<Change, 'verdict' | 'gain'> | null {
   const rise = now.value - before.value;
-  if (!(Math.abs(rise) > Math.abs(before.value) * (CHANGE_FACTOR - 1))) return null;
+  const isLarge = Math.abs(rise) > Math.abs(before.value) * (CHANGE_FACTOR - 1);
+  if (!isLarge || !areApart([now, before])) return null;
   return { verdict: rise > 0 === by.higherIsBetter ? 'better' : 'worse', gain: NaN };
 }
 
@@ -147,12 +161,10 @@ function matchInputs(results: Results, reference: Results): Map<string, string> 
 }
 
 function inputsByContent(results: Results): Map<string, Set<string>> {
-  const [input, file, args] = [results.column('input'), results.column('file'), results.column('args')];
+  const [input, args] = [results.column('input'), results.column('args')];
   const inputs = new Map<string, Set<string>>();
   for (const [run] of split(results.runs, input)) {
-    const path = String(file.value(run) ?? '');
-    const fileName = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
-    const content = `${fileName}\n${withoutFolders(String(args.value(run) ?? ''))}`;
+    const content = `${fileName(results, run)}\n${withoutFolders(String(args.value(run) ?? ''))}`;
     inputs.set(content, (inputs.get(content) ?? new Set<string>()).add(String(input.value(run))));
   }
   return inputs;

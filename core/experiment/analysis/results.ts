@@ -3,7 +3,7 @@ import { closest } from '../../text/suggest';
 import type { ExperimentInfo, ExperimentStatus } from '../model';
 import { RunEncoder } from './encoder';
 import { columnsOf, type Column } from './columns';
-import { CUSTOM_PREFIX, Outcome, OUTCOME_KEY, PARAMETER_PREFIX } from './fields';
+import { CUSTOM_PREFIX, Outcome, OUTCOME_KEY, PARAMETER_PREFIX, THEN } from './fields';
 import { RunStore } from './store';
 
 /** Run ids. */
@@ -21,6 +21,7 @@ export class Results {
   readonly runs: Runs;
   /** What is compared and plotted: each program, and each follow-up after each of its parents. */
   readonly contenders: readonly string[];
+  readonly parameters: readonly Column[];
   private readonly outcomes: Float64Array;
   private readonly byKey: ReadonlyMap<string, Column>;
 
@@ -35,6 +36,7 @@ export class Results {
     store: RunStore,
   ) {
     this.columns = columnsOf(store);
+    this.parameters = this.columns.filter((column) => column.source === 'parameter');
     this.byKey = new Map(this.columns.map((column) => [column.key, column]));
     this.outcomes = store.numbers.get(OUTCOME_KEY) ?? new Float64Array(0);
     const runs: number[] = [];
@@ -59,10 +61,6 @@ export class Results {
       if (this.outcomes[run] === Outcome.solved && !Number.isNaN(value)) values.push(value);
     }
     return values;
-  }
-
-  get parameters(): Column[] {
-    return this.columns.filter((column) => column.source === 'parameter');
   }
 
   /** By key; or a parameter or a custom metric by its bare name, unless a built-in column has that name. */
@@ -92,7 +90,7 @@ export class Results {
 
   /** Checks a name that the user gave; `->` may stand for the arrow in a pipeline's name. */
   contender(name: string): string {
-    const found = [name, name.replace(/ ?-> ?/g, ' → ')].find((form) => this.contenders.includes(form));
+    const found = [name, name.replace(/ ?-> ?/g, THEN)].find((form) => this.contenders.includes(form));
     if (found === undefined) throw unknown('program', name, this.contenders);
     return found;
   }

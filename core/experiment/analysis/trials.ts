@@ -1,5 +1,5 @@
 import type { Column } from './columns';
-import { Outcome } from './fields';
+import { Outcome, THEN } from './fields';
 import { split, splitByName, type Group } from './order';
 import type { Results, Runs } from './results';
 import { mean } from './statistics';
@@ -34,6 +34,26 @@ export function trialsOf(results: Results, runs: Runs, metric: Column): Map<stri
 /** The runs of each contender that has any, in name order. */
 export function byContender(results: Results, runs: Runs): [name: string, runs: Group][] {
   return [...splitByName(runs, results.column('pipeline'))].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** 0 for a program that runs on the inputs, 1 for its follow-up, and so on. */
+export function stepOf(contender: string): number {
+  return contender.split(THEN).length - 1;
+}
+
+/**
+ * Every contender, with those first that make the likeliest comparison: the ones that have values of the metric,
+ * at the earliest step of the pipelines where several do.
+ */
+export function likeliestFirst(results: Results, runs: Runs, metric: Column): string[] {
+  const measured = byContender(results, runs)
+    .filter(([, own]) => own.some((run) => !Number.isNaN(metric.number(run))))
+    .map(([name]) => name)
+    .sort((a, b) => stepOf(a) - stepOf(b));
+  const rivals = measured.filter((name) =>
+    measured.some((other) => other !== name && stepOf(other) === stepOf(name)),
+  );
+  return [...new Set([...rivals, ...measured, ...results.contenders])];
 }
 
 function trialOf(results: Results, runs: Group, metric: Column): Trial {

@@ -127,6 +127,21 @@ describe('programs', () => {
     ]);
   });
 
+  test('the default baseline has rivals with the metric, and other steps get no ratio', () => {
+    const results = resultsOf([
+      ...times('a', [1]),
+      ...times('b', [2]),
+      { program: 'check', input: 'i0', parent: 0, seconds: 3, afterscript: 'cost=8' },
+      { program: 'check', input: 'i0', parent: 1, seconds: 7, afterscript: 'cost=2' },
+    ]);
+    const ratios = (metric: string) =>
+      compare(results, results.runs, { metric: results.metric(metric), higherIsBetter: false }).standings.map(
+        ({ gain }) => gain.ratio?.value,
+      );
+    expect(ratios('wall-time')).toEqual([1, undefined, near(0.5), undefined]);
+    expect(ratios('cost')).toEqual([undefined, 1, undefined, near(4)]);
+  });
+
   test('the overview counts states and groups failures by cause', () => {
     const results = resultsOf([
       ...mixed,
@@ -190,6 +205,22 @@ describe('experiments', () => {
     expect(
       since(repeats('a', 'x', [9.9, 10, 10.1]), repeats('a', 'x', [12.9, 13, 13.1])).changes,
     ).toHaveLength(1);
+  });
+
+  test('two repeats do not hide a change that one run would show', () => {
+    const { changes } = since(repeats('a', 'x', [9, 11]), repeats('a', 'x', [18, 22]));
+    expect(changes).toMatchObject([{ verdict: 'worse', gain: near(0.5) }]);
+  });
+
+  test('many repeats show a change although they overlap', () => {
+    const spread = (centre: number) => [...Array<number>(30).fill(centre), centre - 3, centre + 3];
+    expect(since(repeats('a', 'x', spread(10)), repeats('a', 'x', spread(12))).changes).toHaveLength(1);
+  });
+
+  test('a change names the file and the values that its input stands for', () => {
+    const input = { name: 'map_glob_2_n_0', stdin: 'C:\\maps\\valley.txt', parameters: { n: '500' } };
+    const { changes } = since([{ program: 'a', input, seconds: 1 }], [{ program: 'a', input, seconds: 2 }]);
+    expect(changes).toMatchObject([{ given: 'valley.txt n=500' }]);
   });
 
   test('a count that rises from zero is worse', () => {

@@ -50,3 +50,8 @@ test('LaTeX has units, and no commands from the data', () => {
   expect(latex).toContain('Arguments & Peak memory (MiB) \\\\');
   expect(latex).toContain('{[}a] -{}-n\\_1 \\& 5\\% \\textbackslash{}input\\{x\\} & 1.5 \\\\');
 });
+
+test('LaTeX has a minus sign for a negative number, and a dash for a missing one', () => {
+  const latex = exportTable(table(['a', -1536], ['b', null]), 'latex');
+  expect(latex).toContain('  a & $-$1.5 \\\\\n  b & -- \\\\');
+});

@@ -63,6 +63,15 @@ test('the scatter plot is log-log, with time-outs and failures on edges beyond e
   expect(notes).toEqual(['Left out: 1 input not yet finished.']);
 });
 
+test('a scatter plot does not start by setting a program against its own follow-up', () => {
+  const results = resultsOf([
+    { program: 'a', input: 'x', seconds: 1 },
+    { program: 'b', input: 'x', seconds: 2 },
+    { program: 'check', input: 'x', parent: 0, seconds: 3 },
+  ]);
+  expect(figureOf({ kind: 'scatter' }, results).y.title).toBe('b: Wall time (s)');
+});
+
 test('a metric against a parameter gives medians and quartiles, and marks what is incomplete', () => {
   const [a] = figureOf({ kind: 'parameter', x: 'n' }).series;
   expect(a?.points).toMatchObject([
@@ -99,6 +108,7 @@ test.each([
   [{ log: false, min: -0.05, max: 0.65 }, '0 0.1 0.2 0.3 0.4 0.5 0.6'],
   [{ log: true, min: 0.008, max: 20000 }, '0.01 0.1 1 10 100 1,000 10,000'],
   [{ log: true, min: 0.9, max: 30 }, '1 2 5 10 20'],
+  [{ log: true, min: 0.25, max: 2.1 }, '0.3 0.5 0.7 1 1.5 2'],
   [{ log: false, min: 0, max: 2.1, whole: true }, '0 1 2'],
 ])('ticks for %j', (axis, labels) => {
   expect(

@@ -79,8 +79,8 @@ function linearTicks({ min, max, whole }: Axis): number[] {
 
 function logTicks(axis: Axis): number[] {
   const decades = Math.log10(axis.max / axis.min);
-  if (decades < 1) return linearTicks(axis);
-  const multiples = decades < 2.6 ? [1, 2, 5] : [1];
+  if (decades < 0.6) return linearTicks(axis);
+  const multiples = decades < 1.3 ? [1, 1.5, 2, 3, 5, 7] : decades < 2.6 ? [1, 2, 5] : [1];
   return range(Math.floor(Math.log10(axis.min)), Math.floor(Math.log10(axis.max)))
     .filter((power) => power % Math.ceil(decades / 9) === 0)
     .flatMap((power) => multiples.map((multiple) => tidy(multiple * 10 ** power)));

@@ -4,6 +4,7 @@ import { formatCount } from '../numbers';
 import { groupRuns } from '../order';
 import type { Runs } from '../results';
 import { extent, median } from '../statistics';
+import { likeliestFirst } from '../trials';
 import { canShow, metricAxis, namedAxis } from './axes';
 import type { Figure, PlotSource } from './figure';
 import { axisColumn, leftOut, omissions, shownValues } from './source';
@@ -16,7 +17,7 @@ export function heatMap(source: PlotSource): Figure {
   const { results, metric, request } = source;
   const across = axisColumn(results, request.x, results.find(request.y ?? ''));
   const up = axisColumn(results, request.y, across);
-  const program = results.contender(request.program ?? results.contenders[0] ?? '');
+  const program = results.contender(request.program ?? likeliestFirst(results, source.runs, metric)[0] ?? '');
   const pipeline = results.column('pipeline');
   const own = source.runs.filter((run) => pipeline.value(run) === program);
   const runs = own.filter((run) => across.value(run) !== null && up.value(run) !== null);

@@ -2,7 +2,7 @@ import { UserError } from '../../../errors';
 import { Outcome } from '../fields';
 import { inShownUnit, titleWithUnit } from '../numbers';
 import { extent } from '../statistics';
-import { trialsOf, type Trial } from '../trials';
+import { likeliestFirst, trialsOf, type Trial } from '../trials';
 import { canShow, numberAxis, valueAt } from './axes';
 import type { Axis, Figure, PlotSource, Point, Stroke } from './figure';
 import { leftOut } from './source';
@@ -67,10 +67,11 @@ export function scatter(source: PlotSource): Figure {
   };
 }
 
-function contendersFor({ results, request }: PlotSource): [string, string] {
+function contendersFor({ results, runs, metric, request }: PlotSource): [string, string] {
   const [x, y] = [request.x, request.y].map((name) => (name === undefined ? name : results.contender(name)));
-  const first = x ?? results.contenders.find((name) => name !== y);
-  const second = y ?? results.contenders.find((name) => name !== first);
+  const candidates = likeliestFirst(results, runs, metric);
+  const first = x ?? candidates.find((name) => name !== y);
+  const second = y ?? candidates.find((name) => name !== first);
   if (first !== undefined && second !== undefined) return [first, second];
   throw new UserError(
     'A scatter plot needs two programs, and the experiment has one.',
