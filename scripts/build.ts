@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { buildExtension } from './extension';
+import { writeLicences } from './licences';
 import { buildPlotting, sharedPlotting } from './plotting';
 import { slimZod } from './slim-zod';
 
@@ -85,3 +86,4 @@ await Promise.all([
     target: 'es2022',
   }),
 ]);
+await writeLicences();

@@ -1,12 +1,5 @@
 // How the plotting library, the rasteriser and its font get into dist/.
-import { copyFile, mkdir } from 'node:fs/promises';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-
-const LICENCES = {
-  'Arimo.txt': '@expo-google-fonts/arimo/LICENSE_FONT',
-  'ECharts.txt': 'echarts/LICENSE',
-  'ECharts-notice.txt': 'echarts/NOTICE',
-};
 
 /** The page and the command line's chunks load one copy of ECharts, and both lie one folder below dist/. */
 export const sharedPlotting: Plugin = {
@@ -29,8 +22,4 @@ export async function buildPlotting(options: BuildOptions): Promise<void> {
     format: 'esm',
     target: 'es2022',
   });
-  await mkdir('dist/licences', { recursive: true });
-  for (const [name, source] of Object.entries(LICENCES)) {
-    await copyFile(`node_modules/${source}`, `dist/licences/${name}`);
-  }
 }

@@ -1,0 +1,130 @@
+import {
+  DEFAULT_AFTERSCRIPT_TIMEOUT_SECONDS,
+  MAX_AFTERSCRIPT_BYTES,
+} from '../../core/experiment/afterscripts';
+import { MAX_METRIC_DEPTH } from '../../core/experiment/analysis/custom-metrics';
+import { MAX_CUSTOM_METRICS } from '../../core/experiment/analysis/encoder';
+import { MAX_HEAT_MAP_CELLS } from '../../core/experiment/analysis/plots/heat-map';
+import { BUILD_TIMEOUT_MS } from '../../core/experiment/launch/git-build';
+import * as gourd from '../../core/gourd/limits';
+import { DOWNLOAD_STALL_MS } from '../../core/hosts/download';
+import { GLOB_LIMITS } from '../../core/hosts/glob';
+import { MAX_UPLOAD_FILES } from '../../core/hosts/remote/local-files';
+import { MAX_DOWNLOAD_FILES } from '../../core/hosts/remote/retrieve';
+import { MAX_SEEN_BYTES } from '../../core/hosts/remote/seen-files';
+import * as sshConfig from '../../core/hosts/ssh/config-file';
+import { MAX_JUMP_HOSTS } from '../../core/hosts/ssh/destination';
+import { MAX_FILE_BYTES } from '../../server/disk';
+import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
+import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
+import * as includes from '../../server/slurm-conf/config';
+import * as hostlists from '../../server/slurm-conf/expansion';
+import type { GeneratedPage } from '../docs';
+import { markdownTable } from '../markdown';
+
+type Limit = readonly [what: string, most: number | string];
+
+const mebibytes = (bytes: number) => `${bytes / 2 ** 20} MiB`;
+
+const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[] }[] = [
+  {
+    title: 'gourd.toml',
+    past: 'Past one of these the file has an error, and nothing starts. Runs are counted before any is made.',
+    limits: [
+      ['Runs in an experiment', gourd.MAX_RUNS],
+      ['Arguments of all expanded inputs together', gourd.MAX_EXPANDED_ARGUMENTS],
+      ['Size of a config or an input schema', mebibytes(gourd.MAX_FILE_BYTES)],
+      ['Keys and values in a file', gourd.MAX_TOKENS],
+      ['Table headers in a file', gourd.MAX_HEADERS],
+      ['Levels of nesting', gourd.MAX_NESTING],
+      ['Matches of a glob', GLOB_LIMITS.matches],
+      ['Files that a glob looks through', GLOB_LIMITS.entries],
+      ['Folders that a glob looks through', GLOB_LIMITS.folders],
+      ['Characters in a glob', gourd.MAX_PATTERN_LENGTH],
+      ["Characters in all labels' regular expressions together", gourd.MAX_REGEX_LENGTH],
+    ],
+  },
+  {
+    title: "Slurm's configuration",
+    past: 'Past one of these a diagnostic says what was not checked.',
+    limits: [
+      ['Size of a file', mebibytes(MAX_FILE_BYTES)],
+      ['Depth of `Include`', includes.MAX_INCLUDE_DEPTH],
+      ['Included files', includes.MAX_INCLUDES],
+      ['Size of all included files together', mebibytes(includes.MAX_INCLUDED_CHARACTERS)],
+      ['Names in a hostlist', hostlists.MAX_NAMES_PER_LIST],
+      ['Names in all hostlists together', hostlists.MAX_NAMES_PER_CONFIG],
+    ],
+  },
+  {
+    title: 'Diagnostics',
+    past: 'The gravest problems are kept. A change to a path that is not watched shows after the next edit.',
+    limits: [
+      ['Problems shown for a file', MAX_PUBLISHED_PROBLEMS],
+      ['Problems of one kind in a gourd.toml', gourd.MAX_PROBLEMS_PER_CODE],
+      ['Related paths watched for a file', MAX_WATCHED_PATHS],
+    ],
+  },
+  {
+    title: 'Running',
+    past: 'Past one of these the afterscript, build or download is stopped, and its error says so.',
+    limits: [
+      ["An afterscript's output", mebibytes(MAX_AFTERSCRIPT_BYTES)],
+      ["An afterscript's time, by default", `${DEFAULT_AFTERSCRIPT_TIMEOUT_SECONDS} s`],
+      ['A `git` build', `${BUILD_TIMEOUT_MS / 3_600_000} h`],
+      ['A `fetch` that receives nothing', `${DOWNLOAD_STALL_MS / 1000} s`],
+    ],
+  },
+  {
+    title: 'Results',
+    past: 'Further metrics make no columns, and a larger heat map is not drawn.',
+    limits: [
+      ['Custom metrics', MAX_CUSTOM_METRICS],
+      ["Depth of an afterscript's JSON", MAX_METRIC_DEPTH],
+      ['Cells of a heat map', MAX_HEAT_MAP_CELLS],
+    ],
+  },
+  {
+    title: 'SSH',
+    past: 'Of the copies, the oldest go first. Past the others Trellis refuses.',
+    limits: [
+      ['Files and folders in an upload', MAX_UPLOAD_FILES],
+      ['Files in a download', MAX_DOWNLOAD_FILES],
+      ['Jump hosts', MAX_JUMP_HOSTS],
+      ['Depth of `Include` in the SSH config', sshConfig.MAX_INCLUDE_DEPTH],
+      ['Copies of opened outputs, kept for reading offline', mebibytes(MAX_SEEN_BYTES)],
+    ],
+  },
+];
+
+export default function limitsReference(): GeneratedPage {
+  const sections = SECTIONS.map(({ title, past, limits }) => {
+    const rows = limits.map(([what, most]) => [what, most.toLocaleString('en-US')]);
+    return `## ${title}\n\n${past}\n\n${markdownTable(['What', 'At most'], rows)}`;
+  });
+  const text = `# Limits
+
+<!-- Generated from the code's constants by scripts/docs/limits.ts. -->
+
+How much of a long list is shown is told with [the Experiments view](experiments-view.md#long-lists), and what Trellis
+asks of Slurm with [the cluster views](cluster.md).
+
+${sections.join('\n\n')}
+
+## Trust and files
+
+In an untrusted workspace, files are checked and stored experiments are shown. Nothing is run, fetched or connected to.
+
+Folders of runs are named by numbers, so no name in a config can lead a write or a delete out of them. Deleting an
+experiment removes only folders that carry its own id.
+
+## Not tried
+
+- Windows and macOS. The code for them is there, but has only run on Linux.
+- Slurm other than 22.05 as a live cluster. Other releases rest on their documented keys, and on captured output of 25.11.
+- Real GPUs, and memory limits enforced by cgroups. The test cluster has stand-in devices and no cgroups.
+- Kerberos and security keys, which go through the system's \`ssh\`.
+- Desktop VS Code and its Remote-SSH. The editor tests drive code-server, whose extension host is a remote one too.
+`;
+  return { path: 'docs/limits.md', text };
+}
