@@ -13,7 +13,7 @@ export interface Host {
   /** Starts a command in a session of its own, so that it outlives us and the link. It prints to `log`. */
   startDetached(command: Command, log: string): Promise<void>;
 
-  /** Reads parts of files in a single round trip. A file that does not exist gives null. */
+  /** Reads parts of files in a single round trip. Null where there is no file, or a folder. */
   read(requests: readonly ReadRequest[]): Promise<(FilePart | null)[]>;
   /** Lists the names in folders in a single round trip. A folder that does not exist gives null. */
   list(folders: readonly string[]): Promise<(string[] | null)[]>;

@@ -43,7 +43,9 @@ function readPart({ path, offset = 0, maxBytes = Infinity }: ReadRequest): FileP
     return nullIfMissing(error);
   }
   try {
-    const { size } = fstatSync(file);
+    const found = fstatSync(file);
+    if (found.isDirectory()) return null;
+    const { size } = found;
     const start = offset < 0 ? Math.max(0, size + offset) : offset;
     const data = Buffer.allocUnsafe(Math.max(0, Math.min(maxBytes, size - start)));
     return { data: data.subarray(0, readSync(file, data, 0, data.length, start)), size };

@@ -51,12 +51,13 @@ async function main(): Promise<void> {
 
 /** Resolves to whether the run succeeded. */
 async function perform(run: BatchLine): Promise<boolean> {
-  const [id] = run;
+  const [id, , , , workPlace] = run;
   const own = join(header.output, placeOf(run));
   if (isCancelled(id) || fs.existsSync(join(own, 'stdout'))) return false;
   fs.mkdirSync(own, { recursive: true });
   const streams = [fs.openSync(join(own, 'stdout'), 'wx'), fs.openSync(join(own, 'stderr'), 'w')];
   log([id]);
+  const shared = workPlace === null ? '' : resultOf(workPlace);
   const started = performance.now();
   const { exitCode, notes } = await supervise(run, streams).catch((error: unknown) => {
     const failure: ResultNotes = { error: `Cannot start the program: ${messageOf(error)}.` };
@@ -66,12 +67,10 @@ async function perform(run: BatchLine): Promise<boolean> {
   const wall = (performance.now() - started) / 1000;
   streams.forEach((stream) => fs.closeSync(stream));
 
-  const path = join(header.metrics, placeOf(run), 'metrics');
   const wall_micros = { secs: Math.floor(wall), nanos: Math.floor((wall % 1) * 1e9) };
-  fs.mkdirSync(dirname(path), { recursive: true });
   const result = { type: 'Done', exit_code: exitCode, wall_micros, trellis: { ...machine, ...notes } };
-  fs.writeFileSync(`${path}.tmp`, stringify(result));
-  fs.renameSync(`${path}.tmp`, path);
+  if (workPlace !== null && shared !== '' && shared !== resultOf(workPlace)) publish(workPlace, shared);
+  publish(placeOf(run), stringify(result));
   log([id, exitCode, notes, [wall]]);
   return exitCode === 0 && !notes.stopped;
 }
@@ -107,6 +106,23 @@ async function supervise(
   }).finally(() => clearInterval(watch));
   if (signal === null) return { exitCode: code ?? 1, notes };
   return { exitCode: 128 + constants.signals[signal], notes: { ...notes, signal } };
+}
+
+function resultOf(place: string): string {
+  const path = join(header.metrics, place, 'metrics');
+  const text = fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? fs.readFileSync(path, 'utf8') : '';
+  return text.startsWith('type = "Done"\n') ? text : '';
+}
+
+/** Writes a result whole or not at all. What the program itself gave that name is moved aside. */
+function publish(place: string, text: string): void {
+  const path = join(header.metrics, place, 'metrics');
+  fs.mkdirSync(dirname(path), { recursive: true });
+  fs.writeFileSync(`${path}.trellis`, text);
+  let aside = path;
+  while (fs.existsSync(aside)) aside += '.program';
+  if (aside !== path) fs.renameSync(path, aside);
+  fs.renameSync(`${path}.trellis`, path);
 }
 
 function killTree({ pid }: ChildProcess): void {

@@ -23,6 +23,7 @@ GRACE_SECONDS = 2
 SUSPENSION_SECONDS = 1
 # Python ignores these, and its children would inherit that.
 IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
+RESULT_BYTES = 64 * 1024
 CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 
 METRICS = (
@@ -48,6 +49,8 @@ class Run:
         self.time_limit: Optional[float] = fields[6]
         self.repeat: int = fields[7]
         self.place = f"{self.program}/{self.id}"
+        # The result in the folder that it shares with its pipeline, as it was when this run began.
+        self.shared_result = b""
         self.pid = 0
         self.started = self.wall = 0.0
         self.exit_code = 0
@@ -138,8 +141,10 @@ class Pool:
         if self.is_cancelled(run) or not self.parent_succeeded(run):
             return False
         # A requeued task starts its unfinished runs afresh, and keeps the results that it has.
-        if self.on_slurm and os.path.exists(self.metrics_path(run.place)):
+        if self.on_slurm and self.result_of(run.place):
             return False
+        if run.work_place is not None:
+            run.shared_result = self.result_of(run.work_place)
         folder = self.path("output", run.place)
         make_folder(folder)
         try:
@@ -199,6 +204,8 @@ class Pool:
     def record(self, run: Run) -> None:
         if run.doomed:
             send(run.doomed | self.process_trees([run])[run.pid], signal.SIGKILL)
+        if run.work_place and run.shared_result not in (b"", self.result_of(run.work_place)):
+            publish(self.metrics_path(run.work_place), run.shared_result.decode())
         if not self.was_interrupted(run):
             self.write_result(run)
             if not run.succeeded():
@@ -222,9 +229,7 @@ class Pool:
         text = METRICS % numbers + self.machine + toml_lines(run.notes)
         if self.header["metrics"] != self.header["output"]:
             make_folder(self.path("metrics", run.place))
-        path = self.metrics_path(run.place)
-        write_file(path + b".tmp", text)
-        os.rename(path + b".tmp", path)
+        publish(self.metrics_path(run.place), text)
         notes = json.dumps(run.notes) if run.notes else "{}"
         figures = ("%.6f,%.6f,%.6f" + ",%d" * 14) % ((run.wall,) + run.usage)
         self.log(f"[{run.id},{run.exit_code},{notes},[{figures}]]\n")
@@ -232,8 +237,12 @@ class Pool:
     def parent_succeeded(self, run: Run) -> bool:
         if run.parent_place is None:
             return True
-        text = read_file(self.metrics_path(run.parent_place))
+        text = self.result_of(run.parent_place)
         return b"\nexit_code = 0\n" in text and b"\nstopped = " not in text
+
+    def result_of(self, place: str) -> bytes:
+        text = read_file(self.metrics_path(place), RESULT_BYTES)
+        return text if text.startswith(b'type = "Done"\n') else b""
 
     def on_tick(self, *_: object) -> None:
         # Handlers can interrupt one another, and a tick may outlast its period.
@@ -467,6 +476,24 @@ def write_file(path: bytes, text: str) -> None:
             data = data[os.write(file, data) :]
     finally:
         os.close(file)
+
+
+def publish(path: bytes, text: str) -> None:
+    """Writes a result whole or not at all. What the program itself gave that name is moved aside."""
+    try:
+        write_file(path + b".trellis", text)
+    except (FileNotFoundError, PermissionError):
+        # The program removed or locked its own folder, which is no reason to stop the others.
+        folder = os.path.dirname(path)
+        make_folder(folder)
+        os.chmod(folder, os.stat(folder).st_mode | 0o700)
+        write_file(path + b".trellis", text)
+    aside = path
+    while os.access(aside, os.F_OK):
+        aside += b".program"
+    if aside != path:
+        os.rename(path, aside)
+    os.rename(path + b".trellis", path)
 
 
 def make_folder(path: bytes) -> None:

@@ -108,6 +108,30 @@ describe('a local experiment', () => {
     expect(BigInt(`0x${outputs[0]?.[1]?.split('\t')[1]}`) & pipe).toBe(0n);
   });
 
+  it.each([
+    ['Python', {}],
+    ['Node', { PATH: '/nowhere' }],
+  ])("under %s survives what a program does to its own folder, and keeps its 'metrics'", async (_, env) => {
+    const deeds = [
+      '0) rm -r "$PWD" ;;',
+      '1) mkdir metrics; echo loss >metrics/epoch ;;',
+      '2) echo accuracy >metrics ;;',
+    ];
+    const body = `case $1 in ${deeds.join(' ')} esac`;
+    const project = tempProject({
+      'gourd.toml': `${FOLDERS}[program.a]\nbinary = "./a"\nnext = ["b"]\n[program.b]\nbinary = "./b"\n${numbers(4)}`,
+      a: `#!/bin/sh\nPATH=/usr/bin:/bin\n${body}\n`,
+      b: '#!/bin/sh\n[ "$1" != 3 ] || echo summary >metrics\n',
+    });
+    await project.trellis(['run', 'local'], { env });
+    const runs = await runsOf(project);
+    expect(runs.filter((run) => run.state !== 'succeeded')).toMatchObject([{ parent: 0, state: 'failed' }]);
+    for (const { metricsPath } of runs) expect(read(metricsPath)).toContain('type = "Done"');
+    expect(project.read('out/1/0/3/metrics.program')).toBe('summary\n');
+    expect(project.read('out/1/0/1/metrics.program/epoch')).toBe('loss\n');
+    expect(project.read('out/1/0/2/metrics.program')).toBe('accuracy\n');
+  });
+
   it('says why a program cannot start', async () => {
     const project = countingProject(1, '', '', { p: '#!/no/such/shell\n' });
     await project.trellis(['run', 'local']);
