@@ -194,15 +194,25 @@ describe('an experiment on Slurm', () => {
   });
 
   it('sends more runs than MaxArraySize as several arrays', async () => {
-    writeFileSync(
-      cluster.env.SLURM_CONF,
-      read(cluster.env.SLURM_CONF).replace(/MaxArraySize=\d+/, 'MaxArraySize=4'),
-    );
+    const configure = (size: number) =>
+      writeFileSync(
+        cluster.env.SLURM_CONF,
+        read(cluster.env.SLURM_CONF).replace(/MaxArraySize=\d+/, `MaxArraySize=${size}`),
+      );
+    configure(4);
     await cluster.stop('slurmctld');
     await cluster.start('slurmctld');
     const project = countingProject(10, '', slurmTables());
     expect((await project.trellis(WAIT)).exitCode).toBe(0);
     expect((await runsOf(project)).map((run) => run.slurmId?.split('_')[1]).join('')).toBe('0123012301');
     expect(starts(project)).toEqual(onceEach(10));
+
+    // Until it restarts, the controller shows the new size and holds to the old.
+    configure(500);
+    await cluster.run(['scontrol', 'reconfigure']);
+    const later = countingProject(6, '', slurmTables());
+    expect((await later.trellis(WAIT)).exitCode).toBe(0);
+    expect((await runsOf(later)).map((run) => run.slurmId?.split('_')[1]).join('')).toBe('012012');
+    expect(starts(later)).toEqual(onceEach(6));
   });
 });

@@ -4,7 +4,7 @@ import type { Host } from '../../hosts/host';
 import { RUNNER_FILE } from '../../runner/protocol';
 import { readQueue } from '../../slurm/submit/queue';
 import { readSubmitLimits, roomUnder, type Cap, type SubmitLimits } from '../../slurm/submit/room';
-import { isInDoubt, isOutOfRoom, sbatch } from '../../slurm/submit/sbatch';
+import { isArrayTooLarge, isInDoubt, isOutOfRoom, sbatch } from '../../slurm/submit/sbatch';
 import type { Task } from '../../task';
 import { plural } from '../../text/plural';
 import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
@@ -31,7 +31,7 @@ interface Submission {
 export async function submitRuns(submission: Submission, ids: readonly number[], task: Task): Promise<void> {
   const { ledger, host, save, slurm } = submission;
   const limits = await limitsFor(submission);
-  const arraySize = usableArraySize(slurm, limits);
+  let arraySize = usableArraySize(slurm, limits);
   const own: Cap[] = slurm.maxSubmit
     ? [{ name: 'max_submit in the config', most: slurm.maxSubmit, scope: {} }]
     : [];
@@ -54,8 +54,9 @@ export async function submitRuns(submission: Submission, ids: readonly number[],
         at += part.length;
         sent += part.length;
       } catch (error) {
-        if (!isOutOfRoom(error)) throw error;
-        gauge.refused(tasks, `Slurm said "${error.words.split('\n')[0] ?? ''}".`);
+        if (isOutOfRoom(error)) gauge.refused(tasks, `Slurm said "${error.words.split('\n')[0] ?? ''}".`);
+        else if (isArrayTooLarge(error) && tasks > 1) arraySize = Math.ceil(tasks / 2);
+        else throw error;
       }
     }
   }

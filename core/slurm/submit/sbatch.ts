@@ -52,6 +52,11 @@ export function isOutOfRoom(error: unknown): error is SlurmError {
   return error instanceof SlurmError && NO_ROOM.test(error.words);
 }
 
+/** A controller that was reconfigured but not restarted shows one MaxArraySize and holds to another. */
+export function isArrayTooLarge(error: unknown): boolean {
+  return error instanceof SlurmError && /Invalid job array specification/i.test(error.words);
+}
+
 /** Whether the job may exist although `sbatch` threw this. */
 export function isInDoubt(error: unknown): boolean {
   return !(error instanceof SlurmError) || error.kind === 'unreachable';

@@ -147,6 +147,10 @@ export class Cluster {
       return;
     writeFileSync(this.env.SLURM_CONF, original);
     await this.run(['scontrol', 'reconfigure']);
+    if (!edited) return;
+    // Some settings, such as MaxArraySize, hold until the controller restarts.
+    await this.stop('slurmctld');
+    await this.start('slurmctld');
   }
 
   describePartitions(): Promise<string> {
