@@ -7,7 +7,8 @@ export const cluster = z.object({
       'ssh2, the default, is built in. openssh is the ssh of your system, for certificates, Kerberos, security keys and ControlMaster.',
   }),
   remoteFolder: z.string().min(1).optional().meta({
-    description: 'Where uploads and results go; ~/.trellis by default. The compute nodes must see it.',
+    description:
+      'Where uploads and results go; ~/.trellis by default. It may use variables, as in $SCRATCH/trellis. The compute nodes must see it.',
   }),
   setup: z.string().optional().meta({
     description: 'A command for your login shell, run once a login, such as "module load slurm python".',

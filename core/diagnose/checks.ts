@@ -3,7 +3,7 @@ import { findPython } from '../experiment/local/python';
 import { NOT_FOUND_EXIT_CODE, type Host } from '../hosts/host';
 import { localHost } from '../hosts/local';
 import type { RemoteHost } from '../hosts/remote/host';
-import { DEFAULT_REMOTE_FOLDER, remotePath } from '../hosts/remote/places';
+import { resolveRemoteFolder } from '../hosts/remote/remote-folder';
 import { hostNames, readSshConfig } from '../hosts/ssh/config-file';
 import { outputOf, QUERY_OPTIONS, slurmError } from '../slurm/commands';
 import { isAtLeast, OLDEST_RELEASE, parseRelease } from '../slurm/releases';
@@ -20,17 +20,14 @@ export async function diagnoseHere(sshConfig: string | undefined): Promise<Diagn
 }
 
 /** For a host that has been logged in to. It creates the remote folder. */
-export async function diagnoseHost(
-  host: RemoteHost,
-  remoteFolder = DEFAULT_REMOTE_FOLDER,
-): Promise<Diagnosis> {
-  const { system, processor, home } = (await host.link()).machine;
+export async function diagnoseHost(host: RemoteHost, remoteFolder?: string): Promise<Diagnosis> {
+  const { system, processor } = (await host.link()).machine;
   const login: Finding = {
     subject: 'Login',
     status: 'ok',
     message: `Connected to ${system} on ${processor}.`,
   };
-  const checks = [checkSlurm(host), checkPython(host), checkFolder(host, remotePath(home, remoteFolder))];
+  const checks = [checkSlurm(host), checkPython(host), checkFolder(host, remoteFolder)];
   return { host: host.name, findings: [login, ...(await Promise.all(checks))] };
 }
 
@@ -97,10 +94,12 @@ async function checkSlurm(host: Host): Promise<Finding> {
 
 const CHECK_SLURM_CONF = 'Check that sinfo works in a terminal there; SLURM_CONF may need to be set.';
 
-async function checkFolder(host: RemoteHost, folder: string): Promise<Finding> {
+async function checkFolder(host: RemoteHost, written: string | undefined): Promise<Finding> {
   const subject = 'Folder';
-  const probe = `${folder}/probe-${randomUUID()}`;
+  let folder: string;
   try {
+    folder = await resolveRemoteFolder(host, written);
+    const probe = `${folder}/probe-${randomUUID()}`;
     await host.makeFolder(folder);
     await host.write(probe, 'probe');
     await host.remove(probe);

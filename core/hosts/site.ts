@@ -5,7 +5,7 @@ import type { Host } from './host';
 export type { Download };
 
 /** What a path in a config is for. A remote site uploads some kinds and keeps others between experiments. */
-export type PathRole = 'program' | 'afterscript' | 'input' | 'download' | 'folder';
+export type PathRole = 'program' | 'afterscript' | 'input' | 'repository' | 'download' | 'folder';
 
 /** Turns the paths that a config writes into the absolute paths that its programs will see. */
 export interface SitePaths {

@@ -8,7 +8,7 @@ import type { Site } from '../../hosts/site';
 import { findPython } from '../local/python';
 import type { ProgramInfo, RunMode } from '../model';
 import { worstCaseCost, type Cost } from './cost';
-import { buildCacheOf } from './git-build';
+import { buildCacheOf, repositoryOf } from './git-build';
 
 export interface DraftRequest {
   readonly config: Config;
@@ -80,6 +80,8 @@ function binaryOf({ source }: ProgramConfig, site: Site, outputPath: string): st
     case 'fetch':
       return site.resolve(source.store, 'download');
     case 'git':
+      // The site must know of a repository before it uploads.
+      repositoryOf(source, site);
       return buildCacheOf(source, site.host, outputPath);
   }
 }

@@ -3,6 +3,7 @@ import { UserError } from '../../errors';
 import type { GitSource } from '../../gourd/config';
 import type { Command, Host } from '../../hosts/host';
 import { quoteCommand } from '../../hosts/quote';
+import type { SitePaths } from '../../hosts/site';
 import type { Task } from '../../task';
 import { joinOn } from '../layout';
 import { lastWords } from '../observation';
@@ -26,8 +27,14 @@ export interface BuildRequest {
   readonly host: Host;
   /** From `buildCacheOf`. */
   readonly cache: string;
-  /** Where a relative `git_uri` starts, if the host has the project. */
-  readonly projectFolder?: string;
+  /** From `repositoryOf`. */
+  readonly repository: string;
+}
+
+/** What the host clones. A path follows the rules of all paths, so a relative one is uploaded to an SSH host. */
+export function repositoryOf({ uri }: GitSource, site: SitePaths): string {
+  const isAddress = /^[^/\\]{2,}:/.test(uri);
+  return isAddress ? uri : site.resolve(uri, 'repository');
 }
 
 /** The folder that holds the one build of this commit with this command. */
@@ -66,7 +73,7 @@ export async function buildFromGit(request: BuildRequest, task: Task): Promise<s
 }
 
 async function build(request: BuildRequest, folder: string, binary: string, task: Task): Promise<void> {
-  const { name, source, host, cache, projectFolder } = request;
+  const { name, source, host, cache, repository } = request;
   if (source.commit.startsWith('-')) {
     throw new UserError(
       `The commit_id of ${name} is not a commit: ${source.commit}.`,
@@ -76,7 +83,7 @@ async function build(request: BuildRequest, folder: string, binary: string, task
   const logPath = joinOn(host.name)(cache, 'build.log');
   let log = '';
   let said = '';
-  const succeeds = async (command: Command, cwd: string | undefined) => {
+  const succeeds = async (command: Command, cwd: string) => {
     const env = { GIT_TERMINAL_PROMPT: '0' };
     const unsetEnv = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE'];
     const result = await host.run(command, {
@@ -98,9 +105,7 @@ async function build(request: BuildRequest, folder: string, binary: string, task
 
   task.report?.(`Cloning ${name}`);
   await host.makeFolder(cache);
-  if (
-    !(await succeeds(['git', 'clone', '--quiet', '--no-checkout', '--', source.uri, folder], projectFolder))
-  ) {
+  if (!(await succeeds(['git', 'clone', '--quiet', '--no-checkout', '--', repository, folder], cache))) {
     throw failure('the repository could not be cloned');
   }
   // A commit that no branch or tag reaches has to be asked for by name.

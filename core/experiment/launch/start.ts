@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { dirname } from 'node:path';
 import { UserError } from '../../errors';
 import { localHost } from '../../hosts/local';
 import { SlurmError } from '../../slurm/commands';
@@ -11,7 +10,7 @@ import type { ProgramInfo } from '../model';
 import { FORMAT, type ExperimentRecord } from '../store/format';
 import { storeFolder, writeExperiment } from '../store/store';
 import type { Draft } from './draft';
-import { buildFromGit } from './git-build';
+import { buildFromGit, repositoryOf } from './git-build';
 import { hashProgram, provenanceOf } from './provenance';
 
 /** The launch stopped part-way. The experiment exists, and can be continued. */
@@ -114,8 +113,8 @@ async function provide({ config, site }: Draft, program: ProgramInfo, task: Task
   if (source?.kind === 'fetch')
     await site.download({ url: source.url, path: binary, executable: true }, task);
   if (source?.kind === 'git') {
-    const projectFolder = host.name === null ? dirname(config.file) : undefined;
-    binary = await buildFromGit({ name, source, host, cache: binary, projectFolder }, task);
+    const repository = repositoryOf(source, site);
+    binary = await buildFromGit({ name, source, host, cache: binary, repository }, task);
   }
   return { ...program, binary, sha256: await hashProgram(host, name, binary) };
 }

@@ -47,6 +47,8 @@ export async function listLocalFiles(paths: Iterable<string>, limit = MAX_UPLOAD
     try {
       visit(path, above);
     } catch (error) {
+      if (isMissing(error) && path.includes('\ufffd'))
+        throw cannotUpload(path, new Error('its name is not UTF-8'));
       // A broken link inside a folder is of no use here either.
       if (above.length === 0 || !isMissing(error)) throw cannotUpload(path, error);
     }

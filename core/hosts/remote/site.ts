@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { UserError } from '../../errors';
 import type { Task } from '../../task';
 import { plural } from '../../text/plural';
@@ -14,8 +14,9 @@ import { HEAD_BYTES, misfitOf } from './fitness';
 import type { RemoteHost } from './host';
 import { RemoteError } from './link';
 import { listLocalFiles, type LocalFiles } from './local-files';
-import { DEFAULT_REMOTE_FOLDER, isHostPath, Places } from './places';
+import { isHostPath, Places } from './places';
 import type { Machine } from './protocol';
+import { resolveRemoteFolder } from './remote-folder';
 import { uploadSnapshot } from './upload';
 
 export interface RemoteSiteOptions {
@@ -28,10 +29,11 @@ export interface RemoteSiteOptions {
 export async function remoteSite(
   host: RemoteHost,
   projectFolder: string,
-  { remoteFolder = DEFAULT_REMOTE_FOLDER, uploads = [] }: RemoteSiteOptions = {},
+  { remoteFolder, uploads = [] }: RemoteSiteOptions = {},
 ): Promise<Site> {
   const { machine } = await host.link();
-  return new RemoteSite(host, machine, new Places(projectFolder, machine.home, remoteFolder), uploads);
+  const places = new Places(projectFolder, machine.home, await resolveRemoteFolder(host, remoteFolder));
+  return new RemoteSite(host, machine, places, uploads);
 }
 
 /** Paths that runs need, and whether each is to be executed. */
@@ -60,6 +62,11 @@ class RemoteSite implements Site {
     const there = this.places.onHost(written);
     const here = this.places.here(written);
     if (role === 'folder') return there ?? this.places.lasting(here);
+    if (role === 'repository') {
+      // A clone needs the history, and not the work tree with its experiments.
+      const hasWorkTree = statSync(join(here, '.git'), { throwIfNoEntry: false })?.isDirectory() ?? false;
+      return there ?? this.resolve(hasWorkTree ? `${written}/.git` : written, 'input');
+    }
     if (role === 'download') {
       const path = there ?? this.places.lasting(here);
       if (there === null) this.localCopies.set(path, here);
@@ -81,28 +88,39 @@ class RemoteSite implements Site {
   }
 
   async inspect(): Promise<string[]> {
-    await Promise.all([this.localFiles(), this.checkFilesThere()]);
+    const extras = await this.extraFiles();
+    await Promise.all([this.localFiles(extras), this.checkFilesThere()]);
+    const unmatched = this.uploads.filter((_, index) => extras[index]?.length === 0);
     const misfits = await Promise.all([
       this.misfits(localHost, this.neededHere),
       this.misfits(this.host, this.neededThere),
     ]);
-    return misfits.flat();
+    return [
+      ...misfits.flat(),
+      ...unmatched.map((pattern) => `Nothing matches "${pattern}", of the files to upload.`),
+    ];
   }
 
   async upload(task: Task): Promise<void> {
-    await uploadSnapshot(await this.host.link(), this.places, await this.localFiles(), task);
+    const local = await this.localFiles(await this.extraFiles());
+    await uploadSnapshot(await this.host.link(), this.places, local, task);
   }
 
   async download(download: Download, task: Task): Promise<void> {
     await this.fetcher.fetch(await this.host.link(), download, this.localCopies.get(download.path), task);
   }
 
-  private async localFiles(): Promise<LocalFiles> {
+  /** The matches of each pattern of `uploads`. */
+  private extraFiles(): Promise<string[][]> {
     const { projectFolder } = this.places;
     const extras = this.uploads.map((pattern) =>
       globHere(projectFolder, pattern.startsWith('~') ? resolveLocalPath(projectFolder, pattern) : pattern),
     );
-    const local = await listLocalFiles([...this.neededHere.keys(), ...(await Promise.all(extras)).flat()]);
+    return Promise.all(extras);
+  }
+
+  private async localFiles(extras: readonly string[][]): Promise<LocalFiles> {
+    const local = await listLocalFiles([...this.neededHere.keys(), ...extras.flat()]);
     // Windows has no execute bits to keep, so what a file is for decides.
     const files = local.files.map((file) =>
       this.neededHere.get(file.path) ? { ...file, executable: true } : file,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
-import { codeOf, isCancellation, UserError } from '../../errors';
+import { isCancellation, UserError } from '../../errors';
 import type { Task } from '../../task';
 import { plural } from '../../text/plural';
 import { yieldingMap } from '../../yielding';
@@ -110,7 +110,14 @@ async function digestOf(path: string, signal: AbortSignal | undefined): Promise<
 
 function explain(error: unknown, folder: string): unknown {
   if (!(error instanceof RemoteError)) return error;
-  if (codeOf(error) !== 'ECHANGED') return explainWriteError(error, folder);
+  if (error.code !== 'ECHANGED') {
+    const explained = explainWriteError(error, folder);
+    if (explained !== error) return explained;
+    return new UserError(
+      `Cannot write ${folder}: ${error.words}.`,
+      'Check the remote folder, or choose another.',
+    );
+  }
   return new UserError(
     `${posix.basename(error.words)} changed while it was being uploaded.`,
     'Launch again once nothing is writing to it.',

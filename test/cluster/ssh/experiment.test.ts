@@ -201,23 +201,19 @@ priority = 1
   });
 });
 
-test('a workstation without Slurm runs, cancels and reruns locally, and builds git programs itself', async () => {
+test("a workstation without Slurm runs, cancels and reruns locally, and builds the project's own commit", async () => {
   const { node, project, flags, inHome } = await setUp('ssh2', {});
   const withoutSlurm = ['sbatch', 'squeue', 'sinfo', 'scontrol'].map((name) => [
     `bin/${name}`,
     '#!/bin/sh\nexit 127',
   ]);
-  await node.writeHome({
-    ...Object.fromEntries(withoutSlurm),
-    '.profile': 'PATH=$HOME/bin:$PATH',
-    'repository/source': COUNTING + AT_GATE,
-  });
-  const git = (...args: string[]) =>
-    labCluster().run(['git', ...args], { user: 'labuser', cwd: join(node.home, 'repository') });
+  await node.writeHome({ ...Object.fromEntries(withoutSlurm), '.profile': 'PATH=$HOME/bin:$PATH' });
+  project.write({ source: COUNTING + AT_GATE });
+  const git = (...args: string[]) => labCluster().run(['git', ...args], { cwd: project.folder });
   await git('init', '-q');
-  await git('add', '.');
+  await git('add', 'source');
   await git('-c', 'user.name=lab', '-c', 'user.email=lab@localhost', 'commit', '-qm', 'Add');
-  const source = `git_uri = "${node.home}/repository", commit_id = "${await git('rev-parse', 'HEAD')}"`;
+  const source = `git_uri = ".", commit_id = "${await git('rev-parse', 'HEAD')}"`;
   project.write({
     'gourd.toml': `${FOLDERS}[program.p]\ngit = { ${source}, build_command = "cp source built", path = "built" }\n${numbers(2)}`,
   });
@@ -229,6 +225,26 @@ test('a workstation without Slurm runs, cancels and reruns locally, and builds g
   await node.writeHome({ gate: '' });
   await project.trellis(['rerun', '-r', '0', '1']);
   expect(await statesOf(project)).toEqual([...all(2, 'cancelled'), ...all(2, 'succeeded')]);
+});
+
+test('an edit and a second upload leave a queued experiment as it was', async () => {
+  const config = `${FOLDERS}${slurmTables('additional_args = ["--hold"]')}[program.p]\nbinary = "./p"\n[input.i]\nfile = "in"\n`;
+  const files = (word: string) => ({ p: `#!/bin/sh\necho ${word} $(cat)`, in: word });
+  const { project, flags } = await setUp('ssh2', { 'gourd.toml': config, ...files('old') });
+  await project.trellis([...flags, 'run', 'slurm']);
+  project.write(files('new'));
+  await project.trellis([...flags, 'run', 'slurm']);
+  const held = (await labCluster().run(['squeue', '-h', '-t', 'PD', '-o', '%F'])).split('\n');
+  expect(held).toHaveLength(2);
+  expect(await project.trellis([...flags, 'control', 'job', 'release', ...held])).toMatchObject({
+    exitCode: 0,
+  });
+  await labCluster().waitForEmptyQueue();
+  for (const number of ['1', '2']) await project.trellis(['download', number]);
+  expect([project.read('out/1/0/0/stdout'), project.read('out/2/0/0/stdout')]).toEqual([
+    'old old\n',
+    'new new\n',
+  ]);
 });
 
 test('the command line refuses an unknown host key without a terminal, and diagnoses it', async () => {
