@@ -2,31 +2,43 @@ import { randomBytes } from 'node:crypto';
 import { UserError } from '../../errors';
 import type { Channel } from '../ssh/channel';
 import { SetupError } from '../ssh/errors';
+import { LOGIN_TIMEOUT_MS, type Login } from '../ssh/login';
 import type { Machine } from './protocol';
-import { cshScript, startScript } from './start-script';
+import { readerProbe, scriptForReader, startScript } from './start-script';
 
 /** How much of what a login prints is kept, to explain a failure. */
 const MAX_TRANSCRIPT_CHARACTERS = 16_384;
 const QUOTED_LINES = 6;
 
 /** Starts the helper on a new channel. From then on the channel carries only frames. */
-export function startHelper(name: string, channel: Channel, setup: string): Promise<Machine> {
+export function startHelper(
+  name: string,
+  channel: Channel,
+  setup: string,
+  login?: Pick<Login, 'beginStep'>,
+): Promise<Machine> {
   const marker = `trellis${randomBytes(8).toString('hex')}`;
   const announcement = new RegExp(`${marker}:([\\w-]+) ?(.*)\\n`);
-  let stage = 'login';
+  let stage = 'shell';
   let printed = '';
 
   return new Promise((resolve, reject) => {
     const onStage = (next: string, detail: string) => {
-      if (next === 'ready') {
+      if (stage === 'ready') {
+        // Login nodes kill processes that they find too busy, and the shell would go on holding the link.
+        if (next === 'ended') channel.destroy();
+      } else if (next === 'ready') {
+        stage = next;
         channel.stdout.off('data', onOutput).pause();
-        channel.stderr.off('data', onErrors).resume();
         resolve(JSON.parse(detail) as Machine);
-      } else if (next === 'csh') {
-        channel.stdin.write(cshScript(marker));
+      } else if (next === 'stdin') {
+        channel.stdin.write(readerProbe(marker));
+      } else if (next === 'reader') {
+        channel.stdin.write(scriptForReader(marker, detail));
       } else if (next !== 'ended') {
         stage = next;
         printed = '';
+        login?.beginStep(() => explainDelay(name, stage, printed));
       } else if (stage === 'login') {
         channel.stdin.write(`${marker}\n`);
       } else {
@@ -46,22 +58,34 @@ export function startHelper(name: string, channel: Channel, setup: string): Prom
       };
     };
     const onOutput = listener();
-    const onErrors = listener();
     channel.stdout.on('data', onOutput);
-    channel.stderr.on('data', onErrors);
+    channel.stderr.on('data', listener());
     void channel.ended.then((failure) => reject(failure ?? explain(name, stage, printed, setup)));
     channel.stdin.write(startScript(marker, setup));
   });
 }
 
-function explain(name: string, stage: string, printed: string, setup: string): UserError {
+function lastWords(printed: string): string {
   const words = printed
     .trim()
     .split('\n')
     .slice(-QUOTED_LINES)
     .join(' ')
     .replace(/\p{Cc}+/gu, ' ');
-  const said = words ? ` It said: "${words}".` : '';
+  return words ? ` It said: "${words}".` : '';
+}
+
+function explainDelay(name: string, stage: string, printed: string): UserError {
+  const what =
+    { 'set-up': 'its set-up command', python: 'starting Python' }[stage] ?? "your shell's start-up files";
+  return new UserError(
+    `${name} accepted the login, but ${what} did not finish within ${LOGIN_TIMEOUT_MS / 1000} s.${lastWords(printed)}`,
+    'A file system may be hanging, or a command may be waiting for a terminal. Log in with ssh to see.',
+  );
+}
+
+function explain(name: string, stage: string, printed: string, setup: string): UserError {
+  const said = lastWords(printed);
   switch (stage) {
     case 'set-up':
       return new SetupError(

@@ -92,7 +92,7 @@ export class Session {
     let channel: Channel | undefined;
     try {
       channel = await login.guard(openChannel(this.options, login));
-      const machine = await login.guard(startHelper(name, channel, setup));
+      const machine = await login.guard(startHelper(name, channel, setup, login));
       login.signal.throwIfAborted();
       login.succeed();
       this.attempt = undefined;

@@ -26,50 +26,69 @@ for folder in $TRELLIS_FIRST_PATH; do
 done
 printf %s "$before$PATH$after"`;
 
+/** For start-up files that ask a question, and would take a line of ours for the answer. */
+const EMPTY_ANSWERS = '\n'.repeat(8);
+
 /** Short, because administrators see it in `ps`. */
 const PYTHON_ARGUMENTS = `-I -S -c 'import os; exec(os.environ["TRELLIS_HELPER"])'`;
 
+/** For a shell that a profile starts in its own place, as with `exec zsh -l`. The second line is for fish. */
+const HAND_OVER = `printf '\\n%s\\n' 'eval "$TRELLIS_SCRIPT"' 'exec sh -c "$TRELLIS_SCRIPT"'`;
+
 /**
- * The script for `sh -s`. It prints `<marker>:<stage>` as it goes: `set-up`, `python`, then `ready` or `ended`.
+ * The script for `sh -s`. It prints `<marker>:<stage>` as it goes: `login`, `set-up`, `python`, then `ready`,
+ * and `ended` when the login shell has.
  *
- * The link moves to descriptors 3 and 4, where start-up files neither read nor print. csh closes those, so
- * it gets the link as it is, and at the stage `csh` it waits for {@link cshScript}. If the start-up files
- * never give control back, answering `ended` with the marker goes on without them. The braces make sh
- * read it all at once and exit, so that nothing sent later can be taken for a command.
+ * The link moves to descriptors 3 and 4, where start-up files neither read nor print. csh closes those, so it
+ * gets the link as it is, and announces `stdin` for {@link readerProbe}. If the start-up files never give
+ * control back, answering `ended` with the marker goes on without them. The braces make sh read it all at
+ * once and exit, so that nothing sent later can be taken for a command.
  */
 export function startScript(marker: string, setup: string): string {
+  const script = (python: string) =>
+    `${announce(marker, 'set-up')}; eval "$TRELLIS_SETUP" || exit; ${announce(marker, 'python')}; ` +
+    `exec env ${python} ${PYTHON_ARGUMENTS} <&3 >&4`;
   const variables = {
     TRELLIS_SETUP: setup.trim() || 'true',
     TRELLIS_RESTORE_PATH: RESTORE_PATH,
     TRELLIS_FIND: FIND_PYTHON,
     TRELLIS_HELPER: loader(marker),
+    TRELLIS_SCRIPT: `PATH=$(/bin/sh -c "$TRELLIS_RESTORE_PATH"); ${script('"$(sh -c "$TRELLIS_FIND")"')}`,
   };
-  const script = (python: string) =>
-    quoteWord(
-      `${announce(marker, 'set-up')}; eval "$TRELLIS_SETUP" || exit; ${announce(marker, 'python')}; ` +
-        `exec env ${python} ${PYTHON_ARGUMENTS} <&3 >&4`,
-    );
-  return `{
+  return `${EMPTY_ANSWERS}{
 ${Object.entries(variables)
   .map(([name, value]) => `${name}=${quoteWord(value)}; export ${name}`)
   .join('\n')}
 exec 3<&0 4>&1 </dev/null >&2
 TRELLIS_FIRST_PATH=$PATH; export TRELLIS_FIRST_PATH
-script='PATH=$(/bin/sh -c "$TRELLIS_RESTORE_PATH"); '${script('"$(sh -c "$TRELLIS_FIND")"')}
 case \${SHELL##*/} in
-  csh | tcsh) exec >&4 2>&4; ${announce(marker, 'csh')}; "$SHELL" -l <&3 ;;
-  fish) "$SHELL" -l -c ${script('(sh -c "$TRELLIS_FIND")')} ;;
-  bash | zsh | ksh | mksh | dash | ash) "$SHELL" -l -c "$script" ;;
-  *) sh -l -c "$script" ;;
+  csh | tcsh) exec >&4 2>&4; ${announce(marker, 'login')}; ${announce(marker, 'stdin')}; "$SHELL" -l <&3 ;;
+  *)
+    ${announce(marker, 'login')}
+    ${HAND_OVER} | case \${SHELL##*/} in
+      fish) "$SHELL" -l -c ${quoteWord(script('(sh -c "$TRELLIS_FIND")'))} ;;
+      bash | zsh | ksh | ksh93 | mksh | dash | ash) "$SHELL" -l -c "$TRELLIS_SCRIPT" ;;
+      *) sh -l -c "$TRELLIS_SCRIPT" ;;
+    esac ;;
 esac
 ${announce(marker, 'ended')}
-read -r answer <&3 && [ "$answer" = ${marker} ] && sh -c "$script"
+while read -r answer <&3; do [ "$answer" = ${marker} ] && exec sh -c "$TRELLIS_SCRIPT"; done
 exit
 }
 `;
 }
 
-export function cshScript(marker: string): string {
+/** Many users of csh have it hand over to bash. This announces `reader` with 1 only if a csh reads it. */
+export function readerProbe(marker: string): string {
+  return `${EMPTY_ANSWERS}printf '%s:%s %s\\n' ${marker} reader "$?PATH"\n`;
+}
+
+/** What goes on from {@link readerProbe}, given its answer. */
+export function scriptForReader(marker: string, answer: string): string {
+  return answer === '1' ? cshScript(marker) : 'exec 3<&0 4>&1; eval "$TRELLIS_SCRIPT" </dev/null; exit\n';
+}
+
+function cshScript(marker: string): string {
   return `${announce(marker, 'set-up')}
 eval $TRELLIS_SETUP:q
 if ($status != 0) exit 1
@@ -88,7 +107,7 @@ function announce(marker: string, stage: string): string {
 /** Python that builds the helper's modules in memory. JSON's strings are Python's too. */
 function loader(marker: string): string {
   return `import sys, types
-for name in ("SETUP", "FIRST_PATH", "RESTORE_PATH", "FIND", "HELPER"):
+for name in ("SETUP", "FIRST_PATH", "RESTORE_PATH", "FIND", "HELPER", "SCRIPT"):
     del os.environ["TRELLIS_" + name]
 for name, source in ${JSON.stringify(MODULES)}:
     module = sys.modules["trellis_" + name] = types.ModuleType("trellis_" + name)

@@ -1,7 +1,7 @@
-import { CancelledError } from '../../errors';
-import { LoginError, RefusedError, unreachable } from './errors';
+import { CancelledError, type UserError } from '../../errors';
+import { LoginError, OutOfReachError, RefusedError } from './errors';
 
-/** A login may be silent for this long. The time that the user takes to answer does not count. */
+/** Each step of a login may take this long. The time that the user takes to answer does not count. */
 export const LOGIN_TIMEOUT_MS = 60_000;
 
 /** How a login talks to the user. Its text is the server's own, and a dismissal throws `CancelledError`. */
@@ -41,14 +41,22 @@ export class Login {
   private readonly stop = new AbortController();
   private readonly typed = new Map<string, string>();
   private readonly recalled = new Set<string>();
+  /** Asked for more than once: one answer was wrong, or was a code under the same prompt. */
+  private readonly doubtful = new Set<string>();
   private deadline: NodeJS.Timeout | undefined;
   private over = false;
+  private overdue: () => UserError;
 
   constructor(
-    private readonly name: string,
+    name: string,
     public prompts: Prompts | undefined,
     private readonly secrets?: Secrets,
   ) {
+    this.overdue = () =>
+      new OutOfReachError(
+        `The login to ${name} did not finish within ${LOGIN_TIMEOUT_MS / 1000} s.`,
+        `Check the network, and that "ssh ${name} sh -c true" ends by itself.`,
+      );
     this.startDeadline();
   }
 
@@ -60,6 +68,12 @@ export class Login {
   /** Fails the attempt from outside the flow of control, such as a callback. The first reason stands. */
   abort(reason: unknown): void {
     if (!this.over) this.stop.abort(reason);
+  }
+
+  /** Starts the deadline afresh. `overdue` explains it if the step takes too long. */
+  beginStep(overdue: () => UserError): void {
+    this.overdue = overdue;
+    this.startDeadline();
   }
 
   /** `work`, unless the attempt is aborted first. */
@@ -74,7 +88,10 @@ export class Login {
 
   /** `secretId` names an answer that stays the same, which a one-time code does not. */
   async ask(question: Question, secretId?: string): Promise<string> {
-    if (secretId !== undefined && !this.recalled.has(secretId)) {
+    if (secretId !== undefined && (this.recalled.has(secretId) || this.typed.has(secretId))) {
+      this.doubtful.add(secretId);
+      await this.secrets?.forget(secretId);
+    } else if (secretId !== undefined) {
       const kept = await this.secrets?.get(secretId);
       if (kept !== undefined) {
         this.recalled.add(secretId);
@@ -105,7 +122,7 @@ export class Login {
 
   succeed(): void {
     this.finish();
-    for (const [id, secret] of this.typed) this.secrets?.offer(id, secret);
+    for (const [id, secret] of this.typed) if (!this.doubtful.has(id)) this.secrets?.offer(id, secret);
     this.typed.clear();
   }
 
@@ -124,13 +141,13 @@ export class Login {
     try {
       return await ask(this.prompts);
     } finally {
-      if (!this.over) this.startDeadline();
+      this.startDeadline();
     }
   }
 
   private startDeadline(): void {
-    const why = `the login did not finish within ${LOGIN_TIMEOUT_MS / 1000} s`;
-    this.deadline = setTimeout(() => this.abort(unreachable(this.name, why)), LOGIN_TIMEOUT_MS);
+    clearTimeout(this.deadline);
+    if (!this.over) this.deadline = setTimeout(() => this.abort(this.overdue()), LOGIN_TIMEOUT_MS);
   }
 
   private finish(): void {

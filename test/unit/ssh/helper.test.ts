@@ -1,28 +1,35 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, truncateSync, utimesSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, truncateSync, utimesSync, readdirSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname } from 'node:path';
 import fc from 'fast-check';
 import { globSync } from 'tinyglobby';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startHelper } from '../../../core/hosts/remote/handshake';
 import { MAX_READ_BYTES, remoteHost } from '../../../core/hosts/remote/host';
 import { Link } from '../../../core/hosts/remote/link';
 import { frameHead, frameReader } from '../../../core/hosts/remote/protocol';
 import { remoteSite } from '../../../core/hosts/remote/site';
 import type { Channel } from '../../../core/hosts/ssh/channel';
+import { LinkLostError } from '../../../core/hosts/ssh/errors';
+import { Login, LOGIN_TIMEOUT_MS } from '../../../core/hosts/ssh/login';
 import { tempProject } from '../../lab/fixtures';
 import type { Files } from '../../lab/project';
+import { waitFor } from '../../lab/processes';
 import { findProgram } from '../../lab/requirements';
 
 const [PYTHON_36] = globSync('.pyenv/versions/3.6*/bin/python3.6', { cwd: homedir(), absolute: true });
 
 /** The helper behind this machine's own `sh -s`, in a home folder of its own. */
-async function start(files: Files, { shell = '/bin/sh', setup = '', path = '/usr/bin:/bin' } = {}) {
+async function start(
+  files: Files,
+  { shell = '/bin/sh', setup = '', path = '/usr/bin:/bin' } = {},
+  login?: Login,
+) {
   // Under the C locale, fish does not find a home folder with accents in its name.
   const home = tempProject(files, { name: 'my home' });
-  const env = { HOME: home.folder, SHELL: shell, PATH: path, LC_ALL: 'C' };
+  const env = { HOME: home.folder, SHELL: shell, PATH: path };
   const child = spawn('/bin/sh', ['-s'], { cwd: home.folder, env });
   const close = () => void child.stdin.end();
   onTestFinished(close);
@@ -35,7 +42,7 @@ async function start(files: Files, { shell = '/bin/sh', setup = '', path = '/usr
     close,
     destroy: close,
   };
-  const link = new Link('here', await startHelper('here', channel, setup), channel);
+  const link = new Link('here', await startHelper('here', channel, setup, login), channel);
   return { home, link, host: remoteHost('here', async () => link, close) };
 }
 
@@ -52,16 +59,51 @@ describe('starting the helper', () => {
     test.skipIf(!shell)(`takes the login environment of ${name}, and adds nothing of its own`, async () => {
       const files = { [file]: `echo noise\n${profile}\n` };
       const { stdout } = await (await start(files, { shell, setup })).host.run(['env']);
-      expect(stdout.match(/^(FROM|BY|TRELLIS).*/gm)?.sort()).toEqual(['BY=set up', 'FROM=profile']);
+      expect(stdout.match(/^(FROM|BY|TRELLIS|LC_).*/gm)?.sort()).toEqual(['BY=set up', 'FROM=profile']);
       await expect(start(files, { shell, setup: 'echo why; false' })).rejects.toThrow(
         /set-up command .* failed.*said: ".*why/,
       );
     });
   }
 
-  test('does without a profile that hands over to another shell', async () => {
-    const { host } = await start({ '.profile': 'exec sh' }, { setup: 'export BY=setup' });
-    expect((await host.run(['printenv', 'BY'])).stdout).toBe('setup\n');
+  const handOvers = [
+    ['dash', '.profile', 'read answer; exec bash --rcfile ~/modules -i'],
+    ['tcsh', '.login', 'set answer = $<\nexec env BASH_ENV="$HOME/modules" bash'],
+  ] as const;
+  for (const [name, file, profile] of handOvers) {
+    const shell = findProgram(name);
+    test.skipIf(!shell)(
+      `follows ${name} when its profile asks a question and hands over to bash`,
+      async () => {
+        const files = { [file]: `${profile}\n`, modules: 'module() { export LOADED=$2; }' };
+        const { host } = await start(files, { shell, setup: 'module load slurm' });
+        expect((await host.run(['printenv', 'LOADED'])).stdout).toBe('slurm\n');
+      },
+    );
+
+    test.skipIf(!shell)(`does without a profile of ${name} that never gives control back`, async () => {
+      const { host } = await start({ [file]: 'exec false\n' }, { shell, setup: 'export BY=setup' });
+      expect((await host.run(['printenv', 'BY'])).stdout).toBe('setup\n');
+    });
+  }
+
+  test('gives each slow step its own time, and names the one that hangs', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const login = new Login('here', undefined);
+    const steps = vi.spyOn(login, 'beginStep');
+    const gate = tempProject();
+    const until = (name: string) =>
+      `while [ -d "${gate.folder}" -a ! -e "${gate.path(name)}" ]; do sleep 0.02; done`;
+    const starting = login.guard(start({ '.profile': until('open') }, { setup: until('never') }, login));
+    await waitFor('the profile', () => steps.mock.calls.length === 1);
+    vi.advanceTimersByTime(LOGIN_TIMEOUT_MS - 1);
+    gate.write({ open: '' });
+    await waitFor('the set-up', () => steps.mock.calls.length === 2);
+    vi.advanceTimersByTime(LOGIN_TIMEOUT_MS - 1);
+    expect(login.signal.aborted).toBe(false);
+    vi.advanceTimersByTime(1);
+    await expect(starting).rejects.toThrow('here accepted the login, but its set-up command did not finish');
   });
 
   test('keeps what was on the PATH before the profile reset it', async () => {
@@ -101,6 +143,27 @@ describe('the helper', () => {
     expect(await site.glob('~/é/**')).toEqual(['a', 'b', 'c'].map((name) => home.path('é', name)));
     expect((await host.run(['cat', uploaded, 'b', 'c'], { cwd: home.path('é') })).stdout).toBe('üfetchedç');
     expect((await link.call('walk', { folders: [home.path('é')], limit: 3 })).result[0]).toHaveLength(3);
+  });
+
+  test('takes the link with it when the host kills it', async () => {
+    const { host, link } = await start({});
+    await expect(host.run(['sh', '-c', 'kill -9 $PPID'])).rejects.toThrow(LinkLostError);
+    expect((await link.ended)?.message).toContain('the connection closed');
+  });
+
+  test("expands the login's variables in the remote folder, and refuses one that is not set", async () => {
+    const { home, host } = await start({ '.profile': 'export SCRATCH="$HOME/a \\$b" WHO=me' });
+    const siteIn = (remoteFolder: string) => remoteSite(host, home.folder, { remoteFolder });
+    expect((await siteIn('$SCRATCH/${WHO}s')).snapshot).toContain(home.path('a $b/mes/snapshots/'));
+    await expect(siteIn('$WORK/t')).rejects.toThrow('your login on here does not set WORK');
+  });
+
+  test('warns of a pattern to upload that matches nothing, and refuses a name that it cannot send', async () => {
+    const { home, host } = await start({ 'lib/a.py': '' });
+    const site = await remoteSite(host, home.folder, { uploads: ['lib', 'lbi/*.py'] });
+    expect(await site.inspect()).toEqual([expect.stringContaining('Nothing matches "lbi/*.py"')]);
+    writeFileSync(Buffer.concat([Buffer.from(home.path('lib/caf')), Buffer.from([0xe9])]), '');
+    await expect(site.upload({})).rejects.toThrow('its name is not UTF-8');
   });
 
   test('refuses past its limits, and goes on', async () => {

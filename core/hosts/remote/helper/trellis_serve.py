@@ -50,6 +50,7 @@ sending = threading.Lock()
 
 
 def main(marker: str, heartbeat_seconds: float) -> None:
+    restore_locale()
     os.write(1, f"\n{marker}:ready {json.dumps(describe_machine())}\n".encode())
     threading.Thread(target=beat, args=(heartbeat_seconds,), daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
@@ -63,6 +64,15 @@ def main(marker: str, heartbeat_seconds: float) -> None:
     while calls and time.monotonic() < deadline:
         time.sleep(0.01)
     os._exit(0)
+
+
+def restore_locale() -> None:
+    """Under the C locale, Python sets LC_CTYPE for itself, and every job would inherit that."""
+    with contextlib.suppress(OSError), open("/proc/self/environ", "rb") as file:
+        given = dict(entry.partition(b"=")[::2] for entry in file.read().split(b"\0"))
+        os.environb.pop(b"LC_CTYPE", None)
+        if b"LC_CTYPE" in given:
+            os.environb[b"LC_CTYPE"] = given[b"LC_CTYPE"]
 
 
 def describe_machine() -> Dict[str, str]:
