@@ -1,8 +1,10 @@
 // The system's ssh asks its questions by running a program. This one passes them to us over a private socket.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { writeFile } from 'node:fs/promises';
+import { rmSync } from 'node:fs';
+import { mkdtemp, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { quoteCommand } from '../quote';
@@ -16,12 +18,17 @@ process.exitCode = 1;
 socket.on('error', () => {}).on('data', () => (process.exitCode = 0)).pipe(process.stdout);
 `;
 
-/** Answers ssh's questions through `login` until closed. Only the user may be able to enter `folder`. */
-export async function serveAskpass(
-  folder: string,
-  host: string,
-  login: Login,
-): Promise<{ env: NodeJS.ProcessEnv; close(): void }> {
+export interface Askpass {
+  /** The whole environment for ssh, or for a command that may run ssh. */
+  readonly env: NodeJS.ProcessEnv;
+  /** Only the user may enter it, and it goes with the rest. */
+  readonly folder: string;
+  readonly close: () => void;
+}
+
+/** Answers ssh's questions through `login`, until it is closed or the login fails. */
+export async function serveAskpass(host: string, login: Login): Promise<Askpass> {
+  const folder = await mkdtemp(join(tmpdir(), 'trellis-ssh-'));
   const relay = join(folder, 'askpass.cjs');
   const program = join(folder, WINDOWS ? 'askpass.cmd' : 'askpass');
   const address = WINDOWS ? `\\\\.\\pipe\\trellis-${randomUUID()}` : join(folder, 'socket');
@@ -42,15 +49,24 @@ export async function serveAskpass(
     });
   });
   await once(server.listen(address), 'listening');
+  const close = () => {
+    server.close();
+    rmSync(folder, { recursive: true, force: true });
+  };
+  if (login.signal.aborted) close();
+  login.signal.throwIfAborted();
+  login.signal.addEventListener('abort', close);
   return {
     env: {
+      ...process.env,
       SSH_ASKPASS: program,
       SSH_ASKPASS_REQUIRE: 'force',
       // Before OpenSSH 8.4, ssh uses the program only if it has a display and no terminal.
       DISPLAY: process.env.DISPLAY ?? 'none',
       TRELLIS_ASKPASS: address,
     },
-    close: () => server.close(),
+    folder,
+    close,
   };
 }
 

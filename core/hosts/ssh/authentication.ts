@@ -6,9 +6,10 @@ import ssh2, {
   type SignCallback,
   type SigningRequestOptions,
 } from 'ssh2';
+import type { Identity } from './agent';
 import type { Destination } from './destination';
 import { NeedsOpensshError, RefusedError, type LoginError } from './errors';
-import { identitiesOf, type Identity } from './identities';
+import { identitiesOf } from './identities';
 import { asksForPassword, passwordId, type Login } from './login';
 
 /** Chooses ssh2's next way to log in to one host. Nothing that was refused is tried or asked again. */
@@ -39,6 +40,8 @@ export class Authentication {
       return { type: 'none', username };
     }
     if (this.answered && !partial) throw this.refusal();
+    // A host may ask for the same method twice, once for the password and once for a code.
+    if (partial) this.tried.clear();
     this.answered = false;
     this.offered = offered;
     const gssapi = offered.filter((method) => method.startsWith('gssapi')).length;
@@ -66,7 +69,7 @@ export class Authentication {
       `${alias} refused the login as ${user}; it accepts ${this.offered.join(', ') || 'nothing'}.`,
       this.answered
         ? 'Connect again to retype your answers.'
-        : 'Check User and IdentityFile in your SSH config.',
+        : `Check User and IdentityFile in your SSH config. If "ssh ${alias}" works, use the transport "openssh".`,
     );
   }
 
@@ -100,7 +103,7 @@ export class Authentication {
       answers.push(await this.login.ask({ host, text, instructions, echo }, secretId));
       instructions = '';
     }
-    this.answered = true;
+    this.answered ||= prompts.length > 0;
     return answers;
   }
 

@@ -1,8 +1,7 @@
-import { hostname as ownHostname, homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { expandHome, SYSTEM_SSH_FOLDER, type ConfigFile, type Directive } from './config-file';
+import { expandHome, SYSTEM_SSH_FOLDER, type ConfigFile } from './config-file';
 import { LoginError } from './errors';
-import { matchesPatterns } from './patterns';
+import { expandTokens, Settings } from './settings';
 
 export const MAX_JUMP_HOSTS = 10;
 
@@ -16,6 +15,8 @@ export interface Destination {
   readonly identitiesOnly: boolean;
   readonly kerberos: boolean;
   readonly agent: string | null;
+  /** The agent that commands on the host may use, such as the clone of a private repository. */
+  readonly forwardedAgent: string | null;
   /** The ways to log in that are allowed, best first. */
   readonly methods: readonly string[];
   /** The name under which its key is recorded. */
@@ -37,15 +38,6 @@ export interface Address {
 }
 
 const DEFAULT_KEYS = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk'];
-const ROUTING = [
-  'hostname',
-  'port',
-  'user',
-  'proxyjump',
-  'proxycommand',
-  'hostkeyalias',
-  'stricthostkeychecking',
-];
 const ADDRESS = /^(?:ssh:\/\/)?(?:(\w[\w.@+-]*)@)?(?:\[([\w:.]+)\]|([\p{L}\w][\p{L}\w.+/-]*))(?::(\d+))?$/u;
 
 /** Reads `host`, `user@host` or `user@host:port`. Nothing in it can be taken for an option or by a shell. */
@@ -83,8 +75,8 @@ export function resolveRoute(files: readonly ConfigFile[], name: string): Destin
 export function resolveDestination(files: readonly ConfigFile[], name: string): Destination {
   const address = parseAddress(name);
   const { alias } = address;
-  const settings = new Settings(address);
-  for (const final of [false, true]) for (const file of files) settings.apply(file, final);
+  const settings = new Settings(alias, address.user);
+  settings.read(files);
 
   const { hostname, user } = settings;
   const port = address.port ?? parsePort(settings.word('port') ?? '22', alias);
@@ -105,8 +97,10 @@ export function resolveDestination(files: readonly ConfigFile[], name: string): 
     paths(settings.first.get(keyword)?.words ?? [fallback, `${fallback}2`]);
   const { identityFiles } = settings;
   const proxy = settings.first.get('proxy');
-  const proxyOf = (keyword: string) => (proxy?.keyword === keyword && proxy.text !== 'none' ? proxy : null);
+  const proxyOf = (keyword: string) => (proxy?.keyword === keyword && settings.isOn('proxy') ? proxy : null);
   const command = proxyOf('proxycommand')?.text;
+  const agent = agentOf(settings.word('identityagent') ?? 'SSH_AUTH_SOCK', path);
+  const forwarded = settings.word('forwardagent') ?? 'no';
 
   return {
     alias,
@@ -118,111 +112,40 @@ export function resolveDestination(files: readonly ConfigFile[], name: string): 
     ),
     identitiesOnly: settings.isOn('identitiesonly'),
     kerberos: settings.isOn('gssapiauthentication'),
-    agent: agentOf(settings.word('identityagent') ?? 'SSH_AUTH_SOCK', path),
+    agent,
+    forwardedAgent: /^(yes|true)$/i.test(forwarded)
+      ? agent
+      : settings.isOn('forwardagent')
+        ? agentOf(forwarded, path)
+        : null,
     methods: methodsOf(settings),
-    hostKeyName: settings.word('hostkeyalias') ?? (port === 22 ? hostname : `[${hostname}]:${port}`),
+    hostKeyName:
+      settings.word('hostkeyalias')?.toLowerCase() ?? (port === 22 ? hostname : `[${hostname}]:${port}`),
     userKnownHosts: knownHosts('userknownhostsfile', '~/.ssh/known_hosts'),
     globalKnownHosts: knownHosts('globalknownhostsfile', join(SYSTEM_SSH_FOLDER, 'ssh_known_hosts')),
     hashKnownHosts: settings.isOn('hashknownhosts'),
-    hostKeyChecking: checkingOf(settings.word('stricthostkeychecking') ?? 'ask'),
+    hostKeyChecking: checkingOf(settings),
     proxyJump: expandTokens(proxyOf('proxyjump')?.words[0] ?? '', tokens)
       .split(',')
       .filter(Boolean),
     proxyCommand: command === undefined ? null : expandTokens(command, tokens),
     beyondSsh2: {
       routing: [
-        ...settings.undecided,
+        ...settings.undecided.routing,
         ...settings.used(['CanonicalizeHostname', 'ProxyUseFdpass', 'KnownHostsCommand', 'RevokedHostKeys']),
       ],
-      login: settings.used(['CertificateFile', 'PKCS11Provider', 'ControlPath']),
+      login: [
+        ...settings.undecided.login,
+        ...settings.used(['CertificateFile', 'PKCS11Provider', 'ControlPath']),
+      ],
     },
   };
-}
-
-/** The directives that apply to a host. The first value of each keyword wins. */
-class Settings {
-  readonly first = new Map<string, Directive>();
-  readonly identityFiles = new Set<string>();
-  /** Conditions that we cannot judge, and on which the way to the host depends. */
-  readonly undecided = new Set<string>();
-
-  constructor(private readonly address: Address) {}
-
-  get hostname(): string {
-    return expandTokens(this.word('hostname') ?? '%h', { h: this.address.alias }).toLowerCase();
-  }
-
-  get user(): string {
-    return this.address.user ?? this.word('user') ?? userInfo().username;
-  }
-
-  word(keyword: string): string | undefined {
-    return this.first.get(keyword)?.words[0];
-  }
-
-  isOn(keyword: string, fallback = 'no'): boolean {
-    return !/^(no|false|none)$/i.test(this.word(keyword) ?? fallback);
-  }
-
-  used(keywords: readonly string[]): string[] {
-    return keywords.filter((keyword) => this.isOn(keyword.toLowerCase()));
-  }
-
-  apply(file: ConfigFile, final: boolean): void {
-    let applies: boolean | string = true;
-    for (const directive of file) {
-      const { keyword, words, included } = directive;
-      // ProxyJump and ProxyCommand compete for one place.
-      const slot = keyword === 'proxyjump' || keyword === 'proxycommand' ? 'proxy' : keyword;
-      if (keyword === 'host') applies = matchesPatterns(this.address.alias, words);
-      else if (keyword === 'match') applies = this.judge(words, final);
-      else if (applies === false || this.first.has(slot)) continue;
-      else if (applies !== true) {
-        if (included || ROUTING.includes(keyword)) this.undecided.add(applies);
-      } else if (included) for (const inner of included) this.apply(inner, final);
-      else if (keyword === 'identityfile') this.identityFiles.add(words[0] ?? 'none');
-      else this.first.set(slot, directive);
-    }
-  }
-
-  /** Whether a `Match` line holds, or the criterion that leaves it open. */
-  private judge(words: readonly string[], final: boolean): boolean | string {
-    const subjects = new Map([
-      ['host', this.hostname],
-      ['originalhost', this.address.alias],
-      ['user', this.user],
-      ['localuser', userInfo().username],
-    ]);
-    const rest = words.flatMap((word) => /^(!?\w+)=(.*)$/.exec(word)?.slice(1) ?? word);
-    let verdict: true | string = true;
-    for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-      const criterion = word.toLowerCase().replace(/^!/, '');
-      const alone = ['all', 'final', 'canonical'].includes(criterion);
-      const patterns = alone ? [] : (rest.shift() ?? '').split(',');
-      const subject = subjects.get(criterion);
-      if (!alone && subject === undefined) {
-        verdict = `Match ${criterion}`;
-        continue;
-      }
-      const holds = subject === undefined ? criterion === 'all' || final : matchesPatterns(subject, patterns);
-      if (holds === word.startsWith('!')) return false;
-    }
-    return verdict;
-  }
 }
 
 function parsePort(text: string, alias: string): number {
   const port = Number(text);
   if (Number.isInteger(port) && port > 0 && port < 65_536) return port;
   throw new LoginError(`${text} is not a port, for the host ${alias}.`, 'Give a number from 1 to 65535.');
-}
-
-function expandTokens(text: string, tokens: Readonly<Record<string, string>>): string {
-  if (!text.includes('%')) return text;
-  const { username, uid } = userInfo();
-  const own = { '%': '%', d: homedir(), u: username, i: String(uid), l: ownHostname() };
-  const all: Record<string, string | undefined> = { ...own, L: own.l.split('.')[0], ...tokens };
-  return text.replace(/%(.)/g, (whole, letter: string) => all[letter] ?? whole);
 }
 
 function agentOf(word: string, path: (word: string) => string): string | null {
@@ -245,7 +168,9 @@ function methodsOf(settings: Settings): string[] {
   return preferred.filter((method) => allowed.includes(method));
 }
 
-function checkingOf(word: string): Destination['hostKeyChecking'] {
+function checkingOf(settings: Settings): Destination['hostKeyChecking'] {
+  const word = settings.word('stricthostkeychecking') ?? 'ask';
+  if (settings.isOn('nohostauthenticationforlocalhost')) return 'lax';
   if (/^(yes|true)$/i.test(word)) return 'strict';
   return /^ask$/i.test(word) ? 'ask' : 'lax';
 }

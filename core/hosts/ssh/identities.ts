@@ -1,15 +1,10 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import ssh2, { type ParsedKey, type SigningRequestOptions } from 'ssh2';
+import ssh2, { type ParsedKey } from 'ssh2';
+import { agentIdentities, type Identity } from './agent';
 import type { Destination } from './destination';
 import { RefusedError } from './errors';
 import { passphraseId, type Login } from './login';
-
-/** A key to offer. It signs, and so asks for a passphrase, only once the host has said that it will do. */
-export interface Identity {
-  readonly publicKey: ParsedKey;
-  sign(data: Buffer, options: SigningRequestOptions): Promise<Buffer>;
-}
 
 const OPENSSH_KEY = /-----BEGIN OPENSSH PRIVATE KEY-----([^-]+)/;
 const OPENSSH_MAGIC = 'openssh-key-v1\0';
@@ -23,7 +18,7 @@ export async function* identitiesOf(
   login: Login,
   unusable: Set<string>,
 ): AsyncGenerator<Identity> {
-  const held = new Set(await agentIdentities(destination.agent));
+  const held = new Set(await agentIdentities(destination.agent, unusable));
   const locked: (() => Promise<Identity>)[] = [];
   for (const file of destination.identityFiles) {
     const text = await readFile(file, 'utf8').catch(() => '');
@@ -50,25 +45,6 @@ export async function* identitiesOf(
   }
   if (!destination.identitiesOnly) yield* held;
   for (const identity of locked) yield await identity();
-}
-
-async function agentIdentities(socket: string | null): Promise<Identity[]> {
-  if (!socket) return [];
-  const agent = ssh2.createAgent(socket);
-  // An agent that has gone away is no reason to give up on the other ways in.
-  const keys = await new Promise<unknown[]>((resolve) =>
-    agent.getIdentities((_, found) => resolve(found ?? [])),
-  );
-  return (keys as ParsedKey[]).map((publicKey) => ({
-    publicKey,
-    sign: (data, options) =>
-      new Promise((resolve, reject) => {
-        agent.sign(publicKey, data, options, (_, signature) => {
-          if (signature) resolve(signature);
-          else reject(new RefusedError('Your SSH agent refused to sign.', 'Unlock it, then try again.'));
-        });
-      }),
-  }));
 }
 
 function identityOf(publicKey: ParsedKey, privateKey: () => Promise<ParsedKey>): Identity {

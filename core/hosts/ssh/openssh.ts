@@ -1,16 +1,16 @@
 // The second transport: the system's ssh, for all that the ssh2 library lacks.
 import { spawn, type ChildProcess } from 'node:child_process';
-import { rmSync } from 'node:fs';
-import { mkdtemp, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { codeOf } from '../../errors';
 import { serveAskpass } from './askpass';
 import { REMOTE_COMMAND, type Channel } from './channel';
 import { expandHome, readSshConfig, SYSTEM_SSH_FOLDER } from './config-file';
 import { parseAddress, resolveRoute } from './destination';
-import { changedHostKey, LoginError, RefusedError, unreachable } from './errors';
+import { LoginError } from './errors';
+import { explainSsh } from './explain-ssh';
 import type { Login } from './login';
+import { endGroup, OWN_GROUP } from './process-group';
 
 const SSH_FAILED_EXIT_CODE = 255;
 const MAX_KEPT_CHARACTERS = 8192;
@@ -34,15 +34,9 @@ export async function openWithOpenssh(
 ): Promise<Channel> {
   const { alias, user, port } = parseAddress(name);
   const mayBeLax = await maySkipVerification(name, sshConfig);
-  const folder = await mkdtemp(join(tmpdir(), 'trellis-ssh-'));
-  const askpass = await serveAskpass(folder, name, login);
-  const cleanUp = () => {
-    askpass.close();
-    rmSync(folder, { recursive: true, force: true });
-  };
+  const askpass = await serveAskpass(name, login);
   let config = sshConfig === undefined ? undefined : resolve(expandHome(sshConfig));
-  if (mayBeLax) config = await verifyingConfig(folder, config);
-  if (login.signal.aborted) cleanUp();
+  if (mayBeLax) config = await verifyingConfig(askpass.folder, config);
   login.signal.throwIfAborted();
 
   const options = [
@@ -51,22 +45,20 @@ export async function openWithOpenssh(
     ...(port === undefined ? [] : ['-p', String(port)]),
     ...OVERRIDES.flatMap((override) => ['-o', override]),
   ];
-  // In a session of its own, ssh has no terminal to ask on, and Ctrl+C leaves us the link to tidy up with.
   const child = spawn('ssh', ['-T', ...options, '--', alias, REMOTE_COMMAND], {
-    env: { ...process.env, ...askpass.env },
-    detached: process.platform !== 'win32',
-    windowsHide: true,
+    ...OWN_GROUP,
+    env: askpass.env,
   });
   // A broken pipe means that ssh has ended, which `ended` reports.
   child.stdin.on('error', () => undefined);
-  child.stdout.once('data', cleanUp);
+  child.stdout.once('data', askpass.close);
   const close = () => {
-    cleanUp();
+    askpass.close();
     for (const pipe of child.stdio) pipe?.destroy();
     child.unref();
   };
   const destroy = () => {
-    stopWithJumps(child);
+    endGroup(child);
     close();
   };
   login.signal.addEventListener('abort', destroy);
@@ -98,50 +90,22 @@ async function verifyingConfig(folder: string, config: string | undefined): Prom
   const files = config === undefined ? ['~/.ssh/config', join(SYSTEM_SSH_FOLDER, 'ssh_config')] : [config];
   const includes = files.map((file) => `Include "${file.replaceAll('\\', '/')}"\n`);
   const path = join(folder, 'config');
-  await writeFile(path, `StrictHostKeyChecking ask\n${includes.join('')}`);
+  await writeFile(
+    path,
+    `StrictHostKeyChecking ask\nNoHostAuthenticationForLocalhost no\n${includes.join('')}`,
+  );
   return path;
-}
-
-function stopWithJumps(child: ChildProcess): void {
-  if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
-  if (process.platform === 'win32') child.kill();
-  else process.kill(-child.pid);
 }
 
 function endOf(name: string, child: ChildProcess): Promise<Error | null> {
   let said = '';
   child.stderr?.on('data', (chunk: Buffer) => (said = (said + chunk.toString()).slice(-MAX_KEPT_CHARACTERS)));
   return new Promise((settle) => {
-    const report = () => settle(child.exitCode === SSH_FAILED_EXIT_CODE ? explain(name, said) : null);
+    const report = () => settle(child.exitCode === SSH_FAILED_EXIT_CODE ? explainSsh(name, said) : null);
     child.on('close', report).on('exit', () => setTimeout(report, LAST_WORDS_MS).unref());
     child.on('error', (error) => {
       const why = codeOf(error) === 'ENOENT' ? 'it is not on the PATH' : error.message;
       settle(new LoginError(`Cannot run ssh: ${why}.`, 'Install OpenSSH, or use the transport "ssh2".'));
     });
   });
-}
-
-function explain(name: string, said: string): Error {
-  const lines = said.split(/[\r\n]+/).filter((line) => line.trim() && !/UNKNOWN port 65535/.test(line));
-  const words = lines
-    .slice(-2)
-    .join(' ')
-    .replace(/\p{Cc}+/gu, ' ');
-  const place = /^Offending \S+ key in (.+?)\r?$/m.exec(said)?.[1];
-  if (place !== undefined) {
-    const fingerprint = /SHA256:[\w+/]+/.exec(said)?.[0] ?? 'another';
-    const host = /^Host key for (\S+) has changed/m.exec(said)?.[1] ?? name;
-    const removal = /ssh-keygen -f .+/.exec(said)?.[0] ?? `ssh-keygen -R '${host}'`;
-    return changedHostKey(host, fingerprint, place, removal);
-  }
-  if (/Permission denied \(|Too many authentication failures/.test(said)) {
-    return new RefusedError(
-      `${name} refused the login. ssh said: "${words}".`,
-      'Check your answers, and User and IdentityFile in your SSH config.',
-    );
-  }
-  if (/Host key verification failed|bad configuration option|Bad owner/i.test(said)) {
-    return new LoginError(`ssh said: "${words}".`, `Mend that so that "ssh ${name}" works in a terminal.`);
-  }
-  return unreachable(name, words ? `ssh said "${words}"` : 'the connection closed');
 }

@@ -1,19 +1,16 @@
 // The default transport: SSH spoken by the ssh2 library.
-import { spawn } from 'node:child_process';
-import { connect } from 'node:net';
-import { Duplex } from 'node:stream';
+import type { Duplex } from 'node:stream';
 import ssh2, { type Client, type ClientChannel, type ServerHostKeyAlgorithm } from 'ssh2';
 import { codeOf, UserError } from '../../errors';
 import { Authentication } from './authentication';
 import { REMOTE_COMMAND, type Channel } from './channel';
 import { readSshConfig } from './config-file';
 import { resolveRoute, type Destination } from './destination';
+import { dial } from './dial';
 import { LinkLostError, NeedsOpensshError, RefusedError, unreachable } from './errors';
 import { readKnownKeys, verifyHostKey, type KnownKey } from './known-hosts';
 import type { Login } from './login';
 
-/** How long a host may take to accept the TCP connection. */
-export const CONNECT_TIMEOUT_MS = 20_000;
 /** How long a goodbye may take before the socket is dropped. */
 const CLOSE_GRACE_MS = 500;
 
@@ -45,38 +42,45 @@ export async function openWithSsh2(
   const clients: Client[] = [];
   let carrier: Duplex | undefined;
   const destroy = () => carrier?.destroy();
-  login.signal.addEventListener('abort', destroy);
   for (const hop of route) {
     const known = await readKnownKeys(hop);
     login.signal.throwIfAborted();
     const previous = clients.at(-1);
-    const socket = previous ? await forward(previous, hop) : (carrier = dial(hop));
+    const socket = previous ? await forward(previous, hop) : (carrier = await dial(hop, login));
     clients.push(await logIn(hop, known, socket, login));
   }
 
-  const stream = await new Promise<ClientChannel>((resolve, reject) => {
-    clients.at(-1)?.exec(REMOTE_COMMAND, (error, opened) => {
-      if (error)
-        reject(new UserError(`${name} refused to run a command: ${error.message}.`, 'Try again later.'));
-      else resolve(opened);
-    });
-  });
+  const client = clients.at(-1);
+  if (!client) throw new Error(`There is no way to ${name}.`);
+  const stream = await execute(client, name, Boolean(route.at(-1)?.forwardedAgent));
   return {
     stdin: stream,
     stdout: stream,
     stderr: stream.stderr,
     ended: new Promise((resolve) => {
       const lost = () => resolve(new LinkLostError(name, 'the connection closed'));
-      for (const client of clients) client.on('error', lost).on('end', lost).on('close', lost);
+      for (const hop of clients) hop.on('error', lost).on('end', lost).on('close', lost);
       stream.on('error', lost).on('close', () => resolve(null));
     }),
     close() {
-      clients.at(-1)?.end();
-      clients.at(-1)?.once('close', destroy);
+      client.end().once('close', destroy);
       setTimeout(destroy, CLOSE_GRACE_MS).unref();
     },
     destroy,
   };
+}
+
+function execute(client: Client, name: string, agentForward: boolean): Promise<ClientChannel> {
+  return new Promise((resolve, reject) => {
+    // The library's types leave this option out.
+    const options = { agentForward, pty: false };
+    client.exec(REMOTE_COMMAND, options, (error, opened) => {
+      if (!error) resolve(opened);
+      // Like ssh, go on without the agent where the host does not allow it.
+      else if (agentForward) resolve(execute(client, name, false));
+      else reject(new UserError(`${name} refused to run a command: ${error.message}.`, 'Try again later.'));
+    });
+  });
 }
 
 function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, login: Login): Promise<Client> {
@@ -84,7 +88,10 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
   const authentication = new Authentication(hop, login);
   return new Promise((resolve, reject) => {
     const fail = (error: Error) => {
-      if (/too many authentication failures/i.test(error.message)) reject(authentication.refusal());
+      const lacking = /no matching (.+)/.exec(error.message)?.[1];
+      if (error instanceof UserError) reject(error);
+      else if (/too many authentication failures/i.test(error.message)) reject(authentication.refusal());
+      else if (lacking !== undefined) reject(new NeedsOpensshError(hop.alias, [`the host's ${lacking}`]));
       else reject(unreachable(hop.alias, NETWORK_ERRORS[codeOf(error) ?? ''] ?? error.message));
     };
     client.on('ready', () => resolve(client)).on('error', fail);
@@ -97,6 +104,7 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
     client.connect({
       sock: socket,
       username: hop.user,
+      agent: hop.forwardedAgent ?? undefined,
       // Its clock would run on while the user looks for a one-time code; the login has its own.
       readyTimeout: 0,
       algorithms: { serverHostKey: preferKnown(known) },
@@ -124,38 +132,6 @@ function preferKnown(known: readonly KnownKey[]): ServerHostKeyAlgorithm[] {
   const isKnown = (algorithm: string) =>
     known.some(({ marker, type }) => !marker && type === algorithm.replace(/^rsa-sha2.*/, 'ssh-rsa'));
   return HOST_KEY_ALGORITHMS.toSorted((a, b) => Number(isKnown(b)) - Number(isKnown(a)));
-}
-
-function dial({ hostname, port, proxyCommand }: Destination): Duplex {
-  if (proxyCommand !== null) return runProxy(proxyCommand);
-  const socket = connect({ host: hostname, port, noDelay: true, timeout: CONNECT_TIMEOUT_MS });
-  socket.once('timeout', () => socket.destroy(new Error(`no answer within ${CONNECT_TIMEOUT_MS / 1000} s`)));
-  return socket.once('connect', () => socket.setTimeout(0));
-}
-
-function runProxy(command: string): Duplex {
-  const child = spawn(process.platform === 'win32' ? command : `exec ${command}`, {
-    shell: true,
-    windowsHide: true,
-  });
-  let said = '';
-  child.stderr.on('data', (chunk: Buffer) => (said = (said + chunk.toString()).slice(-1000)));
-  const socket = new Duplex({
-    read: () => child.stdout.resume(),
-    write: (chunk: Buffer, _encoding, done) => child.stdin.write(chunk, () => done()),
-    final: (done) => child.stdin.end(done),
-    destroy(error, done) {
-      child.kill();
-      for (const pipe of child.stdio) pipe?.destroy();
-      done(error);
-    },
-  });
-  child.stdout.on('data', (chunk: Buffer) => socket.push(chunk) || child.stdout.pause());
-  // The command's end is reported below, with its own words.
-  child.stdin.on('error', () => undefined);
-  child.on('error', (error) => socket.destroy(error));
-  child.on('close', () => socket.destroy(new Error(`its ProxyCommand ended${said && `: ${said.trim()}`}`)));
-  return socket;
 }
 
 function forward(jump: Client, { alias, hostname, port }: Destination): Promise<Duplex> {

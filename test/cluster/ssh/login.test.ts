@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -15,6 +16,15 @@ async function logIn(node: LoginNode, options: Partial<SessionOptions>): Promise
   const session = tempSession(node, options);
   await session.connect({ interactive: true });
   return Number((await session.host.run(['printenv', 'SSH_CONNECTION'])).stdout.split(' ')[3]);
+}
+
+/** Returns its socket. */
+async function tempAgent(node: LoginNode): Promise<string> {
+  const socket = node.path('agent');
+  const agent = spawn('ssh-agent', ['-D', '-a', socket], { stdio: ['ignore', 'pipe', 'ignore'] });
+  onTestFinished(() => void agent.kill());
+  await once(agent.stdout, 'data');
+  return socket;
 }
 
 async function fingerprintOf(key: string): Promise<string> {
@@ -93,19 +103,47 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
 
   test('takes a locked key from the agent, and never asks about one that the host would refuse', async () => {
     const node = await tempNode();
-    const socket = node.path('agent');
-    const agent = spawn('ssh-agent', ['-D', '-a', socket], { stdio: 'ignore' });
-    onTestFinished(() => void agent.kill());
+    const socket = await tempAgent(node);
     const key = await node.makeKey('key', ['-t', 'ecdsa', '-N', '']);
     const useless = await node.makeKey('useless', ['-t', 'ed25519', '-a', '2', '-N', 'secret']);
     node.authorise(key);
-    await waitFor('the agent', () => existsSync(socket));
     node.addHost('agent', { IdentityFile: useless, IdentityAgent: socket });
     const prompts = new ScriptedUser();
     await expect(logIn(node, { name: 'agent', transport, prompts })).rejects.toThrow(RefusedError);
     await execa('ssh-add', [key], { env: { SSH_AUTH_SOCK: socket } });
     expect(await logIn(node, { name: 'agent', transport, prompts })).toBe(node.port);
     expect(prompts.asked).toEqual([]);
+  });
+
+  test('forwards the agent only where the config asks and the host allows', async () => {
+    const [node, strict] = await Promise.all([tempNode(), tempNode({ sshd: ['AllowAgentForwarding no'] })]);
+    const socket = await tempAgent(node);
+    await execa('ssh-add', [await node.makeKey('key')], { env: { SSH_AUTH_SOCK: socket } });
+    node.addHost('kept', { IdentityAgent: socket });
+    node.addHost('forwarded', { IdentityAgent: socket, ForwardAgent: 'yes' });
+    strict.addHost('refused', { IdentityAgent: socket, ForwardAgent: 'yes' }, node.sshConfig);
+    const listing = async (name: string) =>
+      (await tempSession(node, { name, transport }).host.run(['ssh-add', '-l'])).exitCode;
+    expect(await Promise.all(['kept', 'forwarded', 'refused'].map(listing))).toEqual([2, 0, 2]);
+  });
+
+  test("passes on a ProxyCommand's own questions, and does not retry it unasked", async () => {
+    const [node, gate] = await Promise.all([tempNode(), tempNode({ asks: 'password' })]);
+    gate.addHost('gate', { PubkeyAuthentication: 'no', NumberOfPasswordPrompts: 1 }, node.sshConfig);
+    node.addHost('proxied', { ProxyCommand: `ssh -F ${node.sshConfig} -W %h:%p gate` });
+    const session = tempSession(node, {
+      name: 'proxied',
+      transport,
+      prompts: new ScriptedUser(['no', PASSWORD]),
+    });
+    await expect(session.connect({ interactive: false })).rejects.toThrow('may not prompt');
+    await expect(session.connect({ interactive: true })).rejects.toThrow(RefusedError);
+    expect(session.state.kind).toBe('needs-user');
+    await session.connect({ interactive: true });
+    expect(gate.read('sshd.log').match(/^(Failed|Accepted) password/gm)).toEqual([
+      'Failed password',
+      'Accepted password',
+    ]);
   });
 
   test('sends a password once, and forgets a kept one that has stopped working', async () => {
@@ -156,7 +194,7 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
 });
 
 describe('what only the system ssh can do', () => {
-  test('a certificate', async () => {
+  test('a certificate, in a file or in the agent', async () => {
     const node = await tempNode({ sshd: ['TrustedUserCAKeys $NODE/authority.pub'] });
     const [authority, key] = await Promise.all([node.makeKey('authority'), node.makeKey('key')]);
     await execa('ssh-keygen', ['-q', '-s', authority, '-I', 'test', '-n', 'labuser', `${key}.pub`]);
@@ -165,6 +203,18 @@ describe('what only the system ssh can do', () => {
     await expect(refusal).rejects.toThrow(NeedsOpensshError);
     await expect(refusal).rejects.toThrow('it lacks certificates');
     expect(await logIn(node, { name: 'certified', transport: 'openssh' })).toBe(node.port);
+
+    const socket = await tempAgent(node);
+    await execa('ssh-add', [key], { env: { SSH_AUTH_SOCK: socket } });
+    node.addHost('issued', { IdentityFile: 'none', IdentityAgent: socket });
+    await expect(logIn(node, { name: 'issued' })).rejects.toThrow('it lacks certificates');
+    expect(await logIn(node, { name: 'issued', transport: 'openssh' })).toBe(node.port);
+  });
+
+  test('a post-quantum key exchange', async () => {
+    const node = await tempNode({ sshd: ['KexAlgorithms sntrup761x25519-sha512@openssh.com'] });
+    await expect(logIn(node, {})).rejects.toThrow(NeedsOpensshError);
+    expect(await logIn(node, { transport: 'openssh' })).toBe(node.port);
   });
 
   test('an existing ControlMaster, which stays up afterwards', async () => {
@@ -189,4 +239,11 @@ test('ssh2 asks for the type of host key that is on record', async () => {
   const other = await tempNode({ sshd: [`HostKey ${key}`] });
   writeFileSync(other.knownHosts, `node-${other.port} ${readFileSync(`${key}.pub`, 'utf8')}`);
   expect(await logIn(other, {})).toBe(other.port);
+});
+
+test('ssh2 answers a host that asks twice by one method, and keeps neither answer', async () => {
+  const node = await tempNode({ asks: 'password', sshd: ['AuthenticationMethods password,password'] });
+  const kept = new Map<string, string>();
+  await logIn(node, { prompts: new ScriptedUser([PASSWORD, PASSWORD]), secrets: keeping(kept) });
+  expect([node.logins, kept.size]).toEqual([1, 0]);
 });

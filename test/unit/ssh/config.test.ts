@@ -33,15 +33,17 @@ Host *.lan !secret.lan gam?a
   ProxyCommand nc -x "socks#1" gate 22
   ProxyJump ignored
 Host delta
-  ProxyJump none
+  ProxyJump None
   HostKeyAlias shared
-Match host *.example.org user first
+Match host *.EXAMPLE.org user first
   Port 1
   IdentityFile '/keys/matched'
 Match !originalhost alpha,beta,delta
   Port 2201
 Match final host beta.example.org
   IdentitiesOnly yes
+Host alpha.example.*
+  IdentityFile /keys/by-real-name
 Host *
   User last
   ProxyJump gate,me@second:2222
@@ -108,6 +110,11 @@ describe('the SSH config', () => {
       ['Match exec'],
       [],
     ]);
+  });
+
+  test('remembers a condition on which only the choice of keys depends', async () => {
+    const { files } = await configOf({ config: 'Match exec "is-mac"\nIdentityAgent ~/agent\n' });
+    expect(resolveDestination(files, 'host').beyondSsh2).toEqual({ routing: [], login: ['Match exec'] });
   });
 
   test('is read whatever it holds', async () => {
