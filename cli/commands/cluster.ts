@@ -42,6 +42,8 @@ function addAction(group: Command, action: Action): void {
     .description(action.title)
     .usage(['[options]', targets ?? 'NAME...', action.fields && '[Key=value...]'].filter(Boolean).join(' '))
     .argument('[words...]')
+    // A flag is turned off as `-Backfill`.
+    .allowUnknownOption(action.fields?.some(({ kind }) => kind === 'debug-flag') ?? false)
     .option('-y, --yes', 'do not ask before something destructive')
     .addHelpText('after', () => describeAction(action))
     .action(async (words: string[], _: unknown, command: Command) => {

@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import { diagnoseHost } from '../../core/diagnose/checks';
 import type { Finding } from '../../core/diagnose/finding';
-import { CancelledError } from '../../core/errors';
+import { CancelledError, UserError } from '../../core/errors';
 import { DEFAULT_REMOTE_FOLDER } from '../../core/hosts/remote/places';
-import { hostNames, readSshConfig } from '../../core/hosts/ssh/config-file';
+import { hostNames, readSshConfig, type ConfigFile } from '../../core/hosts/ssh/config-file';
 import { isAddress, parseAddress, resolveDestination } from '../../core/hosts/ssh/destination';
 import { requireTrust, withoutLinks, withProgress } from '../commands';
 import { askForSetup, connectByHand } from './by-hand';
@@ -39,10 +39,10 @@ async function pickHost(): Promise<string> {
   const added = configuredClusters();
   const listed = hostNames(files)
     .filter(isAddress)
-    .map((label) => {
-      const { user, hostname } = resolveDestination(files, label);
-      return { label, description: `${user}@${hostname}${added.has(label) ? ', already added' : ''}` };
-    });
+    .map((label) => ({
+      label,
+      description: `${whereIs(files, label)}${added.has(label) ? ', already added' : ''}`,
+    }));
   const picker = vscode.window.createQuickPick();
   picker.title = 'Add Cluster';
   picker.placeholder =
@@ -50,9 +50,12 @@ async function pickHost(): Promise<string> {
   picker.ignoreFocusOut = true;
   picker.items = listed;
   picker.onDidChangeValue((value) => {
-    const typed = value.trim();
-    const isOwn = typed !== '' && !listed.some(({ label }) => label.includes(typed));
-    picker.items = isOwn ? [{ label: typed, description: 'connect to this host', alwaysShow: true }] : listed;
+    const typed = value.trim().replace(/^ssh\s+/, '');
+    const own = { label: typed, description: 'connect to this host' };
+    // It comes last, so that Enter after a part of a listed name takes that host.
+    const matching = listed.filter(({ label }) => label.toLowerCase().includes(typed.toLowerCase()));
+    const isListed = typed === '' || matching.some(({ label }) => label === typed);
+    picker.items = [...matching, ...(isListed ? [] : [own])].map((item) => ({ ...item, alwaysShow: true }));
   });
   try {
     return await new Promise((resolve, reject) => {
@@ -65,6 +68,17 @@ async function pickHost(): Promise<string> {
     });
   } finally {
     picker.dispose();
+  }
+}
+
+/** One host's faulty entry must not hide the others. */
+function whereIs(files: readonly ConfigFile[], name: string): string {
+  try {
+    const { user, hostname } = resolveDestination(files, name);
+    return `${user}@${hostname}`;
+  } catch (error) {
+    if (error instanceof UserError) return error.reason;
+    throw error;
   }
 }
 

@@ -11,7 +11,8 @@ const CLUSTERS = 'remote.clusters';
 /** The clusters that are set up. Those of a workspace count only once it is trusted. */
 export function configuredClusters(): Map<string, ClusterSettings> {
   if (vscode.workspace.isTrusted) return new Map(Object.entries(readSetting(settings, CLUSTERS)));
-  return new Map(Object.entries(settings[CLUSTERS].safeParse(usersOwn()).data ?? {}));
+  const usersOwn = vscode.workspace.getConfiguration('trellis').inspect(CLUSTERS)?.globalValue;
+  return new Map(Object.entries(settings[CLUSTERS].safeParse(usersOwn).data ?? {}));
 }
 
 /** An experiment's host need not be set up; then the defaults hold. */
@@ -28,15 +29,14 @@ export function extraUploads(configFile: string): string[] {
   return readSetting(settings, 'remote.upload', vscode.Uri.file(configFile));
 }
 
-/** Writes one cluster to the user's settings, or removes it. */
+/** Writes one cluster, or removes it: in the workspace's settings if they have it, since they win, else in the user's. */
 export async function saveCluster(name: string, value: ClusterSettings | undefined): Promise<void> {
-  const entries = Object.entries({ ...usersOwn(), [name]: value }).filter(([, entry]) => entry !== undefined);
+  const configuration = vscode.workspace.getConfiguration('trellis');
+  const { globalValue, workspaceValue = {} } = configuration.inspect<object>(CLUSTERS) ?? {};
+  const isShared = value !== undefined && vscode.workspace.isTrusted && Object.hasOwn(workspaceValue, name);
+  const all = { ...(isShared ? workspaceValue : globalValue), [name]: value };
+  const entries = Object.entries(all).filter(([, entry]) => entry !== undefined);
+  const { Workspace, Global } = vscode.ConfigurationTarget;
   const clusters = entries.length > 0 ? Object.fromEntries(entries) : undefined;
-  await vscode.workspace
-    .getConfiguration('trellis')
-    .update(CLUSTERS, clusters, vscode.ConfigurationTarget.Global);
-}
-
-function usersOwn(): object | undefined {
-  return vscode.workspace.getConfiguration('trellis').inspect<object>(CLUSTERS)?.globalValue;
+  await configuration.update(CLUSTERS, clusters, isShared ? Workspace : Global);
 }

@@ -142,7 +142,9 @@ test('the controller', async () => {
   expect(await control('controller show', 'config')).toMatch(
     /DebugFlags += Gres.*SlurmctldDebug += verbose/s,
   );
-  await control('controller set-debug-flags', '-Gres');
+  expect(await project.trellis(['control', 'controller', 'set-debug-flags', '-Gres'])).toMatchObject({
+    exitCode: 0,
+  });
   await control('controller write-config', project.path('saved.conf'));
   const saved = readdirSync(project.folder).find((name) => name.startsWith('saved.conf'));
   expect(project.read(saved ?? '')).toContain('ClusterName=lab');
