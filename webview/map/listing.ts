@@ -1,7 +1,7 @@
 import type { MapView, Sort } from '../../core/slurm/map/view';
 import { h, type Child } from '../shared/dom';
-import { VirtualTable, type TableColumn, type TableRow } from '../shared/virtual-table';
-import { columnsOf } from './columns';
+import { VirtualTable, type TableRow } from '../shared/virtual-table';
+import { columnsOf, fitted, type ListedColumn } from './columns';
 import { letterChip } from './parts';
 import type { Scene } from './scene';
 
@@ -31,13 +31,17 @@ export class Listing {
   private readonly nothing = h('p', { class: 'empty' });
   readonly element = h('div', { class: 'listing' }, this.table.element, this.nothing);
   private view: MapView | undefined;
-  private columns: readonly TableColumn[] = [];
+  private available: readonly ListedColumn[] = [];
+  private columns: readonly ListedColumn[] = [];
+  /** Kept, since asking the element would make the browser lay out the page in the middle of a redraw. */
+  private room = 0;
   private selected: ReadonlySet<number> = new Set();
   private chosenHere = false;
   private anchor = 0;
 
   constructor(private readonly actions: ListingActions) {
     this.table.element.addEventListener('contextmenu', (event) => this.onContextMenu(event));
+    new ResizeObserver(() => this.onResize()).observe(this.table.element);
   }
 
   show({ view, highlight }: Scene, sort: Sort | undefined): void {
@@ -48,7 +52,8 @@ export class Listing {
       return;
     }
     if (before && view.mode !== before.mode) this.table.element.scrollTop = this.anchor = 0;
-    this.columns = columnsOf(view, sort);
+    this.available = columnsOf(view, sort);
+    this.columns = fitted(this.available, (this.room ||= this.table.element.clientWidth));
     this.nothing.hidden = view.rowCount > 0;
     this.nothing.textContent = view.filtered.isNarrowed ? 'Nothing matches the filters.' : NOTHING[view.mode];
     this.table.show(this.columns, view.rowCount);
@@ -66,19 +71,24 @@ export class Listing {
     }
   }
 
+  private onResize(): void {
+    this.room = this.table.element.clientWidth;
+    const columns = fitted(this.available, this.room);
+    if (columns.length !== this.columns.length)
+      this.table.show((this.columns = columns), this.view?.rowCount ?? 0);
+  }
+
   private rowAt(row: number): TableRow {
     const { view } = this;
     if (!view) return { cells: [] };
     const now = Date.now();
-    const cells = view.columns.flatMap(({ minor, ticks }, column): Child[] => {
-      if (minor) return [];
-      const text = view.textOf(row, column, now);
-      return [
-        ticks ? h('time', { attributes: { 'data-row': `${row}`, 'data-column': `${column}` } }, text) : text,
-      ];
-    });
     const letter = view.letterOf(row);
-    if (view.mode !== 'gres') cells.unshift(letter !== undefined && letterChip(letter));
+    const cells = this.columns.map(({ source }): Child => {
+      if (source === undefined) return letter !== undefined && letterChip(letter);
+      const text = view.textOf(row, source, now);
+      const attributes = { 'data-row': `${row}`, 'data-column': `${source}` };
+      return view.columns[source]?.ticks ? h('time', { attributes }, text) : text;
+    });
     return { cells, attributes: { 'data-row': `${row}` } };
   }
 

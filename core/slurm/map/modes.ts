@@ -15,8 +15,8 @@ export interface ColumnHead {
   readonly grow?: boolean;
   /** Its text changes with the clock. */
   readonly ticks?: boolean;
-  /** Left out of the page's table, which is narrow; the details and the command line have it. */
-  readonly minor?: boolean;
+  /** The page leaves it out of a table that is short of room, the highest first. The details still have it. */
+  readonly spare?: number;
 }
 
 export interface Column<Item> extends ColumnHead {
@@ -49,10 +49,10 @@ export const JOBS: ModeSpec<PlacedJob> = {
   number: ({ job }) => job.rawId,
   columns: [
     { title: 'Job', text: ({ job }) => job.id, value: ({ job }) => job.rawId },
-    { title: 'Partition', minor: true, text: ({ job }) => job.partition },
+    { title: 'Partition', spare: 3, text: ({ job }) => job.partition },
     { title: 'User', text: ({ job }) => job.user },
     { title: 'Name', grow: true, text: ({ job }) => job.name },
-    { title: 'State', text: ({ job }) => job.state },
+    { title: 'State', spare: 2, text: ({ job }) => job.state },
     {
       title: 'Time',
       numeric: true,
@@ -60,11 +60,17 @@ export const JOBS: ModeSpec<PlacedJob> = {
       text: ({ job }, since) => formatSlurmDuration(job.usedSeconds + (job.state === 'RUNNING' ? since : 0)),
       value: ({ job }) => job.usedSeconds,
     },
-    { title: 'Limit', minor: true, text: ({ job }) => formatLimit(job.limitSeconds) },
-    { title: 'Account', minor: true, text: ({ job }) => job.account ?? '' },
-    { title: 'CPUs', minor: true, text: ({ job }) => String(job.cpus) },
-    { title: 'GRES', text: ({ job }) => formatGres(job.gres) },
-    { ...count('Nodes', ({ job }) => job.nodeCount), minor: true },
+    {
+      title: 'Limit',
+      numeric: true,
+      spare: 4,
+      text: ({ job }) => formatLimit(job.limitSeconds),
+      value: ({ job }) => job.limitSeconds ?? Number.MAX_VALUE,
+    },
+    { title: 'Account', spare: 7, text: ({ job }) => job.account ?? '' },
+    { ...count('CPUs', ({ job }) => job.cpus), spare: 6 },
+    { title: 'GRES', spare: 1, text: ({ job }) => formatGres(job.gres) },
+    { ...count('Nodes', ({ job }) => job.nodeCount), spare: 5 },
     {
       title: 'Where',
       grow: true,
@@ -90,13 +96,14 @@ export const PARTITIONS: ModeSpec<WithSpots<Partition>> = {
     {
       title: 'Limit',
       numeric: true,
+      spare: 1,
       text: ({ maxSeconds }) => formatLimit(maxSeconds),
       value: ({ maxSeconds }) => maxSeconds ?? Number.MAX_VALUE,
     },
     count('Nodes', ({ spots }) => spots.length),
     count('Idle', ({ spots }) => spots.filter(({ condition }) => condition === 'idle').length),
     count('Free GPUs', ({ spots }) => spots.reduce((sum, spot) => sum + freeIndices(spot).length, 0)),
-    { title: 'Where', grow: true, text: ({ nodes }) => nodes },
+    { title: 'Where', grow: true, spare: 2, text: ({ nodes }) => nodes },
   ],
 };
 
@@ -111,18 +118,19 @@ export const RESERVATIONS: ModeSpec<WithSpots<Reservation>> = {
   occupies: ({ state }) => state === 'ACTIVE',
   columns: [
     { title: 'Reservation', text: ({ name }) => name },
-    { title: 'State', minor: true, text: ({ state }) => state },
+    { title: 'State', spare: 4, text: ({ state }) => state },
     { title: 'Start', text: ({ startTime }) => formatMinute(startTime) },
     { title: 'End', text: ({ endTime }) => formatMinute(endTime) },
-    count('Nodes', ({ nodeCount }) => nodeCount),
+    { ...count('Nodes', ({ nodeCount }) => nodeCount), spare: 3 },
     {
       title: 'Access',
+      spare: 2,
       grow: true,
       text: ({ users, accounts }) =>
         [...users.map((user) => `U:${user}`), ...accounts.map((account) => `A:${account}`)].join(','),
     },
-    { title: 'Flags', minor: true, text: ({ flags }) => flags.join(',') },
-    { title: 'Where', grow: true, text: ({ nodes }) => nodes },
+    { title: 'Flags', spare: 5, text: ({ flags }) => flags.join(',') },
+    { title: 'Where', grow: true, spare: 1, text: ({ nodes }) => nodes },
   ],
 };
 
@@ -157,8 +165,8 @@ export const GRES: ModeSpec<Resource> = {
       ...count('Free GPUs', (resource) => freeOf(resource).length),
       text: (resource) => (resource.gres.name === 'gpu' ? String(freeOf(resource).length) : ''),
     },
-    { title: 'Free indices', grow: true, text: (resource) => freeOf(resource).join(',') },
-    { title: 'State', text: ({ spot }) => spot.condition },
+    { title: 'Free indices', grow: true, spare: 1, text: (resource) => freeOf(resource).join(',') },
+    { title: 'State', spare: 2, text: ({ spot }) => spot.condition },
   ],
 };
 
