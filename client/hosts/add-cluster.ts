@@ -39,11 +39,8 @@ async function pickHost(): Promise<string> {
   const added = configuredClusters();
   const listed = hostNames(files)
     .filter(isAddress)
-    .map((label) => ({
-      label,
-      description: `${whereIs(files, label)}${added.has(label) ? ', already added' : ''}`,
-    }));
-  const picker = vscode.window.createQuickPick();
+    .map((name) => ({ name, label: name, description: `${whereIs(files, name)}${added.has(name) ? ', already added' : ''}` }));
+  const picker = vscode.window.createQuickPick<(typeof listed)[number]>();
   picker.title = 'Add Cluster';
   picker.placeholder =
     listed.length > 0 ? 'Pick a host of your SSH config, or type user@host' : 'Type user@host';
@@ -51,16 +48,16 @@ async function pickHost(): Promise<string> {
   picker.items = listed;
   picker.onDidChangeValue((value) => {
     const typed = value.trim().replace(/^ssh\s+/, '');
-    const own = { label: typed, description: 'connect to this host' };
-    // It comes last, so that Enter after a part of a listed name takes that host.
-    const matching = listed.filter(({ label }) => label.toLowerCase().includes(typed.toLowerCase()));
-    const isListed = typed === '' || matching.some(({ label }) => label === typed);
+    const matching = listed.filter(({ name }) => name.toLowerCase().includes(typed.toLowerCase()));
+    const isListed = typed === '' || matching.some(({ name }) => name === typed);
+    // With the typed name as its label it would be sorted first, and Enter would pass over a listed host.
+    const own = { name: typed, label: 'Connect to', description: typed };
     picker.items = [...matching, ...(isListed ? [] : [own])].map((item) => ({ ...item, alwaysShow: true }));
   });
   try {
     return await new Promise((resolve, reject) => {
       picker.onDidAccept(() => {
-        const name = picker.selectedItems[0]?.label ?? picker.value.trim();
+        const name = picker.selectedItems[0]?.name ?? picker.value.trim();
         if (name !== '') resolve(name);
       });
       picker.onDidHide(() => reject(new CancelledError()));

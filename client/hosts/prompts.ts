@@ -11,8 +11,10 @@ export const editorPrompts: Prompts = {
     const withdrawal = new vscode.CancellationTokenSource();
     const withdraw = () => withdrawal.cancel();
     signal.addEventListener('abort', withdraw);
-    const prompt = withoutLinks(`${instructions.slice(-MAX_INSTRUCTION_CHARACTERS)}\n${text}`.trim());
-    const options = { title: `Log in to ${host}`, prompt, password: !echo, ignoreFocusOut: true };
+    // An input box runs lines together, so the question itself goes in the field too.
+    const lines = `${instructions.slice(-MAX_INSTRUCTION_CHARACTERS)}\n${text}`.trim().split(/\s*\n\s*/);
+    const wording = { prompt: withoutLinks(lines.join(' · ')), placeHolder: lines.at(-1) };
+    const options = { title: `Log in to ${host}`, ...wording, password: !echo, ignoreFocusOut: true };
     const answer = await vscode.window.showInputBox(options, withdrawal.token);
     signal.removeEventListener('abort', withdraw);
     withdrawal.dispose();

@@ -74,17 +74,21 @@ export class Session {
     const { options } = this;
     if (sshConfig === options.sshConfig && transport === options.transport && setup === options.setup) return;
     this.options = { ...options, sshConfig, transport, setup };
-    this.close();
+    this.hangUp();
     this.change({ kind: 'idle' });
   }
 
   /** Ends the login, or the attempt at one. */
   close(): void {
+    this.hangUp();
+    this.awaitUser(`${this.options.name} is disconnected.`);
+  }
+
+  private hangUp(): void {
     this.attempt?.login.abort(new CancelledError());
     this.attempt = undefined;
     this.live?.close();
     this.live = undefined;
-    this.awaitUser(`${this.options.name} is disconnected.`);
   }
 
   private async logIn(login: Login): Promise<Link> {

@@ -22,7 +22,11 @@ def read(call: Call, parts: List[Tuple[str, int, Optional[int]]], limit: int) ->
             sizes.append(None)
             continue
         try:
-            size = os.fstat(file).st_size
+            found = os.fstat(file)
+            if stat.S_ISDIR(found.st_mode):
+                sizes.append(None)
+                continue
+            size = found.st_size
             start = max(0, size + offset) if offset < 0 else offset
             length = max(0, size - start if most is None else min(most, size - start))
             limit -= length
