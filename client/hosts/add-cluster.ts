@@ -39,25 +39,30 @@ async function pickHost(): Promise<string> {
   const added = configuredClusters();
   const listed = hostNames(files)
     .filter(isAddress)
-    .map((name) => ({ name, label: name, description: `${whereIs(files, name)}${added.has(name) ? ', already added' : ''}` }));
-  const picker = vscode.window.createQuickPick<(typeof listed)[number]>();
+    .map((name) => ({
+      name,
+      label: name,
+      description: `${whereIs(files, name)}${added.has(name) ? ', already added' : ''}`,
+    }));
+  const picker = vscode.window.createQuickPick<vscode.QuickPickItem & { name?: string }>();
   picker.title = 'Add Cluster';
   picker.placeholder =
     listed.length > 0 ? 'Pick a host of your SSH config, or type user@host' : 'Type user@host';
   picker.ignoreFocusOut = true;
   picker.items = listed;
-  picker.onDidChangeValue((value) => {
-    const typed = value.trim().replace(/^ssh\s+/, '');
+  const typedHost = () => picker.value.trim().replace(/^ssh\s+/, '');
+  picker.onDidChangeValue(() => {
+    const typed = typedHost();
     const matching = listed.filter(({ name }) => name.toLowerCase().includes(typed.toLowerCase()));
     const isListed = typed === '' || matching.some(({ name }) => name === typed);
     // With the typed name as its label it would be sorted first, and Enter would pass over a listed host.
-    const own = { name: typed, label: 'Connect to', description: typed };
+    const own = { label: 'Connect to', description: typed };
     picker.items = [...matching, ...(isListed ? [] : [own])].map((item) => ({ ...item, alwaysShow: true }));
   });
   try {
     return await new Promise((resolve, reject) => {
       picker.onDidAccept(() => {
-        const name = picker.selectedItems[0]?.name ?? picker.value.trim();
+        const name = picker.selectedItems[0]?.name ?? typedHost();
         if (name !== '') resolve(name);
       });
       picker.onDidHide(() => reject(new CancelledError()));

@@ -29,6 +29,7 @@ export async function switchCluster(clusters: Clusters): Promise<void> {
     { label: 'This machine', iconPath: mark(null), act: () => clusters.activate(null) },
     { label: '', kind: vscode.QuickPickItemKind.Separator },
     ...(isUp ? [command('debug-disconnect', `Disconnect from ${active}`, 'trellis.disconnect')] : []),
+    ...(active !== null && !isUp ? [command('plug', `Connect to ${active}`, 'trellis.connect')] : []),
     command('add', 'Add a cluster…', 'trellis.addCluster'),
     command('gear', 'Open the settings', 'workbench.action.openSettings', 'trellis.remote'),
   ];

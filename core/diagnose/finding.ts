@@ -29,12 +29,16 @@ export function problemsIn(diagnoses: readonly Diagnosis[]): Finding[] {
 export function formatDiagnoses(diagnoses: readonly Diagnosis[]): string[] {
   const sections = diagnoses.flatMap(({ host, findings }) => [
     host ?? 'This machine',
-    ...findings.flatMap(({ subject, status, message, nextStep }) => [
-      `  ${status.padEnd(9)}${subject.padEnd(8)}${message}`,
-      ...(nextStep === undefined ? [] : [`${' '.repeat(19)}${nextStep}`]),
-    ]),
+    ...findings.flatMap(linesOf),
     '',
   ]);
   const { length } = problemsIn(diagnoses);
   return [...sections, length === 0 ? 'Nothing needs mending.' : `To mend: ${length}.`];
+}
+
+/** A sentence a line, which keeps lines short and never breaks a command that is there to be copied. */
+function linesOf({ subject, status, message, nextStep = '' }: Finding): string[] {
+  const head = `  ${status.padEnd(9)}${subject.padEnd(8)}`;
+  const lines = `${message}\n${nextStep}`.trim().split(/\s*\n\s*|(?<=\.) (?=[A-Z])/);
+  return lines.map((line, index) => (index === 0 ? head : '').padEnd(head.length) + line);
 }

@@ -21,6 +21,10 @@ writeFileSync(node.sshConfig, `Include ${node.path('*.conf')}\n${node.read('ssh_
 const guarded = { PubkeyAuthentication: 'no', UserKnownHostsFile: node.path('learnt') };
 node.addHost('guarded', guarded, node.path('included.conf'));
 node.addHost('certified', { Port: wire.port, IdentityFile: key, KbdInteractiveAuthentication: 'no' });
+const workstation = await useNode({
+  home: { '.profile': 'PATH=$HOME/bin:$PATH', 'bin/sbatch': '#!/bin/sh\nexit 127' },
+});
+workstation.addHost('desk', { User: 'nobody' }, node.sshConfig);
 
 const files = {
   'gourd.toml': `${FOLDERS}${slurmTables()}[program.p]\nbinary = "./p"\n${numbers(2)}`,
@@ -125,9 +129,27 @@ describe('a cluster over SSH', async () => {
     await expect.poll(() => editor.editorText()).toMatch(/This machine.*error +Slurm.*certified.*ok +Slurm/s);
   });
 
+  test('can be a typed workstation without Slurm, with a set-up command that is mended on the way', async () => {
+    await editor.command('Trellis: Add Cluster');
+    await editor.quickInput().getByPlaceholder('user@host').fill('labuser@desk');
+    await editor.pick('Connect to');
+    await editor.answerDialog('Slurm was not found', 'Give a Set-up Command');
+    await editor.answer('Slurm is not on the PATH', 'lode python');
+    await editor.answer('lode: command not found', 'true');
+    await editor.answerDialog('Slurm was not found', 'Add Without Slurm');
+    await status('labuser@desk: connected').waitFor();
+    await editor.command('Trellis: Run Experiment Locally');
+    await editor.pick('over SSH');
+    await row(/^#3 .*2 succeeded/).waitFor();
+    expect((await runsOf(project))[0]?.stdoutPath).toContain(workstation.home);
+  });
+
   test('is refused once its host key has changed', async () => {
     await editor.command('Trellis: Disconnect from Cluster');
-    writeFileSync(node.knownHosts, `node-${node.port} ${readFileSync(`${authority}.pub`, 'utf8')}`);
+    writeFileSync(
+      workstation.knownHosts,
+      `node-${workstation.port} ${readFileSync(`${authority}.pub`, 'utf8')}`,
+    );
     await editor.command('Trellis: Connect to Cluster');
     await editor.notification('has changed').waitFor();
   });

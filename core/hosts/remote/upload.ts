@@ -3,6 +3,7 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { isCancellation, UserError } from '../../errors';
 import type { Task } from '../../task';
+import { formatBytes } from '../../text/bytes';
 import { plural } from '../../text/plural';
 import { yieldingMap } from '../../yielding';
 import { explainWriteError } from '../files';
@@ -33,7 +34,7 @@ export async function uploadSnapshot(
   const { cache, unfinished } = places;
   const { signal } = task;
   const snapshot = { cache, root: posix.join(unfinished, posix.basename(places.snapshot)) };
-  const message = `Uploading what changed of ${plural(local.files.length, 'file')} to ${link.name}`;
+  const message = `Uploading changes to ${link.name} (${plural(local.files.length, 'file')}, ${formatBytes(sizeOf(local.files))} in all)`;
   const upload = { link, places, snapshot, signal, advance: progressOf(message, local.files, task) };
   const folders = local.folders.map((folder) => places.mirrored(folder));
   try {

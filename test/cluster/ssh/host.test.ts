@@ -107,7 +107,11 @@ describe.each([['this machine', localHost] as const, ...hosts])('a host: %s', (_
       { offset: 200_000 },
       { offset: -200_000, maxBytes: 2 },
     ];
-    const read = await host.read([{ path: `${path}x` }, { path: folder }, ...parts.map((part) => ({ path, ...part }))]);
+    const read = await host.read([
+      { path: `${path}x` },
+      { path: folder },
+      ...parts.map((part) => ({ path, ...part })),
+    ]);
     const expected = [data.subarray(5, 8), data.subarray(-4), data.subarray(0, 0), data.subarray(0, 2)];
     expect(read).toEqual([null, null, ...expected.map((part) => ({ data: part, size: data.length }))]);
 
