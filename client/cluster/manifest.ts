@@ -37,8 +37,8 @@ export default {
   contributes: {
     views: {
       trellis: [
-        { id: JOBS_VIEW, name: 'Jobs', icon: '$(list-unordered)' },
-        { id: CLUSTER_VIEW, name: 'Cluster', icon: '$(server)' },
+        { id: JOBS_VIEW, name: 'Jobs', icon: '$(list-unordered)', initialSize: 1 },
+        { id: CLUSTER_VIEW, name: 'Cluster', icon: '$(server)', initialSize: 1 },
       ],
     },
     viewsWelcome: [...welcomes(JOBS_VIEW, 'your jobs'), ...welcomes(CLUSTER_VIEW, 'its nodes and free GPUs')],

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 
 export interface PageSources {
   /** The origin from which the editor serves the extension's files. */
@@ -7,13 +7,16 @@ export interface PageSources {
   readonly stylesheet: string;
 }
 
+/** The toolkit tries out `:focus-visible` in an empty style element, and without it rings whatever is clicked. */
+const EMPTY_STYLE = `'sha256-${createHash('sha256').digest('base64')}'`;
+
 /** An empty page that may load our script and our stylesheet, and nothing else: no eval, no network. */
 export function pageHtml({ origin, script, stylesheet }: PageSources): string {
   const nonce = randomBytes(16).toString('base64');
   const policy = [
     "default-src 'none'",
     `script-src 'nonce-${nonce}'`,
-    `style-src ${origin}`,
+    `style-src ${origin} ${EMPTY_STYLE}`,
     "base-uri 'none'",
     "form-action 'none'",
   ].join('; ');

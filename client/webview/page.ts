@@ -44,6 +44,7 @@ export class Page<ToPage extends Tagged, FromPage extends Tagged> {
         for (const disposable of this.owned.splice(0)) disposable.dispose();
       }),
     );
+    panel.iconPath = vscode.Uri.joinPath(context.extensionUri, 'media', 'icon.png');
     webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [folder] };
     webview.html = pageHtml({
       origin: webview.cspSource,

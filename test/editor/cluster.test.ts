@@ -21,7 +21,7 @@ describe('an administrator, with Slurm on this machine', async () => {
 
   test('sees a GPU job, its steps, its output and the GPUs that it leaves free', async () => {
     await editor.openSidebar();
-    await editor.view('Jobs').getByText('You have no jobs in the queue').waitFor();
+    await job('History').waitFor();
     const flags = ['-p', 'gpu', '--gres=gpu:a100:3', '-J', HOSTILE_NAME, '-o', 'my out-%j.txt'];
     const id = await cluster.submit('echo epoch 1; srun sleep 600', flags);
     await expect.poll(() => cluster.run(['squeue', '-hs', '-j', id])).toContain(`${id}.0`);
@@ -132,9 +132,9 @@ describe('an administrator, with Slurm on this machine', async () => {
   });
 
   test('an ordinary user over SSH is offered only their own rights, and reads a refusal', async () => {
-    const id = await cluster.submit('true', ['-J', 'mine', '--time=10', '--begin=now+1hour'], {
-      user: 'labuser',
-    });
+    // Slurm lets a user give more time to a pending job, but not to a running one.
+    const id = await cluster.submit('sleep 600', ['-J', 'mine', '--time=10'], { user: 'labuser' });
+    await cluster.waitForJob(id, 'RUNNING');
     await editor.clearNotifications();
     await editor.command('Trellis: Add Cluster');
     await editor.pick('lab');

@@ -1,4 +1,5 @@
 import type { MapView, Sort } from '../../core/slurm/map/view';
+import { ruler } from '../shared/ruler';
 import type { TableColumn } from '../shared/virtual-table';
 
 /** A column of the table, and which of the view's it is. The one for the letters is none of them. */
@@ -22,25 +23,18 @@ const MAX_WIDTH = 170;
 /** A growing column asks for up to the first of these, and makes do with the second. */
 const GROWING_WIDTH = { wanted: 110, least: 50 };
 
-const ruler = new OffscreenCanvas(1, 1).getContext('2d');
-
 /** The table's columns, each as wide as its text. */
 export function columnsOf(view: MapView, sort: Sort | undefined): ListedColumn[] {
   const size = Math.min(view.rowCount, SAMPLE_SIZE);
   const sample = Array.from({ length: size }, (_, place) =>
     Math.round((place * (view.rowCount - 1)) / Math.max(1, size - 1)),
   );
-  const { fontSize, fontFamily } = getComputedStyle(document.body);
-  const widthOf = (texts: readonly string[], weight: string) => {
-    if (ruler) ruler.font = `${weight} ${fontSize} ${fontFamily}`;
-    const longest = texts.toSorted((a, b) => b.length - a.length).slice(0, 3);
-    return Math.max(0, ...longest.map((text) => ruler?.measureText(text.slice(0, 40)).width ?? 0));
-  };
+  const widthOf = ruler();
   const columns = view.columns.map(({ title, numeric, grow, spare, ticks }, source): ListedColumn => {
     const sorted = title !== sort?.by ? undefined : sort.descending ? 'descending' : 'ascending';
     const texts = [...sample.map((row) => view.textOf(row, source, Date.now())), ticks ? '0:00:00' : ''];
-    const [content, head] = [widthOf(texts, 'normal'), widthOf([sorted ? `${title} ↓` : title], '600')];
-    const upTo = (most: number) => Math.ceil(Math.max(Math.min(content, most), head)) + PADDING;
+    const [content, head] = [widthOf(texts), widthOf([sorted ? `${title} ↓` : title], true)];
+    const upTo = (most: number) => Math.max(Math.min(content, most), head) + PADDING;
     const [width, wanted] = grow
       ? [upTo(GROWING_WIDTH.least), upTo(GROWING_WIDTH.wanted)]
       : [upTo(MAX_WIDTH), upTo(MAX_WIDTH)];
@@ -49,12 +43,14 @@ export function columnsOf(view: MapView, sort: Sort | undefined): ListedColumn[]
   return view.mode === 'gres' ? columns : [LETTER_COLUMN, ...columns];
 }
 
-/** Leaves out spare columns until the rest fit, so that none is cut off at the edge. */
+/** The columns that are always shown, and those of the spare ones that fit beside them. */
 export function fitted(columns: readonly ListedColumn[], room: number): readonly ListedColumn[] {
-  const sparest = Math.max(...columns.map(({ spare = 0 }) => spare));
-  if (sparest === 0 || columns.reduce((sum, { wanted }) => sum + wanted, 0) <= room) return columns;
-  return fitted(
-    columns.filter(({ spare }) => spare !== sparest),
-    room,
-  );
+  const shown = new Set<ListedColumn>();
+  let left = room;
+  for (const column of columns.toSorted((a, b) => (a.spare ?? 0) - (b.spare ?? 0))) {
+    if (column.spare !== undefined && column.wanted > left) continue;
+    shown.add(column);
+    left -= column.wanted;
+  }
+  return columns.filter((column) => shown.has(column));
 }

@@ -73,9 +73,8 @@ export class Listing {
 
   private onResize(): void {
     this.room = this.table.element.clientWidth;
-    const columns = fitted(this.available, this.room);
-    if (columns.length !== this.columns.length)
-      this.table.show((this.columns = columns), this.view?.rowCount ?? 0);
+    this.columns = fitted(this.available, this.room);
+    this.table.show(this.columns, this.view?.rowCount ?? 0);
   }
 
   private rowAt(row: number): TableRow {

@@ -107,7 +107,7 @@ function failureEntries(results: Results, actions: Actions): (Keyed | false)[] {
 }
 
 function failureCard(results: Results, { program, cause, runs }: Failure, actions: Actions): HTMLElement {
-  const [caption, tail] = [h('span', { class: 'muted' }), h('div')];
+  const [caption, tail] = [h('span', { class: 'caption muted' }), h('div')];
   let position = 0;
   const step = (by: number) => {
     position = (position + by + runs.length) % runs.length;
@@ -143,7 +143,6 @@ function failureCard(results: Results, { program, cause, runs }: Failure, action
       'div',
       { class: 'row' },
       caption,
-      h('span', { class: 'spacer' }),
       runs.length > 1 && link('Previous', () => step(-1)),
       runs.length > 1 && link('Next', () => step(1)),
       link('Open stderr', () =>

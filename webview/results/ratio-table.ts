@@ -17,7 +17,7 @@ export function ratioTable(table: Table, ratios: readonly (Ratio | null)[]): HTM
   return h(
     'div',
     {},
-    plainTable([...titles.slice(0, -2), '95% interval', ''], drawn, numeric),
+    plainTable([...titles.slice(0, -2).map(unbroken), '95% interval', ''], drawn, numeric),
     h('ul', { class: 'notes muted' }, ...table.notes.map((note) => h('li', {}, note))),
   );
 }
@@ -39,4 +39,9 @@ function intervalMark({ value, interval }: Ratio, reach: number): HTMLElement {
     }),
     h('span', { class: 'estimate', style: { left: `${percent(value)}%` } }),
   );
+}
+
+/** A title may wrap at a space, but not at the hyphen of `Speed-up`. */
+function unbroken(title: string): string {
+  return title.replaceAll('-', '-\u2060');
 }

@@ -1,6 +1,5 @@
-import { formatCell } from '../../core/experiment/analysis/columns';
 import type { Measure } from '../../core/experiment/analysis/comparison';
-import { titleWithUnit } from '../../core/experiment/analysis/numbers';
+import { formatMeasure, titleWithUnit, type Unit } from '../../core/experiment/analysis/numbers';
 import {
   changeTable,
   findRegressions,
@@ -16,7 +15,9 @@ import { ratioTable } from './ratio-table';
 import type { Actions, Scene } from './view';
 import { link, menu, stateBadge, tableExports } from './widgets';
 
-const COLUMN_WIDTHS = [140, 200, 110, 150, 150, 110];
+/** In pixels, by key. An input's file and values stand in for its name, so they have no column. */
+const COLUMN_WIDTHS = { program: 120, input: 160, change: 110, before: 140, now: 140, ratio: 110 };
+const DIFF_COLUMN = { title: '', width: 90 };
 const MOST_ROWS_IN_VIEW = 16;
 
 /** The part of the comparison that sets this experiment against another. */
@@ -51,16 +52,20 @@ export class RegressionsPart {
       [title, () => this.heading(title)],
       [table, () => ratioTable(table, ratios)],
     ]);
-    const columns = this.changes.headings.map((heading, index) => ({
-      title: titleWithUnit(heading),
-      width: COLUMN_WIDTHS[index] ?? 0,
-      grow: heading.key === 'input',
-      numeric: heading.numeric,
-    }));
+    const columns = Object.entries(COLUMN_WIDTHS).flatMap(([key, width]) =>
+      this.changes.headings
+        .filter((heading) => heading.key === key)
+        .map((heading) => ({
+          title: titleWithUnit(heading),
+          width,
+          grow: !heading.numeric && key !== 'change',
+          numeric: heading.numeric,
+        })),
+    );
     const count = this.changes.rows.length;
     this.changed.hidden = count === 0;
     this.changed.style.setProperty('--rows', String(Math.min(count, MOST_ROWS_IN_VIEW)));
-    this.list.show([...columns, { title: '', width: 90 }], count);
+    this.list.show([...columns, DIFF_COLUMN], count);
   }
 
   private heading(title: string): HTMLElement {
@@ -82,13 +87,15 @@ export class RegressionsPart {
   private cells(index: number): Child[] {
     const change = this.found.changes[index];
     if (!change) return [];
-    const { verdict, input, before, now } = change;
-    const cells = this.changes.headings.map((heading, column): Child => {
-      if (heading.key === 'input') return link(input, () => this.showRuns(index), 'Show its runs');
-      if (heading.key === 'change')
-        return stateBadge(/better|solved/.test(verdict) ? 'succeeded' : 'failed', verdict);
-      return formatCell(this.changes.rows[index]?.[column] ?? null, heading) || '–';
-    });
+    const { program, verdict, input, given, before, now, gain } = change;
+    const figure = (value: number, unit: Unit) => (Number.isNaN(value) ? '–' : formatMeasure(value, unit));
+    const cells = [
+      program,
+      link(given || input, () => this.showRuns(index), `Show the runs on ${input}`),
+      stateBadge(/better|solved/.test(verdict) ? 'succeeded' : 'failed', verdict),
+      ...[before, now].map(({ value }) => figure(value, this.found.metric.unit)),
+      figure(gain, 'ratio'),
+    ];
     const diff = () =>
       this.actions.send({ type: 'diff', left: before.runs[0], leftRole: 'reference', right: now.runs[0] });
     return [...cells, link('Diff output', diff)];

@@ -1,19 +1,25 @@
 // Which columns the table of runs shows, and how wide.
 import { formatCell, type Column } from '../../core/experiment/analysis/columns';
-import { titleWithUnit } from '../../core/experiment/analysis/numbers';
+import { areInputsTheirParameters } from '../../core/experiment/analysis/inputs';
+import { formatCount, titleWithUnit } from '../../core/experiment/analysis/numbers';
+import { split } from '../../core/experiment/analysis/order';
 import type { Results } from '../../core/experiment/analysis/results';
 import { stepOf } from '../../core/experiment/analysis/trials';
 import { checkbox } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
+import { ruler } from '../shared/ruler';
 import { state } from './state';
 import type { Actions } from './view';
 import { link } from './widgets';
 
 const MOST_CUSTOM_BY_DEFAULT = 6;
-const WIDTH = { character: 7.4, padding: 20, sign: 16, most: 340, samples: 200 };
+const WIDTH = { padding: 18, sign: 16, most: 340, samples: 200 };
+
+const defaults = new WeakMap<Results, readonly string[]>();
 
 export function shownColumns(results: Results): Column[] {
-  const keys = new Set(['id', ...(state.value.columns ?? defaultKeys(results))]);
+  if (!defaults.has(results)) defaults.set(results, defaultKeys(results));
+  const keys = new Set(['id', ...(state.value.columns ?? defaults.get(results) ?? [])]);
   return results.columns.filter((column) => keys.has(column.key));
 }
 
@@ -22,16 +28,22 @@ export function programKey(results: Results): string {
   return results.contenders.some((name) => stepOf(name) > 0) ? 'pipeline' : 'program';
 }
 
-/** In pixels, from a sample of the runs. */
-export function widthOf(column: Column, { runs }: Results): number {
-  let characters = 0;
+/** In pixels, from a sample of the runs. A group's row is bold, and has its tally under the state. */
+export function widthOf(column: Column, { runs }: Results, grouped: boolean): number {
+  const texts: string[] = [];
   for (let index = runs.length - 1; index >= 0; index -= Math.ceil(runs.length / WIDTH.samples)) {
-    characters = Math.max(characters, formatCell(column.value(runs[index] ?? 0), column).length);
+    texts.push(formatCell(column.value(runs[index] ?? 0), column));
   }
-  const content = characters * WIDTH.character + (column.key === 'fs-status' ? WIDTH.sign * 2 : 0);
-  const title = titleWithUnit(column).length * WIDTH.character + WIDTH.sign;
+  if (column.key === 'fs-status') texts.push(grouped ? tally(runs.length, runs.length) : 'succeeded');
+  const measure = ruler();
+  const sign = column.key === 'fs-status' && !grouped ? WIDTH.sign : 0;
+  const widest = Math.max(measure(texts, grouped) + sign, measure([`${titleWithUnit(column)} ↓`], true));
   // In steps, so that columns do not creep as results arrive.
-  return Math.min(WIDTH.most, Math.ceil((Math.max(content, title) + WIDTH.padding) / 10) * 10);
+  return Math.min(WIDTH.most, Math.ceil((widest + WIDTH.padding) / 10) * 10);
+}
+
+export function tally(solved: number, all: number): string {
+  return `${formatCount(solved)}/${formatCount(all)} solved`;
 }
 
 export function columnPicker(results: Results, actions: Actions, close: () => void): Child[] {
@@ -62,14 +74,17 @@ export function columnPicker(results: Results, actions: Actions, close: () => vo
   ];
 }
 
+/** Those that tell the runs apart, and then the measurements, which should be in sight without scrolling. */
 function defaultKeys(results: Results): string[] {
   const repeat = results.column('repeat');
   const custom = results.columns
     .filter((column) => column.source === 'custom')
     .slice(0, MOST_CUSTOM_BY_DEFAULT);
   return [
-    ...[programKey(results), 'input', 'fs-status', 'wall-time'],
-    ...['group', 'label', 'max-rss'].filter((key) => results.column(key).filled),
+    ...[programKey(results), 'fs-status', 'wall-time'],
+    ...(areInputsTheirParameters(results) ? [] : ['input']),
+    ...(split(results.runs, results.column('group')).length > 1 ? ['group'] : []),
+    ...['label', 'max-rss'].filter((key) => results.column(key).filled),
     ...(results.runs.some((run) => repeat.number(run) > 0) ? ['repeat'] : []),
     ...[...results.parameters, ...custom].map((column) => column.key),
   ];

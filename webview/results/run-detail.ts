@@ -8,7 +8,7 @@ import { h } from '../shared/dom';
 import type { Keyed } from './keyed';
 import { tailBox } from './tails';
 import type { Actions } from './view';
-import { link, menu, stateBadge, type MenuItem } from './widgets';
+import { link, menu, runBadge, type MenuItem } from './widgets';
 
 /** The heading says these. */
 const IN_HEADING = new Set(['id', 'program', 'pipeline', 'fs-status']);
@@ -35,7 +35,7 @@ export function runDetail(
       'div',
       { class: 'row' },
       h('h3', {}, `Run ${run}: ${read('pipeline')}`),
-      stateBadge(state),
+      runBadge(results, run),
       h('span', { class: 'spacer' }),
       link('Close', close),
     );
@@ -49,7 +49,7 @@ export function runDetail(
       outcome !== Outcome.unfinished && button('Rerun', () => actions.send({ type: 'rerun', runs: [run] })),
     );
   return [
-    [['heading', run, state], heading],
+    [['heading', run, state, outcome], heading],
     [['buttons', run, state], buttons],
     outcome === Outcome.failed && [['tail', run], () => tailBox(run, actions)],
     [facts, () => h('dl', {}, ...facts.flatMap(([title, text]) => [h('dt', {}, title), h('dd', {}, text)]))],

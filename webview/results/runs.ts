@@ -1,6 +1,6 @@
 import { formatCell, orNull, type Column } from '../../core/experiment/analysis/columns';
 import { Outcome } from '../../core/experiment/analysis/fields';
-import { formatCount, titleWithUnit } from '../../core/experiment/analysis/numbers';
+import { titleWithUnit } from '../../core/experiment/analysis/numbers';
 import { groupName, groupRuns, sortByKey, sortRuns, type Group } from '../../core/experiment/analysis/order';
 import type { Results, Runs } from '../../core/experiment/analysis/results';
 import { mean } from '../../core/experiment/analysis/statistics';
@@ -10,20 +10,11 @@ import { button } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { VirtualTable, type TableColumn, type TableRow } from '../shared/virtual-table';
 import { fillKeyed, type Keyed } from './keyed';
-import { columnPicker, programKey, shownColumns, widthOf } from './run-columns';
+import { columnPicker, programKey, shownColumns, tally, widthOf } from './run-columns';
 import { runDetail } from './run-detail';
 import { state } from './state';
 import type { Actions, Scene, View } from './view';
-import {
-  chooser,
-  columnChoices,
-  dimensionsOf,
-  menu,
-  popover,
-  SPACER,
-  stateBadge,
-  tableExports,
-} from './widgets';
+import { chooser, columnChoices, dimensionsOf, menu, popover, runBadge, tableExports } from './widgets';
 
 /** What the table shows, in order. */
 interface Layout {
@@ -36,7 +27,8 @@ interface Layout {
   readonly rows: readonly (number | Group)[];
 }
 
-const GROUP_COLUMN_WIDTH = 170;
+/** In pixels. The first column also names a group by what no other column shows. */
+const FIRST_COLUMN = { indent: 8, counting: 130, naming: 280 };
 
 export class RunsView implements View {
   private readonly toolbar = h('div', { class: 'toolbar' });
@@ -105,10 +97,18 @@ export class RunsView implements View {
   private headings(): TableColumn[] {
     const { results, columns, groupedBy } = this.layout;
     const { sort } = state.value;
-    return columns.map((column, index) => ({
+    const grouped = groupedBy.length > 0;
+    const ofGroups = groupedBy.every((key) => columns.includes(key))
+      ? FIRST_COLUMN.counting
+      : FIRST_COLUMN.naming;
+    const width = (column: Column) => {
+      if (column.key !== 'id') return widthOf(column, results, grouped);
+      return grouped ? ofGroups : widthOf(column, results, false) + FIRST_COLUMN.indent;
+    };
+    return columns.map((column) => ({
       title: titleWithUnit(column),
       tooltip: `${titleWithUnit(column)}. In a filter: ${column.key}`,
-      width: index === 0 && groupedBy.length > 0 ? GROUP_COLUMN_WIDTH : widthOf(column, results),
+      width: width(column),
       numeric: column.numeric,
       ...(sort?.key === column.key && { sorted: sort.descending ? 'descending' : 'ascending' }),
     }));
@@ -121,7 +121,7 @@ export class RunsView implements View {
     const solved = results.outcome(row) === Outcome.solved;
     const cells = columns.map((column): Child => {
       const text = formatCell(column.value(row), column);
-      if (column.key === 'fs-status') return stateBadge(text);
+      if (column.key === 'fs-status') return runBadge(results, row);
       return column.metric && !solved
         ? h('span', { class: 'muted', title: 'Not solved: in no average' }, text)
         : text;
@@ -141,7 +141,7 @@ export class RunsView implements View {
         return h('span', { class: 'twisty', title: name }, text);
       }
       if (groupedBy.includes(column)) return formatCell(column.value(group[0]), column);
-      if (column.key === 'fs-status') return `${formatCount(solved)}/${formatCount(group.length)} solved`;
+      if (column.key === 'fs-status') return tally(solved, group.length);
       return column.metric ? formatCell(orNull(mean(results.measurements(group, column))), column) : '';
     });
     return { cells, class: 'group', attributes: { 'aria-expanded': String(open) } };
@@ -192,7 +192,7 @@ export class RunsView implements View {
     const status = pinned
       ? `${pinned.description}: ${count}`
       : groupedBy.length > 0
-        ? `${count} in ${plural(groups.length, 'group')}. A group shows the means of its solved runs.`
+        ? `${plural(groups.length, 'group')}: means of solved runs`
         : count;
     const showAll = () => {
       this.unpin();
@@ -200,12 +200,16 @@ export class RunsView implements View {
     };
     return [
       ...(pinned ? [] : this.groupChoosers()),
+      pinned !== null && ['unpin', () => button('Show All', showAll, { primary: true })],
       [
         ['status', status],
-        () => h('span', { class: pinned ? '' : 'muted', attributes: { role: 'status' } }, status),
+        () =>
+          h(
+            'span',
+            { class: pinned ? 'status' : 'status muted', title: status, attributes: { role: 'status' } },
+            status,
+          ),
       ],
-      pinned !== null && ['unpin', () => button('Show All', showAll, { primary: true })],
-      SPACER,
       ['columns', () => popover('Columns', (close) => columnPicker(this.layout.results, actions, close))],
       ['export', () => menu('Export', () => this.exports())],
     ];

@@ -1,6 +1,7 @@
 // Small parts that several tabs use.
 import type { Column } from '../../core/experiment/analysis/columns';
 import { exportTable, shownRows } from '../../core/experiment/analysis/export';
+import { Outcome } from '../../core/experiment/analysis/fields';
 import { FILE_TYPES, TABLE_FORMATS } from '../../core/experiment/analysis/formats';
 import type { Results } from '../../core/experiment/analysis/results';
 import type { Table } from '../../core/experiment/analysis/table';
@@ -40,9 +41,24 @@ export function menu(label: string, items: () => readonly MenuItem[]): HTMLEleme
         close();
         item.run();
       };
-      return h('button', { class: 'menu-item', on: { click } }, item.label);
+      return h('button', { class: 'menu-item', on: { click, keydown: moveInMenu } }, item.label);
     }),
   );
+}
+
+function moveInMenu(event: KeyboardEvent): void {
+  const items = [...((event.target as Element).parentElement?.querySelectorAll('button') ?? [])];
+  const here = items.findIndex((item) => item === event.target);
+  const places: Partial<Record<string, number>> = {
+    ArrowDown: here + 1,
+    ArrowUp: here - 1,
+    Home: 0,
+    End: -1,
+  };
+  const place = places[event.key];
+  if (place === undefined) return;
+  event.preventDefault();
+  items.at(place % items.length)?.focus();
 }
 
 /** Menu items that save a table, which is made only when one is chosen. */
@@ -63,6 +79,13 @@ export function link(content: Child, click: () => void, title?: string): HTMLEle
 /** A state's name after a sign, so that colour is not all that tells states apart. */
 export function stateBadge(name: string, text = name): HTMLElement {
   return h('span', { class: 'state', attributes: { 'data-state': name } }, text);
+}
+
+/** A run that its label condemns exited well, and still gets the sign of a failure. */
+export function runBadge(results: Results, run: number): HTMLElement {
+  const state = String(results.column('fs-status').value(run));
+  const condemned = state === 'succeeded' && results.outcome(run) === Outcome.failed;
+  return condemned ? stateBadge('failed', 'by label') : stateBadge(state);
 }
 
 /** A short table, whole. */

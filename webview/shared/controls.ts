@@ -81,8 +81,9 @@ export function dropdown<Value extends string>(
   value: Value,
   onChange: (value: Value) => void,
 ): HTMLElement {
-  const options = choices.map((choice) => {
-    const attributes = { value: choice.value, ...(choice.value === value && { selected: '' }) };
+  const options = choices.map((choice, index) => {
+    // The toolkit would take an option whose value is empty for the chosen one.
+    const attributes = { value: String(index), ...(choice.value === value && { selected: '' }) };
     return h('vscode-option', { attributes }, choice.label);
   });
   const element = h('vscode-dropdown', { attributes: { 'aria-label': label } }, ...options);
@@ -127,7 +128,7 @@ export function tabs<Value extends string>(
     if (chosen && chosen.value !== value) onChange((value = chosen.value));
   });
   return Object.assign(keepLabel(element, label), {
-    select: (tab: Value) => element.setAttribute('activeid', idOf(tab)),
+    select: (tab: Value) => element.setAttribute('activeid', idOf((value = tab))),
   });
 }
 

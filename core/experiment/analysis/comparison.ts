@@ -3,7 +3,7 @@ import { orNull, type Column } from './columns';
 import { Outcome } from './fields';
 import type { Results, Runs } from './results';
 import { geometricMean, mean, median, ratioOfMeans, standardDeviation, type Ratio } from './statistics';
-import { heading, measure, ratioCells, ratioHeadings, type Table } from './table';
+import { heading, measure, ratioCells, ratioHeadings, UNSOLVED_HEADINGS, type Table } from './table';
 import { likeliestFirst, stepOf, trialsOf, type Trial, type Trials } from './trials';
 
 export interface Measure {
@@ -86,8 +86,7 @@ export function comparisonTable(comparison: Comparison): Table {
     heading('program', 'Program'),
     heading('inputs', 'Inputs', true),
     heading('solved', 'Solved', true),
-    heading('failed', 'Failed', true),
-    heading('unfinished', 'Unfinished', true),
+    ...UNSOLVED_HEADINGS,
     measure('mean', 'Mean', metric.unit),
     measure('median', 'Median', metric.unit),
     { ...measure('par2', 'PAR2', metric.unit), optional: true },

@@ -14,9 +14,14 @@ export interface Table {
 }
 
 export interface TableHeading extends Heading {
-  /** People are not shown it when it is empty. Programs always get it. */
+  /** People are not shown it when it is empty, or counts nothing. Programs always get it. */
   readonly optional?: boolean;
 }
+
+export const UNSOLVED_HEADINGS: readonly TableHeading[] = [
+  { ...heading('failed', 'Failed', true), optional: true },
+  { ...heading('unfinished', 'Unfinished', true), optional: true },
+];
 
 export function runTable(runs: Runs, columns: readonly Column[]): Table {
   return {
@@ -38,8 +43,7 @@ export function summaryTable(
     ...groupedBy,
     heading('runs', 'Runs', true),
     heading('solved', 'Solved', true),
-    heading('failed', 'Failed', true),
-    heading('unfinished', 'Unfinished', true),
+    ...UNSOLVED_HEADINGS,
     ...metrics.flatMap(({ key, title, unit }) => [
       measure(`${key}-mean`, `${title}, mean`, unit),
       measure(`${key}-median`, `${title}, median`, unit),
@@ -62,7 +66,10 @@ export function summaryTable(
 
 /** The table as people are shown it. */
 export function withoutEmptyColumns({ headings, rows, notes }: Table): Table {
-  const kept = headings.map(({ optional }, index) => !optional || rows.some((row) => row[index] !== null));
+  const kept = headings.map(
+    ({ optional, metric }, index) =>
+      !optional || rows.some((row) => row[index] !== null && (metric || row[index] !== 0)),
+  );
   const keep = <T>(items: readonly T[]) => items.filter((_, index) => kept[index]);
   return { headings: keep(headings), rows: rows.map(keep), notes };
 }
