@@ -90,9 +90,9 @@ async function testUntilUsable(clusters: Clusters, name: string): Promise<readon
     const { remoteFolder } = clusterSettings(name);
     const { findings } = await withProgress(`Testing ${name}`, () => diagnoseHost(host, remoteFolder));
     const folder = findings.find(({ subject, status }) => subject === 'Folder' && status === 'error');
-    const lacksSlurm = findings.some(({ subject, status }) => subject === 'Slurm' && status === 'absent');
+    const noSlurm = findings.find(({ subject, status }) => subject === 'Slurm' && status === 'absent');
     if (folder) await askForFolder(name, folder.message);
-    else if (lacksSlurm && (await wantsSetup(name))) await askForSetup(name, 'Slurm is not on the PATH.');
+    else if (noSlurm && (await wantsSetup(name))) await askForSetup(name, noSlurm.message);
     else return findings;
   }
 }

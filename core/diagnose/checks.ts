@@ -5,7 +5,7 @@ import { localHost } from '../hosts/local';
 import type { RemoteHost } from '../hosts/remote/host';
 import { resolveRemoteFolder } from '../hosts/remote/remote-folder';
 import { hostNames, readSshConfig } from '../hosts/ssh/config-file';
-import { outputOf, QUERY_OPTIONS, slurmError } from '../slurm/commands';
+import { outputOf, QUERY_OPTIONS, slurmError, SlurmError } from '../slurm/commands';
 import { isAtLeast, OLDEST_RELEASE, parseRelease } from '../slurm/releases';
 import { formatBytes } from '../text/bytes';
 import { plural } from '../text/plural';
@@ -88,7 +88,9 @@ async function checkSlurm(host: Host): Promise<Finding> {
     const nextStep = `Trellis knows ${OLDEST_RELEASE} and later, so some views may fail. Ask for an upgrade.`;
     return { subject, status: 'warning', message, nextStep };
   } catch (error) {
-    return findingOf(subject, error);
+    // A laptop may have Slurm's commands from a package, and no cluster.
+    const isAbsent = error instanceof SlurmError && error.kind === 'missing';
+    return { ...findingOf(subject, error), status: isAbsent ? 'absent' : 'error' };
   }
 }
 

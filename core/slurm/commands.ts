@@ -45,8 +45,7 @@ export function slurmError(
         : 'Give the host a set-up command that loads Slurm, such as "module load slurm".';
     return new SlurmError(words, 'missing', reason, advice);
   }
-  const said =
-    result.exceeded === 'time' ? `${program} did not answer in time.` : `${program} said: "${words}".`;
+  const said = describeFailure(program, result, words);
   if (UNCONFIGURED.test(words)) {
     const advice =
       host.name === null
@@ -59,4 +58,10 @@ export function slurmError(
     return new SlurmError(words, 'unreachable', said, 'Slurm may be busy or down. Try again in a while.');
   }
   return new SlurmError(words, 'refused', said, nextStep);
+}
+
+function describeFailure(program: string, { exceeded }: CommandResult, words: string): string {
+  if (exceeded === 'time') return `${program} did not answer in time.`;
+  if (exceeded === 'output') return `The answer of ${program} is too long to read.`;
+  return words === '' ? `${program} failed without saying why.` : `${program} said: "${words}".`;
 }

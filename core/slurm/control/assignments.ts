@@ -1,5 +1,6 @@
 import { UserError } from '../../errors';
 import { closest } from '../../text/suggest';
+import { parseCount } from '../gres';
 import { HostlistError, tryParseHostlist } from '../hostlist';
 import { parseSlurmDuration } from '../time';
 import type { Action, Assignment, Field, FieldKind } from './model';
@@ -54,7 +55,7 @@ const FORMS: Partial<Record<FieldKind, { fits: (value: string) => boolean; advic
   count: matching(/^\d{1,10}$/, 'Give a whole number.'),
   integer: matching(/^[+-]?\d{1,10}$/, 'Give a whole number, with or without a sign.'),
   range: matching(/^(\d+k?(-\d+k?)?|all)$/i, 'Give a number, or a range such as 2-4.'),
-  memory: matching(/^\d{1,10}$/, 'Give megabytes as a plain number, such as 4096.'),
+  memory: matching(/^\d{1,10}$/, 'Give megabytes, or a size such as 4G.'),
   limit: matching(/^(\d{1,10}|unlimited|infinite)$/i, 'Give a whole number, or UNLIMITED.'),
   duration: {
     fits: (value) => !/^-|\./.test(value) && parseSlurmDuration(value) !== undefined,
@@ -87,6 +88,11 @@ function assign(field: Field, value: string, operator: Assignment['operator'] = 
   }
   if (field.kind === 'duration' && field.adjustable && operator === '=' && /^[+-]/.test(value)) {
     return assign(field, value.slice(1), value.startsWith('+') ? '+=' : '-=');
+  }
+  // scontrol takes only megabytes here, unlike sbatch.
+  if (field.kind === 'memory' && /^[\d.]+[MGT]B?$/i.test(value)) {
+    const bytes = parseCount(value.replace(/B$/i, ''));
+    if (bytes !== undefined) return assign(field, String(Math.ceil(bytes / 2 ** 20)));
   }
   const chosen = field.choices?.find((choice) => same(choice.value, value))?.value;
   if (chosen !== undefined || fits(field, value)) return { field, operator, value: chosen ?? value };

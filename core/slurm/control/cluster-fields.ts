@@ -2,6 +2,7 @@ import { choice, field, type Field } from './model';
 
 const CLEARABLE = { clearable: true } as const;
 const LIST = { clearable: true, adjustable: true } as const;
+const CUTS_SHORT = { danger: 'Jobs that still run in the reservation when it ends may be ended too.' };
 const CPU_BIND = choice('CpuBind', 'none socket ldom core thread off', 'How tasks are bound by default');
 
 export const NODE_REASON = field('Reason', 'text', 'Why, for other users and administrators to read');
@@ -78,7 +79,11 @@ export const PARTITION_FIELDS: readonly Field[] = [
 
 export const RESERVATION_FIELDS: readonly Field[] = [
   field('StartTime', 'moment', 'When it begins', { need: 'asked' }),
-  field('Duration', 'duration', 'How long it lasts; or give EndTime', { need: 'asked', adjustable: true }),
+  field('Duration', 'duration', 'How long it lasts; or give EndTime', {
+    ...CUTS_SHORT,
+    need: 'asked',
+    adjustable: true,
+  }),
   field('Nodes', 'hostlist', 'Its nodes, or ALL; or give NodeCnt', { ...CLEARABLE, need: 'asked' }),
   field('Users', 'text', 'Who may use it, with commas; or give Accounts', { ...LIST, need: 'asked' }),
   field(
@@ -89,7 +94,7 @@ export const RESERVATION_FIELDS: readonly Field[] = [
       adjustable: true,
     },
   ),
-  field('EndTime', 'moment', 'When it ends'),
+  field('EndTime', 'moment', 'When it ends', CUTS_SHORT),
   field('Accounts', 'text', 'The accounts that may use it, with commas', LIST),
   field('Groups', 'text', 'The Unix groups that may use it, with commas', LIST),
   field('PartitionName', 'partition', 'The partition that its nodes come from'),

@@ -39,6 +39,14 @@ export function planAction(request: Request): ActionPlan {
     throw new UserError('There is nothing to change.', 'Give at least one field, as Key=value.');
   }
   // Slurm works out a relative time limit from a single job's.
+  const several =
+    action.entity === 'job' && assignments.some(isRelative) && targets.find((id) => /[[+]/.test(id));
+  if (several) {
+    throw new UserError(
+      `Slurm cannot add to or take from the time limit of ${several}, only from that of a plain job or one task.`,
+      'Give the whole new limit.',
+    );
+  }
   const isOneByOne = action.command.includes('{one}') || assignments.some(isRelative) || mayRepeat;
   const batches =
     action.entity === 'controller' ? [[]] : chunks(targets, isOneByOne ? 1 : TARGETS_PER_COMMAND);
@@ -49,7 +57,8 @@ export function planAction(request: Request): ActionPlan {
       `Choose fewer ${action.entity}s at a time.`,
     );
   }
-  const risky = request.allPending ? [] : assignments.filter(({ operator }) => operator !== '+=');
+  const risky =
+    request.allPending || action.creates ? [] : assignments.filter(({ operator }) => operator !== '+=');
   return {
     action,
     mayRepeat,

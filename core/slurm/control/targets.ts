@@ -64,11 +64,11 @@ export function jobSubjects(action: Action, chosen: readonly Job[], all: readonl
  */
 function jobTargets(action: Action, chosen: readonly Job[], all: readonly Job[]): string[] {
   if (action.needsRawIds) {
-    // All tasks of an array share one script.
-    const rows = action.shows
-      ? [...groupBy(chosen, (job) => job.parsedId.job).values()].map(([job]) => job)
-      : chosen;
-    return [...new Set(rows.map(rawTarget))];
+    if (!action.shows) return [...new Set(chosen.map(rawTarget))];
+    // All tasks of an array share one script, and a heterogeneous job's is with its first component.
+    return [...groupBy(chosen, (job) => job.parsedId.job)].map(([number, [job]]) =>
+      job.parsedId.component === undefined ? rawTarget(job) : String(number),
+    );
   }
   const families = groupBy(all, (job) => job.parsedId.job);
   const picked = new Set(chosen);

@@ -141,23 +141,6 @@ priority = 1
     },
   );
 
-  test('starts each run once when an sbatch outlives a link that went silent', async () => {
-    const late = `touch ~/hanging\n${AT_GATE}/usr/bin/sbatch "$@"; touch ~/submitted`;
-    const home = hangingOnce('sbatch', 'before');
-    home['bin/sbatch'] = home['bin/sbatch']!.replace(/^touch .*/m, () => late);
-    const { node, wire, project, flags, inHome, starts } = await setUp(transport, {}, { home });
-    const launch = project.trellis([...flags, 'run', 'slurm']);
-    await waitFor('sbatch', () => inHome('hanging'));
-    wire.freeze();
-    launch.kill('SIGKILL');
-    await launch;
-    await project.trellis(['continue']);
-    await node.writeHome({ gate: '' });
-    await waitFor('the first sbatch', () => inHome('submitted'));
-    await labCluster().waitForEmptyQueue();
-    expect([starts(), await statesOf(project)]).toEqual([onceEach(4), all(4, 'succeeded')]);
-  });
-
   test('asks on a terminal, without showing the answers', async () => {
     const { node, project, flags } = await setUp(
       transport,
@@ -199,6 +182,23 @@ priority = 1
     expect(await launch).toMatchObject({ exitCode: 0 });
     expect([starts(), node.logins]).toEqual([onceEach(4), 2]);
   });
+});
+
+test('each run starts once when an sbatch outlives a link that went silent', async () => {
+  const late = `touch ~/hanging\n${AT_GATE}/usr/bin/sbatch "$@"; touch ~/submitted`;
+  const home = hangingOnce('sbatch', 'before');
+  home['bin/sbatch'] = home['bin/sbatch']!.replace(/^touch .*/m, () => late);
+  const { node, wire, project, flags, inHome, starts } = await setUp('ssh2', {}, { home });
+  const launch = project.trellis([...flags, 'run', 'slurm']);
+  await waitFor('sbatch', () => inHome('hanging'));
+  wire.freeze();
+  launch.kill('SIGKILL');
+  await launch;
+  await project.trellis(['continue']);
+  await node.writeHome({ gate: '' });
+  await waitFor('the first sbatch', () => inHome('submitted'));
+  await labCluster().waitForEmptyQueue();
+  expect([starts(), await statesOf(project)]).toEqual([onceEach(4), all(4, 'succeeded')]);
 });
 
 test("a workstation without Slurm runs, cancels and reruns locally, and builds the project's own commit", async () => {

@@ -81,25 +81,30 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
     expect([prompts.asked, prompts.shownKeys, node.logins]).toEqual([[], [], 0]);
   });
 
-  test.each([
+  const formats = [
     ['ed25519', ['-t', 'ed25519', '-a', '2']],
     ['rsa', ['-t', 'rsa', '-b', '2048', '-a', '2']],
     ['ecdsa in PEM', ['-t', 'ecdsa', '-m', 'PEM']],
-  ])('unlocks a key with a passphrase: %s', async (_, flags) => {
-    const node = await tempNode();
-    const key = await node.makeKey('key', [...flags, '-N', 'open sesame']);
-    node.authorise(key);
-    rmSync(`${key}.pub`);
-    node.addHost('locked', { IdentityFile: key });
-    const prompts = new ScriptedUser(['wrong', 'open sesame']);
-    const kept = new Map<string, string>();
-    const options = { name: 'locked', transport, secrets: keeping(kept) };
-    await expect(logIn(node, { ...options, prompts })).rejects.toThrow(RefusedError);
-    expect([prompts.asked.length, kept.size]).toEqual([1, 0]);
-    await logIn(node, { ...options, prompts });
-    expect([...kept]).toEqual([[`passphrase of ${key}`, 'open sesame']]);
-    expect(await logIn(node, options)).toBe(node.port);
-  });
+  ] as const;
+  // The system's ssh reads the keys itself.
+  test.each(transport === 'ssh2' ? formats : formats.slice(0, 1))(
+    'unlocks a key with a passphrase: %s',
+    async (_, flags) => {
+      const node = await tempNode();
+      const key = await node.makeKey('key', [...flags, '-N', 'open sesame']);
+      node.authorise(key);
+      rmSync(`${key}.pub`);
+      node.addHost('locked', { IdentityFile: key });
+      const prompts = new ScriptedUser(['wrong', 'open sesame']);
+      const kept = new Map<string, string>();
+      const options = { name: 'locked', transport, secrets: keeping(kept) };
+      await expect(logIn(node, { ...options, prompts })).rejects.toThrow(RefusedError);
+      expect([prompts.asked.length, kept.size]).toEqual([1, 0]);
+      await logIn(node, { ...options, prompts });
+      expect([...kept]).toEqual([[`passphrase of ${key}`, 'open sesame']]);
+      expect(await logIn(node, options)).toBe(node.port);
+    },
+  );
 
   test('takes a locked key from the agent, and never asks about one that the host would refuse', async () => {
     const node = await tempNode();

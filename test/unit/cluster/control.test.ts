@@ -82,6 +82,7 @@ describe('a request', () => {
       'job update 1 2 TimeLimit+=30',
       ['scontrol update JobId=1 TimeLimit=+30', 'scontrol update JobId=2 TimeLimit=+30'],
     ],
+    ['job update 1 MinMemoryNode=1.5gb', ['scontrol update JobId=1 MinMemoryNode=1536']],
     ['job notify 1 Message=-h', ['scontrol -- notify 1 -h']],
     ['job notify 1 Message={list}$&', ['scontrol notify 1 {list}$&']],
     ['node reboot n[1-2] n7 ASAP nextstate=down', ['scontrol reboot ASAP NextState=DOWN n[1-2],n7']],
@@ -101,6 +102,8 @@ describe('a request', () => {
     ['job update 1', 'nothing to change'],
     ['job update 1 TimeLimt=5', 'Did you mean TimeLimit?'],
     ['job update 1 TimeLimit=2h', '"2h" is not valid for TimeLimit'],
+    ['job update 7_[1-3] TimeLimit=+5', 'Give the whole new limit'],
+    ['job update 8+1 TimeLimit-=5', 'Give the whole new limit'],
     ['job update 1 Partition=', 'Partition cannot be empty'],
     ['job update 1 Comment+=x', 'does not take +='],
     ['job dependency 1 Dependency=afterok', 'not valid for Dependency'],
@@ -124,6 +127,8 @@ describe('a request', () => {
     ['job update 1 TimeLimit=+5', false],
     ['node update n1 Weight=2', false],
     ['node update n1 State=DOWN Reason=x', true],
+    ['reservation create r Duration=5', false],
+    ['reservation update r Duration=5', true],
     ['reservation delete r', true],
   ])('%s asks first: %s', (line, asks) => expect(planAction(requestOf(line)).dangers.length > 0).toBe(asks));
 });
@@ -149,6 +154,7 @@ describe("an array's targets", async () => {
     ['job cancel', ['99'], []],
     ['job notify', ['7_1', '8+1'], ['12', '9']],
     ['job script', ['7'], ['11']],
+    ['job script', ['8+1'], ['8']],
     ['job show', ['7_[2-9%2]'], ['7']],
   ])('%s %j', (action, names, targets) => {
     expect(jobSubjects(actionOf(action), jobsNamed(names, jobs), jobs).targets).toEqual(targets);
