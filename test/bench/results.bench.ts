@@ -24,6 +24,9 @@ export default async function results(): Promise<Row[]> {
     };
     const opening = await openingTime(page, messages);
     await tab('Runs');
+    await page.getByRole('button', { name: 'Columns' }).click();
+    await page.getByRole('checkbox', { name: 'Input' }).click();
+    await page.keyboard.press('Escape');
     const sorts = [
       await sort('Wall time'),
       await sort('Wall time'),

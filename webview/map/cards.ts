@@ -18,6 +18,7 @@ const LINE_HEIGHT = 20;
 const GPU_ROW_HEIGHT = 40;
 const GPUS_PER_ROW = 4;
 const MAX_CHIPS = 6;
+const MAX_ID_LENGTH = 5;
 
 export function cardSize(group: Group, mode: Mode): Size {
   const heights = group.slots.map((spot) => (spot ? bodyHeight(spot, mode) : 0));
@@ -94,8 +95,13 @@ function gpuCell(scene: Scene, spot: Spot, gpu: Gpu): HTMLElement {
       style: isCounted ? { '--share': `${(used / total) * 100}%` } : {},
     },
     h('strong', {}, String(gpu.index)),
-    h('span', {}, jobs.length === 1 && !isCounted ? `#${jobs[0]?.jobId ?? ''}` : word),
+    h('span', {}, jobs.length === 1 && !isCounted ? shortId(jobs[0]?.jobId ?? '') : word),
   );
+}
+
+/** It is the last digits that tell jobs apart. */
+function shortId(id: string): string {
+  return id.length > MAX_ID_LENGTH ? `…${id.slice(1 - MAX_ID_LENGTH)}` : `#${id}`;
 }
 
 function line(...children: Child[]): HTMLElement {

@@ -25,6 +25,6 @@ export const state = savedState<MapState>(1, {
   sorts: { gres: { by: 'Free GPUs', descending: true } },
   choice: NOTHING_CHOSEN,
   zoom: null,
-  split: 0.45,
+  split: 0.5,
   scrollTop: 0,
 });

@@ -2,7 +2,7 @@ import type { EChartsType } from 'echarts/core';
 import { oneLine } from '../../core/experiment/analysis/export';
 import { fractionAlong, valueAt } from '../../core/experiment/analysis/plots/axes';
 import type { Axis, Figure, PlotRequest, Point } from '../../core/experiment/analysis/plots/figure';
-import { frameOf, type Frame } from '../../core/experiment/analysis/plots/layout';
+import { frameOf, tallEnough, type Frame } from '../../core/experiment/analysis/plots/layout';
 import { chartOption } from '../../core/experiment/analysis/plots/option';
 import type { Look } from '../../core/experiment/analysis/plots/palette';
 import type { Results } from '../../core/experiment/analysis/results';
@@ -56,7 +56,8 @@ export class Chart {
     this.element.addEventListener('pointerup', (event) => this.onRelease(this.pixelOf(event)));
     this.element.addEventListener('pointerleave', () => this.pointAt(null));
     this.element.addEventListener('keydown', (event) => this.onKey(event));
-    new ResizeObserver(() => void this.draw()).observe(this.element);
+    // A frame later, since drawing can change the height.
+    new ResizeObserver(() => requestAnimationFrame(() => void this.draw())).observe(this.element);
     onThemeChange(() => void this.draw());
   }
 
@@ -79,9 +80,10 @@ export class Chart {
   private async draw(): Promise<void> {
     if (!this.shown) return;
     const chart = await (this.library ??= this.start());
-    const size = { width: this.element.clientWidth, height: this.element.clientHeight };
-    if (size.width === 0 || size.height === 0) return;
-    const [whole, look] = [this.shown.figure, themeLook()];
+    const [whole, look, width] = [this.shown.figure, themeLook(), this.element.clientWidth];
+    if (width === 0) return;
+    this.element.style.minHeight = `${tallEnough(whole, look, { width, height: 0 }).height}px`;
+    const size = { width, height: this.element.clientHeight };
     const figure = { ...whole, x: { ...whole.x, ...this.zoom?.x }, y: { ...whole.y, ...this.zoom?.y } };
     const option = chartOption(figure, look, size);
     if (chart.getWidth() !== size.width || chart.getHeight() !== size.height) chart.resize(size);

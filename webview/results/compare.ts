@@ -17,6 +17,9 @@ import { state } from './state';
 import type { Actions, View } from './view';
 import { chooser, chosenMetric, menu, metricChooser, nameChoices, SPACER, tableExports } from './widgets';
 
+/** Sentences about more programs than this would only push the table out of sight. */
+const MOST_IN_WORDS = 6;
+
 export function compareView(actions: Actions): View {
   const [toolbar, programs] = [h('div', { class: 'toolbar' }), h('div')];
   const regressions = new RegressionsPart(actions);
@@ -58,7 +61,7 @@ export function compareView(actions: Actions): View {
               'section',
               {},
               h('h2', {}, `Programs by ${titleWithUnit(metric)}`),
-              ...findings(comparison),
+              ...(comparison.standings.length <= MOST_IN_WORDS ? findings(comparison) : []),
               ratioTable(
                 table,
                 comparison.standings.map((standing) => standing.gain.ratio),

@@ -46,7 +46,13 @@ export function plotsView(actions: Actions): View {
   const [problem, notes] = [h('p', { class: 'empty' }), h('p', { class: 'footnote muted' })];
   const exportMenu: Keyed = ['export', () => menu('Export', () => imageExports(chart, actions))];
   return {
-    element: h('div', { class: 'pane' }, toolbar, chart.element, problem, notes),
+    element: h(
+      'div',
+      { class: 'pane' },
+      toolbar,
+      h('div', { class: 'pane figure' }, chart.element, problem),
+      notes,
+    ),
     draw({ results, runs }) {
       const { request, choosers } = requestOf(results, runs, actions);
       const figure = attempt(() => plot(results, runs, request));

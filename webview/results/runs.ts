@@ -27,8 +27,8 @@ interface Layout {
   readonly rows: readonly (number | Group)[];
 }
 
-/** In pixels. The first column also names a group by what no other column shows. */
-const FIRST_COLUMN = { indent: 8, counting: 130, naming: 280 };
+/** In pixels. In a group's row, the first column counts its runs. */
+const FIRST_COLUMN = { indent: 8, counting: 140 };
 
 export class RunsView implements View {
   private readonly toolbar = h('div', { class: 'toolbar' });
@@ -84,7 +84,8 @@ export class RunsView implements View {
       groups = sortByKey(groups, keyOf, sort?.descending);
     }
     const rows = groupedBy.length === 0 ? (groups[0] ?? []) : this.groupRows(groups, groupedBy);
-    return { results, columns: shownColumns(results), groupedBy, groups, rows };
+    const columns = [...new Set([results.column('id'), ...groupedBy, ...shownColumns(results)])];
+    return { results, columns, groupedBy, groups, rows };
   }
 
   private groupRows(groups: readonly Group[], groupedBy: readonly Column[]): (number | Group)[] {
@@ -98,12 +99,9 @@ export class RunsView implements View {
     const { results, columns, groupedBy } = this.layout;
     const { sort } = state.value;
     const grouped = groupedBy.length > 0;
-    const ofGroups = groupedBy.every((key) => columns.includes(key))
-      ? FIRST_COLUMN.counting
-      : FIRST_COLUMN.naming;
     const width = (column: Column) => {
       if (column.key !== 'id') return widthOf(column, results, grouped);
-      return grouped ? ofGroups : widthOf(column, results, false) + FIRST_COLUMN.indent;
+      return grouped ? FIRST_COLUMN.counting : widthOf(column, results, false) + FIRST_COLUMN.indent;
     };
     return columns.map((column) => ({
       title: titleWithUnit(column),
@@ -135,14 +133,12 @@ export class RunsView implements View {
     const open = this.expanded.has(name);
     const solved = results.solved(group).length;
     const cells = columns.map((column, index): Child => {
-      if (index === 0) {
-        const hidden = groupedBy.filter((key) => !columns.includes(key));
-        const text = hidden.length > 0 ? groupName(group, hidden) : plural(group.length, 'run');
-        return h('span', { class: 'twisty', title: name }, text);
-      }
-      if (groupedBy.includes(column)) return formatCell(column.value(group[0]), column);
+      if (index === 0) return h('span', { class: 'twisty', title: name }, plural(group.length, 'run'));
+      if (groupedBy.includes(column)) return formatCell(column.value(group[0]), column) || 'none';
       if (column.key === 'fs-status') return tally(solved, group.length);
-      return column.metric ? formatCell(orNull(mean(results.measurements(group, column))), column) : '';
+      if (column.metric) return formatCell(orNull(mean(results.measurements(group, column))), column);
+      const value = column.value(group[0]);
+      return group.every((run) => column.value(run) === value) ? formatCell(value, column) : '';
     });
     return { cells, class: 'group', attributes: { 'aria-expanded': String(open) } };
   }
@@ -233,8 +229,7 @@ export class RunsView implements View {
 
   private exports() {
     const { results, columns, groupedBy, groups } = this.layout;
-    const all = [...new Set([...columns, ...groupedBy])];
-    const runs = () => runTable(groups.flat(), all);
+    const runs = () => runTable(groups.flat(), columns);
     if (groupedBy.length === 0) return tableExports(this.actions, 'runs', runs);
     return [
       ...tableExports(

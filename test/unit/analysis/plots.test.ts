@@ -3,7 +3,9 @@ import { PLOT_KINDS } from '../../../core/experiment/analysis/formats';
 import { ticksOf } from '../../../core/experiment/analysis/plots/axes';
 import type { PlotRequest } from '../../../core/experiment/analysis/plots/figure';
 import { plot } from '../../../core/experiment/analysis/plots/plot';
-import { renderSvg } from '../../../core/experiment/analysis/plots/svg';
+import { frameOf } from '../../../core/experiment/analysis/plots/layout';
+import { PAPER } from '../../../core/experiment/analysis/plots/palette';
+import { paperSize, renderSvg } from '../../../core/experiment/analysis/plots/svg';
 import { Results } from '../../../core/experiment/analysis/results';
 import { largeStatus, resultsOf, type RunSketch } from './statuses';
 
@@ -126,6 +128,20 @@ test.each<[Partial<PlotRequest>, RunSketch[], string]>([
   [{ metric: 'program' }, GRID, 'not a measurement'],
 ])('explains why %j cannot be drawn', (request, sketches, message) => {
   expect(() => figureOf(request, resultsOf(sketches))).toThrow(message);
+});
+
+test.each(PLOT_KINDS)('many long names make a %s plot taller, and not its data flatter', (kind) => {
+  const long = 'a-name-that-goes-on-and-on-';
+  const crowd = Array.from({ length: 12 * 12 }, (_, at) => ({
+    program: long + String(at % 12),
+    input: {
+      name: `i${Math.floor(at / 12)}`,
+      parameters: { rule: long + String(Math.floor(at / 12)), k: '1' },
+    },
+    seconds: 1 + at,
+  }));
+  const figure = figureOf({ kind }, resultsOf(crowd));
+  expect(frameOf(figure, PAPER, paperSize(figure)).height).toBeGreaterThanOrEqual(200);
 });
 
 test.each(PLOT_KINDS)('the %s SVG has units, and keeps names as text', async (kind) => {

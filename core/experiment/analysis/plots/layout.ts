@@ -16,25 +16,45 @@ export interface Frame extends Size {
 
 export const PADDING = 14;
 export const COLOUR_BAR = { gap: 16, width: 14 };
-export const LEGEND = { symbol: 11, gap: 16 };
+export const LEGEND = { symbol: 11, gap: 16, rowGap: 6 };
 
 const LONGEST_TICK_LABEL = 28;
+/** In pixels: the height that the data get at least, and that each name up the side does. */
+const LEAST_HEIGHT = { frame: 200, row: 44 };
 
 /** The room is shared out here rather than by the library, so that the page can map the pointer to the data. */
 export function frameOf(figure: Figure, look: Look, size: Size): Frame {
-  const line = look.fontSize * 1.3;
-  const left = PADDING + line + labelsWidth(figure.y, look);
-  const bar = figure.colours && COLOUR_BAR.gap + COLOUR_BAR.width + labelsWidth(figure.colours, look) + line;
-  const right = PADDING + (bar ?? look.fontSize);
-  const top = PADDING + legendRows(figure, look, size.width) * (line + LEGEND.gap / 2) + 4;
-  const captionRows = Math.ceil((textWidth(figure.caption ?? '', look) * 0.8) / (size.width - 2 * PADDING));
-  const bottom =
-    PADDING + line + xLabels(figure, look, size.width - left - right).titleGap + captionRows * line;
+  const { left, right, top, bottom } = marginsOf(figure, look, size.width);
   const width = Math.max(40, size.width - left - right);
   const height = Math.max(40, size.height - top - bottom);
   if (!figure.square) return { left, top, width, height };
   const side = Math.min(width, height);
   return { left: left + (width - side) / 2, top, width: side, height: side };
+}
+
+/** The size, made taller if a long legend or long names would squeeze the data. */
+export function tallEnough(figure: Figure, look: Look, { width, height }: Size): Size {
+  const { top, bottom } = marginsOf(figure, look, width);
+  const rows = figure.colours ? 0 : (figure.y.ticks?.length ?? 0);
+  const least = top + bottom + Math.max(LEAST_HEIGHT.frame, rows * LEAST_HEIGHT.row);
+  return { width, height: Math.max(height, Math.ceil(least)) };
+}
+
+export function lineHeight({ fontSize }: Look): number {
+  return fontSize * 1.3;
+}
+
+function marginsOf(figure: Figure, look: Look, width: number) {
+  const line = lineHeight(look);
+  const bar = figure.colours && COLOUR_BAR.gap + COLOUR_BAR.width + labelsWidth(figure.colours, look) + line;
+  const right = PADDING + (bar ?? look.fontSize);
+  const besideLabels = PADDING + line + labelsWidth(figure.y, look);
+  // A slanted name reaches as far to the left of its tick as below it.
+  const left = Math.max(besideLabels, xLabels(figure, look, width - besideLabels - right).reach);
+  const top = PADDING + legendRows(figure, look, width) * (look.fontSize + LEGEND.rowGap) + 8;
+  const captionRows = Math.ceil((textWidth(figure.caption ?? '', look) * 0.9) / (width - 2 * PADDING));
+  const bottom = PADDING + line + xLabels(figure, look, width - left - right).titleGap + captionRows * line;
+  return { left, right, top, bottom };
 }
 
 /** The room between an upright axis and its title. */
@@ -43,11 +63,12 @@ export function labelsWidth(axis: Axis, look: Look): number {
 }
 
 /** Names that would collide are slanted. */
-export function xLabels({ x }: Figure, look: Look, width: number): { slanted: boolean; titleGap: number } {
+export function xLabels({ x }: Figure, look: Look, width: number) {
   const widths = ticksOf(x).map(({ label }) => textWidth(shorten(label), look));
   const widest = Math.max(0, ...widths);
   const slanted = x.ticks !== undefined && widest * widths.length > width;
-  return { slanted, titleGap: look.fontSize + 18 + (slanted ? widest * Math.SQRT1_2 : 0) };
+  const reach = slanted ? widest * Math.SQRT1_2 : 0;
+  return { slanted, reach, titleGap: look.fontSize + 18 + reach };
 }
 
 export function shorten(label: string): string {

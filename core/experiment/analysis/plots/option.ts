@@ -15,6 +15,7 @@ import {
   frameOf,
   labelsWidth,
   LEGEND,
+  lineHeight,
   PADDING,
   shorten,
   xLabels,
@@ -37,15 +38,15 @@ export function chartOption(figure: Figure, look: Look, size: Size): EChartsOpti
     animation: false,
     backgroundColor: look.background,
     textStyle,
-
     title: {
       text: oneLine(figure.caption ?? ''),
       left: 'center',
-      bottom: 2,
+      bottom: 0,
       textStyle: {
         ...textStyle,
         fontSize: look.fontSize - 2,
         fontWeight: 'normal',
+        lineHeight: lineHeight(look),
         width: size.width - 2 * PADDING,
         overflow: 'break',
       },
@@ -116,8 +117,13 @@ function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
       left: 'center',
       itemWidth: LEGEND.symbol,
       itemHeight: LEGEND.symbol,
-      itemGap: LEGEND.gap,
-      textStyle: { color: look.foreground, fontSize: look.fontSize },
+      // The library has one gap for both directions.
+      itemGap: LEGEND.rowGap,
+      textStyle: {
+        color: look.foreground,
+        fontSize: look.fontSize,
+        padding: [0, LEGEND.gap - LEGEND.rowGap, 0, 0],
+      },
       inactiveColor: '#888888',
       data: figure.series.map(({ name, style }) => ({
         name: oneLine(name),

@@ -5,6 +5,7 @@ import { extent } from '../statistics';
 import { likeliestFirst, trialsOf, type Trial } from '../trials';
 import { canShow, numberAxis, valueAt } from './axes';
 import type { Axis, Figure, PlotSource, Point, Stroke } from './figure';
+import { shorten } from './layout';
 import { leftOut } from './source';
 
 type Ending = 'solved' | 'time-out' | 'failed';
@@ -51,8 +52,8 @@ export function scatter(source: PlotSource): Figure {
     points: points[ending],
   }));
   return {
-    x: { ...axis, title: `${xName}: ${titleWithUnit(metric)}` },
-    y: { ...axis, title: `${yName}: ${titleWithUnit(metric)}` },
+    x: { ...axis, title: `${shorten(xName)}: ${titleWithUnit(metric)}` },
+    y: { ...axis, title: `${shorten(yName)}: ${titleWithUnit(metric)}` },
     series: series.filter((one) => one.points.length > 0),
     guides: guidesOf(axis),
     square: true,

@@ -1,13 +1,13 @@
 import type { Figure } from './figure';
-import type { Size } from './layout';
+import { tallEnough, type Size } from './layout';
 import { chartOption } from './option';
 import { PAPER } from './palette';
 
 /** A PNG has this many pixels for each of the SVG's: 300 to the inch across a page. */
 export const PNG_SCALE = 3;
 
-export function paperSize({ square }: Figure): Size {
-  return square ? { width: 560, height: 520 } : { width: 720, height: 460 };
+export function paperSize(figure: Figure): Size {
+  return tallEnough(figure, PAPER, figure.square ? { width: 560, height: 520 } : { width: 720, height: 460 });
 }
 
 /** The figure for print. It needs no browser. */
