@@ -24,13 +24,19 @@ if (!chosen.every((part) => PARTS.includes(part))) {
 }
 
 const outcomes: Outcome[] = [];
-if (chosen.includes('checks')) {
-  outcomes.push(await checkManifest());
-  for (const script of CHECKS) outcomes.push(await runScript(script));
+if (chosen.includes('checks')) outcomes.push(await checkManifest());
+if (TIERS.some((tier) => chosen.includes(tier))) outcomes.push(await runScript('build'));
+// The cluster tier mostly waits for Slurm, so the work that needs a processor is done meanwhile.
+const isBeside = chosen.includes('checks') || chosen.includes('unit');
+const cluster = chosen.includes('cluster') ? runTier('cluster', isBeside) : undefined;
+if (chosen.includes('checks')) for (const script of CHECKS) outcomes.push(await runScript(script));
+if (chosen.includes('unit')) outcomes.push(await runTier('unit'));
+if (cluster) {
+  const { output, ...outcome } = await cluster;
+  if (output !== undefined) console.log(`\n== cluster\n${output}`);
+  outcomes.push(outcome);
 }
-const tiers = TIERS.filter((tier) => chosen.includes(tier));
-if (tiers.length > 0) outcomes.push(await runScript('build'));
-for (const tier of tiers) outcomes.push(await runTier(tier));
+if (chosen.includes('editor')) outcomes.push(await runTier('editor'));
 summarise();
 
 /** Before the build, which would bring package.json up to date and hide that it was not. */
@@ -46,8 +52,9 @@ async function runScript(name: string): Promise<Outcome> {
   return { name, passed: Number(!failed), failed: Number(failed), note: seconds(durationMs) };
 }
 
-async function runTier(name: Tier): Promise<Outcome> {
-  console.log(`\n== ${name}`);
+/** With `holdOutput`, what it prints is returned instead. */
+async function runTier(name: Tier, holdOutput = false): Promise<Outcome & { output?: string }> {
+  console.log(`\n== ${name}${holdOutput ? ' (in the background)' : ''}`);
   const missing = missingFor(name);
   if (missing.length > 0) {
     const note = `NOT RUN: this machine lacks ${missing.join(', ')}. See docs/development.md.`;
@@ -66,7 +73,8 @@ async function runTier(name: Tier): Promise<Outcome> {
     `--outputFile.json=${file}`,
   ];
   const options = {
-    stdio: 'inherit',
+    stdio: holdOutput ? 'pipe' : 'inherit',
+    all: holdOutput,
     reject: false,
     preferLocal: true,
     env: { TRELLIS_BUILT: '1' },
@@ -75,7 +83,7 @@ async function runTier(name: Tier): Promise<Outcome> {
   const { numPassedTests, numFailedTests } = readReport(file);
   // A failed set-up or an unhandled error fails the run without failing any one test.
   const failed = Math.max(numFailedTests, Number(result.failed));
-  return { name, passed: numPassedTests, failed, note: seconds(result.durationMs) };
+  return { name, passed: numPassedTests, failed, note: seconds(result.durationMs), output: result.all };
 }
 
 function readReport(file: string): z.output<typeof reportSchema> {

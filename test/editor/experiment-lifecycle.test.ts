@@ -92,7 +92,7 @@ describe('in a trusted workspace', async () => {
     expect((await runsOf(project))[2]).toMatchObject({ rerunOf: 1, limits: { timeLimitSeconds: 4 } });
   });
 
-  test('sets limits for runs that did not fit, and submits them as room appears', async () => {
+  test('sets limits for runs that did not fit, and submits each once beside the command line', async () => {
     await cluster.run(['sacctmgr', '-i', 'modify', 'user', 'root', 'set', 'MaxSubmitJobs=2']);
     useConfig(4, AT_GATE, slurmTables());
     await editor.command('Trellis: Run Experiment on Slurm');
@@ -103,8 +103,10 @@ describe('in a trusted workspace', async () => {
     await editor.pick('Apply');
     await editor.notification('Set for 2 runs: 7min').waitFor();
 
+    const terminal = project.trellis(['continue', '--wait', '--poll-seconds', '1']);
     openGate(project);
     await row(/^#3 .*4 succeeded/).waitFor();
+    expect((await terminal).exitCode).toBe(0);
     expect(starts(project)).toEqual(onceEach(4));
     expect((await runsOf(project)).map(({ limits }) => limits.timeLimitSeconds)).toEqual([
       300, 300, 420, 420,
