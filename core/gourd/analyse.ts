@@ -20,7 +20,7 @@ import type { Config } from './config';
 import { countRuns, type Glob, globKey, type RunCount } from './count';
 import { CONFIG_FORMAT, SCHEMA_FORMAT } from './format/format';
 import { MAX_PROBLEMS_PER_CODE } from './limits';
-import { pathsIn } from './paths';
+import { type GlobSearch, pathsIn } from './paths';
 import { declared, readConfig, schemaInputs } from './read';
 import { parseToml, type TomlDocument } from './toml/document';
 import { nodeAt, stringOf } from './toml/tree';
@@ -33,7 +33,7 @@ export interface Source extends DecodedText {
 /** How the checks reach other files. The editor answers from unsaved text and from caches. */
 export interface Surroundings {
   read(path: string): Source | undefined;
-  glob(glob: Glob): Promise<readonly string[]>;
+  glob(glob: Glob): Promise<GlobSearch>;
   /** Told of each file that was looked at without being read. */
   dependOn(path: string): void;
 }

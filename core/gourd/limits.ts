@@ -22,5 +22,8 @@ export const MAX_REGEX_LENGTH = 20_000;
 /** The longest pattern of a `glob` or a `path|` argument, in characters. */
 export const MAX_PATTERN_LENGTH = 4096;
 
+/** The most folders that the patterns of one file may look through together, beyond a few for each. */
+export const MAX_SEARCHED_FOLDERS = 100_000;
+
 /** The most problems of one code that are reported for a file. */
 export const MAX_PROBLEMS_PER_CODE = 200;

@@ -46,16 +46,27 @@ export function pathHere(
   return options.remote && isRooted ? undefined : resolveLocalPath(dirname(config.file), written);
 }
 
-export function searchGlob(
+export interface GlobSearch {
+  readonly found: readonly string[];
+  /** How many folders it took. */
+  readonly folders: number;
+}
+
+export async function searchGlob(
   folder: string,
   { pattern, filesOnly }: Glob,
   onPath?: GlobOptions['onPath'],
-): Promise<string[]> {
+): Promise<GlobSearch> {
   const atHome = /^~[/\\]/.test(pattern);
-  return globHere(atHome ? homedir() : folder, atHome ? `.${pattern.slice(1)}` : pattern, {
+  let folders = 0;
+  const found = await globHere(atHome ? homedir() : folder, atHome ? `.${pattern.slice(1)}` : pattern, {
     filesOnly,
-    onPath,
+    onPath(path) {
+      folders++;
+      onPath?.(path);
+    },
   });
+  return { found, folders };
 }
 
 export function kindOf(path: string): FileKind {

@@ -80,7 +80,7 @@ const RULES = {
   'download-clash': ['error', 'Two different URLs are stored at one path.'],
   'empty-glob': ['error', 'A pattern matches nothing, so its input would never run.'],
   'hidden-match': ['info', 'A wildcard matches a hidden file, such as `.DS_Store`.'],
-  'glob-limit': ['error', 'A pattern matches or searches more files than the limit.'],
+  'glob-limit': ['error', 'The patterns match or search more files than the limit.'],
   'too-many-runs': ['error', 'The experiment is past the limit on runs or on arguments.'],
   'input-schema': ['error', 'The file that `input_schema` names has errors.'],
   strict: ['warning', 'In strict mode: Gourd 1.2.1 would refuse this.'],

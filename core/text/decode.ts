@@ -8,7 +8,7 @@ export interface DecodedText {
 
 const SAMPLE_BYTES = 512;
 
-/** Reads a text file however it was saved. What is not Unicode is `legacy`, and is read as Latin-1. */
+/** Reads a text file however it was saved. What is not Unicode is `legacy`: Latin-1, or damaged UTF-8. */
 export function decodeText(bytes: Uint8Array): DecodedText {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const order = utf16ByteOrder(buffer);
@@ -22,7 +22,10 @@ export function decodeText(bytes: Uint8Array): DecodedText {
     const text = new TextDecoder('utf-8', { fatal: true }).decode(buffer);
     return { text, encoding: marked ? 'utf-8-bom' : 'utf-8' };
   } catch {
-    return { text: buffer.toString('latin1', marked ? 3 : 0), encoding: 'legacy' };
+    // A code page hardly ever makes a valid sequence, so with one the text is UTF-8 with stray bytes in it.
+    const lossy = new TextDecoder().decode(buffer);
+    const isDamaged = marked || /[^\p{ASCII}\uFFFD]/u.test(lossy);
+    return { text: isDamaged ? lossy : buffer.toString('latin1'), encoding: 'legacy' };
   }
 }
 

@@ -17,8 +17,8 @@ import { MAX_JUMP_HOSTS } from '../../core/hosts/ssh/destination';
 import { MAX_FILE_BYTES } from '../../server/disk';
 import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
-import * as includes from '../../server/slurm-conf/config';
-import * as hostlists from '../../server/slurm-conf/expansion';
+import { MAX_DIRECTIVES } from '../../server/sbatch/script';
+import * as slurmConf from '../../server/slurm-conf/limits';
 import type { GeneratedPage } from '../docs';
 import { markdownTable } from '../markdown';
 
@@ -40,6 +40,7 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
       ['Matches of a glob', GLOB_LIMITS.matches],
       ['Files that a glob looks through', GLOB_LIMITS.entries],
       ['Folders that a glob looks through', GLOB_LIMITS.folders],
+      ["Folders that all of a file's globs look through", gourd.MAX_SEARCHED_FOLDERS],
       ['Characters in a glob', gourd.MAX_PATTERN_LENGTH],
       ["Characters in all labels' regular expressions together", gourd.MAX_REGEX_LENGTH],
     ],
@@ -49,11 +50,15 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
     past: 'Past one of these a diagnostic says what was not checked.',
     limits: [
       ['Size of a file', mebibytes(MAX_FILE_BYTES)],
-      ['Depth of `Include`', includes.MAX_INCLUDE_DEPTH],
-      ['Included files', includes.MAX_INCLUDES],
-      ['Size of all included files together', mebibytes(includes.MAX_INCLUDED_CHARACTERS)],
-      ['Names in a hostlist', hostlists.MAX_NAMES_PER_LIST],
-      ['Names in all hostlists together', hostlists.MAX_NAMES_PER_CONFIG],
+      ['Lines in a file, without comments', slurmConf.MAX_STATEMENTS],
+      ['Characters in a line', slurmConf.MAX_LINE_LENGTH],
+      ['Keys and list items in a file', slurmConf.MAX_ITEMS],
+      ['Faults in single lines, after which checking stops', slurmConf.MAX_LINE_FAULTS],
+      ['Depth of `Include`', slurmConf.MAX_INCLUDE_DEPTH],
+      ['Included files', slurmConf.MAX_INCLUDES],
+      ['Size of all included files together', mebibytes(slurmConf.MAX_INCLUDED_CHARACTERS)],
+      ['Names in a hostlist', slurmConf.MAX_NAMES_PER_LIST],
+      ['Names in all hostlists together', slurmConf.MAX_NAMES_PER_CONFIG],
     ],
   },
   {
@@ -62,6 +67,7 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
     limits: [
       ['Problems shown for a file', MAX_PUBLISHED_PROBLEMS],
       ['Problems of one kind in a gourd.toml', gourd.MAX_PROBLEMS_PER_CODE],
+      ['`#SBATCH` lines checked in a script', MAX_DIRECTIVES],
       ['Related paths watched for a file', MAX_WATCHED_PATHS],
     ],
   },

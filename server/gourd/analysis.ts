@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { analyse, type Analysis } from '../../core/gourd/analyse';
 import { type Glob, globKey } from '../../core/gourd/count';
-import { searchGlob } from '../../core/gourd/paths';
+import { type GlobSearch, searchGlob } from '../../core/gourd/paths';
 import { stampOf } from '../disk';
 import type { Document } from '../language';
 import type { Workspace } from '../workspace';
@@ -36,10 +36,10 @@ export function latestAnalysis(config: Document, workspace: Workspace): Promise<
     : freshAnalysis(config, workspace);
 }
 
-const searches = new Map<string, { stamps: Map<string, string>; matches: Promise<string[]> }>();
+const searches = new Map<string, { stamps: Map<string, string>; matches: Promise<GlobSearch> }>();
 
 /** Searches again only when a folder that the last search looked into has changed. */
-async function cachedGlob(folder: string, glob: Glob, workspace: Workspace): Promise<string[]> {
+async function cachedGlob(folder: string, glob: Glob, workspace: Workspace): Promise<GlobSearch> {
   const key = `${folder}\0${globKey(glob)}`;
   let search = searches.get(key);
   if (!search || [...search.stamps].some(([path, stamp]) => stampOf(path) !== stamp)) {

@@ -54,8 +54,8 @@ export function readScript(text: string): Script {
     } else if (trimmed.startsWith(MARK)) {
       if (directives.push(directiveOf(content, line, firstCommand !== undefined)) === MAX_DIRECTIVES) break;
     } else if (trimmed.startsWith('#')) {
-      if (!firstCommand) comments.push(line);
-      else if (INTERPRETER.test(content)) break;
+      if (firstCommand && INTERPRETER.test(content)) break;
+      if (!firstCommand && comments.length < MAX_DIRECTIVES) comments.push(line);
     } else if (trimmed !== '' && !TEMPLATE_STATEMENT.test(content)) {
       firstCommand ??= line;
       hereDocumentEnd = HERE_DOCUMENT.exec(content)?.[1];

@@ -1,15 +1,13 @@
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { isAtLeast, nearestRelease, type Release } from '../../core/slurm/releases';
+import { plural } from '../../core/text/plural';
 import type { Document } from '../language';
 import type { Workspace } from '../workspace';
 import { error, quoted, warning, type Finding } from './findings';
 import type { Format } from './keys/table';
-import { parse, type Location, type Pair, type Statement, type Stray } from './syntax/parse';
+import { MAX_INCLUDE_DEPTH, MAX_INCLUDED_CHARACTERS, MAX_INCLUDES, MAX_STATEMENTS } from './limits';
+import { excessOf, parse, type Location, type Pair, type Statement, type Stray } from './syntax/parse';
 
-export const MAX_INCLUDE_DEPTH = 16;
-export const MAX_INCLUDES = 1000;
-/** Of all included files together, counting a file each time that it is included. */
-export const MAX_INCLUDED_CHARACTERS = 32 * 1024 * 1024;
 /** How many folders above an included file its main file is looked for. */
 const MAX_FOLDERS_UP = 2;
 
@@ -23,7 +21,7 @@ export interface Config {
   /** The last value of each key that stands alone on a line, by the key in lower case. */
   readonly settings: ReadonlyMap<string, Pair>;
   readonly inclusions: readonly Inclusion[];
-  /** What kept files from being included. If there is any, nothing can be said to be missing. */
+  /** What kept files from being read. If there is any, nothing can be said to be missing. */
   readonly includeFindings: readonly Finding[];
 }
 
@@ -40,6 +38,7 @@ interface Reading extends Config {
   /** Every path that was tried, with what was there. */
   readonly tried: Map<string, Document | undefined>;
   characters: number;
+  isPastLimit: boolean;
 }
 
 const readings = new WeakMap<Document, Reading>();
@@ -95,6 +94,7 @@ function readConfig(root: Document, format: Format, workspace: Workspace): Confi
     includeFindings: [],
     tried: new Map(),
     characters: 0,
+    isPastLimit: false,
   };
   readInto(reading, root, [root.path], workspace);
   readings.set(root, reading);
@@ -107,6 +107,11 @@ function readInto(
   chain: readonly string[],
   workspace: Workspace,
 ): void {
+  const excess = excessOf(document);
+  if (excess) {
+    const message = `The file has ${excess.what}, the most that Trellis reads, so it is not checked.`;
+    reading.includeFindings.push(error('slurm/limit', excess.at, message));
+  }
   for (const statement of parse(document)) {
     reading.statements.push(statement);
     const refusal = statement.include && include(reading, statement.include, chain, workspace);
@@ -125,9 +130,15 @@ function include(
   chain: readonly string[],
   workspace: Workspace,
 ): Finding | undefined {
-  const isTooMuch = reading.inclusions.length >= MAX_INCLUDES || reading.characters > MAX_INCLUDED_CHARACTERS;
+  const { inclusions, includeFindings, statements, characters } = reading;
+  const isTooMuch =
+    inclusions.length + includeFindings.length >= MAX_INCLUDES ||
+    characters > MAX_INCLUDED_CHARACTERS ||
+    statements.length > MAX_STATEMENTS;
   if (isTooMuch || chain.length > MAX_INCLUDE_DEPTH) {
-    const limits = `${MAX_INCLUDES} files or ${MAX_INCLUDED_CHARACTERS / 2 ** 20} MiB, ${MAX_INCLUDE_DEPTH} deep`;
+    if (reading.isPastLimit) return undefined;
+    reading.isPastLimit = true;
+    const limits = `${plural(MAX_INCLUDES, 'file')}, ${plural(MAX_STATEMENTS, 'line')} or ${MAX_INCLUDED_CHARACTERS / 2 ** 20} MiB, ${MAX_INCLUDE_DEPTH} deep`;
     return warning('slurm/limit', at, `This file is not checked: Trellis follows Include up to ${limits}.`);
   }
   const cluster = reading.settings.get('clustername') ?? clusterNameBeside(reading, at, workspace);

@@ -1,12 +1,9 @@
 import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../core/slurm/hostlist';
 import { formatCount } from './values/numbers';
 import { warning, type Finding } from './findings';
+import { MAX_NAMES_PER_CONFIG, MAX_NAMES_PER_LIST } from './limits';
 import { valueOf, type Pair } from './syntax/parse';
 
-/** The most names that one hostlist may give. */
-export const MAX_NAMES_PER_LIST = 200_000;
-/** The most names that all the hostlists of one configuration may give. */
-export const MAX_NAMES_PER_CONFIG = 2_000_000;
 /** Longer text between ranges is no host name or device, and many copies of it would fill memory. */
 const MAX_NAME_LENGTH = 1024;
 

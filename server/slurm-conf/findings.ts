@@ -44,6 +44,13 @@ export function asObserved(finding: Finding, release: Release): Finding {
   return { ...finding, severity: 'warning', message };
 }
 
+/** An error that has no effect as things stand, as a warning that says why. */
+export function harmless(finding: Finding, reason: string): Finding {
+  if (finding.severity !== 'error') return finding;
+  const cause = finding.message.replace(/ slurm\w+ will not start\./, '');
+  return { ...finding, severity: 'warning', message: `${cause} ${reason}` };
+}
+
 export function replacing({ start, end }: Span, text: string, title = `Change to ${text}`): Fix {
   return { title, edits: [{ span: { start, end }, text }] };
 }

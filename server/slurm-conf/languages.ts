@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Document, Language } from '../language';
 import type { Workspace } from '../workspace';
+import { review } from './checks/statements';
 import { configOf, includerOf, type Config } from './config';
 import { complete } from './features/complete';
 import { definition } from './features/definition';
@@ -59,7 +60,8 @@ function language(
     },
     check: (document, workspace) => {
       const config = read(document, workspace);
-      return problemsIn(document, config, check(config, workspace));
+      const { findings, isCutShort } = review(config);
+      return problemsIn(document, config, isCutShort ? findings : check(config, workspace));
     },
     complete: (document, offset, workspace) => {
       const config = read(document, workspace);

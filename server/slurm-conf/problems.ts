@@ -4,11 +4,9 @@ import type { Problem } from '../../core/text/problem';
 import type { Document } from '../language';
 import type { Config } from './config';
 import { error, warning, type Finding } from './findings';
+import { MAX_PROBLEMS } from './limits';
 import { statementAt } from './syntax/find';
 import { keyOf, type Statement } from './syntax/parse';
-
-/** An editor cannot show more than this usefully. Errors are kept before warnings. */
-export const MAX_PROBLEMS = 1000;
 
 /** What a configuration's findings mean for one of its files. */
 export function problemsIn(document: Document, config: Config, findings: readonly Finding[]): Problem[] {
@@ -35,7 +33,8 @@ function toProblem({ code, severity, message, at, fix, other }: Finding): Proble
 
 function capped(findings: readonly Finding[]): readonly Finding[] {
   if (findings.length <= MAX_PROBLEMS) return findings;
-  const sorted = findings.toSorted((a, b) => Number(isError(b)) - Number(isError(a)));
+  const rank = (finding: Finding) => (finding.code === 'slurm/limit' ? 2 : Number(isError(finding)));
+  const sorted = findings.toSorted((a, b) => rank(b) - rank(a));
   const message = `${plural(findings.length - MAX_PROBLEMS, 'further problem')} not shown; this is the first.`;
   const rest = sorted
     .slice(MAX_PROBLEMS, MAX_PROBLEMS + 1)

@@ -35,7 +35,7 @@ const RULES = {
   'slurm/include': ['error', 'An included file is missing, includes itself or has errors.'],
   'slurm/limit': [
     'warning',
-    'The configuration is past one of the limits of Trellis, so part of it is unchecked.',
+    'The configuration is past one of the limits of Trellis, so part of it is unchecked. An error when a whole file is.',
   ],
   'slurm/no-authentication': ['warning', '`auth/none` lets anyone act as any user.'],
   'slurm/duplicate-node': ['error', 'A node is defined twice.'],

@@ -95,10 +95,12 @@ function adviceOn(
   const [folder, name] = [dirname(path), basename(path)];
   const siblings = listings.get(folder) ?? namesIn(folder);
   listings.set(folder, siblings);
-  const meant = written.endsWith(name) ? closest(name, siblings) : undefined;
+  const lookalike = siblings.find((sibling) => sibling.normalize() === name.normalize());
+  const meant = written.endsWith(name) ? (lookalike ?? closest(name, siblings)) : undefined;
   if (meant) {
     const mended = written.slice(0, -name.length) + meant;
-    return { advice: `Did you mean ${quoted(mended)}?`, fixes: instead(mended) };
+    const cause = lookalike ? "The file's name looks the same, but encodes its accents in another way. " : '';
+    return { advice: `${cause}Did you mean ${quoted(mended)}?`, fixes: instead(mended) };
   }
   if (node.name === 'binary' && /\s\S/.test(written)) {
     return { advice: 'If it is a command line, put all but the program under "arguments".', fixes: [] };

@@ -1,12 +1,16 @@
 import { basename } from 'node:path';
 import { UserError } from '../../errors';
+import { plural } from '../../text/plural';
 import type { Problem } from '../../text/problem';
 import { type Glob, globKey } from '../count';
-import { MAX_PATTERN_LENGTH } from '../limits';
-import { pathHere, type WrittenPath } from '../paths';
+import { MAX_PATTERN_LENGTH, MAX_SEARCHED_FOLDERS } from '../limits';
+import { type GlobSearch, pathHere, type WrittenPath } from '../paths';
 import { problem } from '../rules';
 import { windowsPath } from './files';
 import { quoted, type Subject } from './subject';
+
+/** What a pattern may look through without drawing on the file's budget. */
+const FREE_FOLDERS = 4;
 
 /** What each pattern matches on this machine, by `globKey`. One that could not be searched has no entry. */
 export type Matches = Map<string, readonly string[]>;
@@ -15,10 +19,11 @@ export type Matches = Map<string, readonly string[]>;
 export async function checkGlobs(
   subject: Subject,
   paths: readonly WrittenPath[],
-  search: (glob: Glob) => Promise<readonly string[]>,
+  search: (glob: Glob) => Promise<GlobSearch>,
   matches: Matches,
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
+  const searchWithinBudget = budgeted(search);
   for (const place of paths) {
     const glob = globOf(place);
     if (!glob || pathHere(subject, glob.pattern) === undefined) continue;
@@ -29,7 +34,7 @@ export async function checkGlobs(
       continue;
     }
     try {
-      const found = matches.get(globKey(glob)) ?? (await search(glob));
+      const found = matches.get(globKey(glob)) ?? (await searchWithinBudget(glob));
       matches.set(globKey(glob), found);
       problems.push(...(found.length === 0 ? [noMatch(subject, place)] : hiddenMatch(place, found)));
     } catch (error) {
@@ -45,6 +50,20 @@ export function globOf({ written, role }: WrittenPath): Glob | undefined {
   return role === 'glob' || role === 'argument'
     ? { pattern: written, filesOnly: role === 'glob' }
     : undefined;
+}
+
+/** Each search has limits of its own, but a file may have any number of patterns. */
+function budgeted(search: (glob: Glob) => Promise<GlobSearch>): (glob: Glob) => Promise<readonly string[]> {
+  let spent = 0;
+  return async (glob) => {
+    const { found, folders } = await search(glob);
+    spent += Math.max(0, folders - FREE_FOLDERS);
+    if (spent <= MAX_SEARCHED_FOLDERS) return found;
+    throw new UserError(
+      `The patterns up to here look through more than ${plural(MAX_SEARCHED_FOLDERS, 'folder')} together.`,
+      'Narrow them down.',
+    );
+  };
 }
 
 function noMatch(subject: Subject, place: WrittenPath): Problem {

@@ -92,7 +92,8 @@ class Scanner {
       keys.push({ name: typeof name === 'string' ? name : raw, span: { start, end: this.at } });
       this.take(SPACE);
     } while (this.skip('.'));
-    return keys;
+    // A copy has no spare room, unlike an array that grew.
+    return keys.slice();
   }
 
   private value(depth: number): Value | undefined {

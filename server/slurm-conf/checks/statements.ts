@@ -1,12 +1,15 @@
 import { isAtLeast } from '../../../core/slurm/releases';
+import { plural } from '../../../core/text/plural';
 import type { Config } from '../config';
-import { removing, replacing, warning, type Finding } from '../findings';
+import { error, removing, replacing, warning, type Finding } from '../findings';
 import type { Key } from '../keys/table';
+import { MAX_LINE_FAULTS } from '../limits';
 import { memo } from '../memo';
 import { keyOf, valueOf, type Pair, type Statement } from '../syntax/parse';
 import { checkForm, hasBareReturns } from './form';
 import { checkStray } from './strays';
 import { extraPair, unknownKey, type Surroundings } from './unknown-keys';
+import { softenUnused } from './unused-values';
 import { checkPair } from './values';
 
 /** A line with more faults than this is not a configuration, and the rest would only be noise. */
@@ -17,6 +20,8 @@ export interface Review {
   readonly findings: readonly Finding[];
   /** The statements that Slurm would not read as their author meant. */
   readonly garbled: ReadonlySet<Statement>;
+  /** There were too many faults to go on, so nothing more is checked. */
+  readonly isCutShort: boolean;
 }
 
 const GARBLING = /syntax|character|missing-value|extra-pair|unknown-key|misplaced-key/;
@@ -35,13 +40,25 @@ function checkStatements(config: Config): Review {
   const unsplit = new Set(documents.filter(({ text }) => hasBareReturns(text)));
   const garbled = new Set<Statement>();
   const seen = new Map<string, Pair>();
-  config.statements.forEach((statement, index) => {
+  let previous: Statement | undefined;
+  for (const statement of config.statements) {
+    if (findings.length >= MAX_LINE_FAULTS) {
+      const message = `Checking stops here, after ${plural(MAX_LINE_FAULTS, 'problem')}.`;
+      return { findings: [...findings, error('slurm/limit', statement, message)], garbled, isCutShort: true };
+    }
     const isUnsplit = unsplit.has(statement.document);
-    const own = isUnsplit ? [] : checkStatement(statement, config.statements[index - 1], seen, config);
+    const own = isUnsplit ? [] : checkStatement(statement, previous, seen, config);
     if (isUnsplit || own.some(({ code }) => GARBLING.test(code))) garbled.add(statement);
-    findings.push(...own.slice(0, MAX_FINDINGS_PER_STATEMENT));
+    if (own.length > 0) findings.push(...own.slice(0, MAX_FINDINGS_PER_STATEMENT));
+    previous = statement;
+  }
+  const softened = softenUnused(findings, config, (pair, { pairs }) => {
+    const key = config.format.keys.get(pair.id);
+    const isReplaced =
+      pair === pairs[0] && (seen.get(pair.id) ?? pair) !== pair && key && !repeats(key, config);
+    return isReplaced ? 'A later line replaces it.' : undefined;
   });
-  return { findings: [...findings, ...checkAuthentication(config)], garbled };
+  return { findings: [...softened, ...checkAuthentication(config)], garbled, isCutShort: false };
 }
 
 function checkStatement(

@@ -1,10 +1,9 @@
 import type { Document, Place } from '../../language';
 import { Expander } from '../expansion';
-import type { Format } from '../keys/table';
+import { keyFor, type Format } from '../keys/table';
 import type { Cluster, Definition } from '../slurm/cluster';
 import { pairAt, statementAt } from '../syntax/find';
 import { itemsOf } from '../values/type';
-import { keyFor } from './hover';
 
 const MAX_PLACES = 200;
 

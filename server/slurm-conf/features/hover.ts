@@ -2,11 +2,11 @@ import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../.
 import { plural } from '../../../core/text/plural';
 import type { Document, Hover } from '../../language';
 import { countCores } from '../gres/check-cores';
-import type { Format, Key } from '../keys/table';
+import { keyFor, type Format, type Key } from '../keys/table';
 import { code } from '../markdown';
 import { gresLabel, parseNodeGres } from '../slurm/node-gres';
 import { pairAt, statementAt } from '../syntax/find';
-import { valueOf, type Pair, type Statement } from '../syntax/parse';
+import { valueOf, type Pair } from '../syntax/parse';
 import { formatCount, parseCount, parseInteger } from '../values/numbers';
 import { itemsOf } from '../values/type';
 import { wordFor } from '../values/words';
@@ -32,10 +32,6 @@ export function hover(document: Document, offset: number, format: Format): Hover
   const markdown = expansionOf(pair, key);
   const { start, end } = valueOf(pair);
   return markdown === undefined ? hoverWord(pair, key, offset) : { span: { start, end }, markdown };
-}
-
-export function keyFor(pair: Pair, { pairs: [head] }: Statement, { keys }: Format): Key | undefined {
-  return (pair === head ? keys : (keys.get(head?.id ?? '')?.fields ?? keys)).get(pair.id);
 }
 
 function expansionOf({ id, value }: Pair, { type }: Key): string | undefined {

@@ -1,9 +1,8 @@
 import type { Span } from '../../../core/text/problem';
 import type { Document, OutlineItem } from '../../language';
 import { withoutPassword } from '../findings';
-import type { Format } from '../keys/table';
+import { keyFor, type Format } from '../keys/table';
 import { parse, type Pair, type Statement } from '../syntax/parse';
-import { keyFor } from './hover';
 
 export function outline(document: Document, format: Format): OutlineItem[] {
   return parse(document).flatMap((statement): OutlineItem[] => {

@@ -19,7 +19,7 @@ export function checkCounts(ledger: Ledger, setup: Setup): Verdict[] {
     missing.every((rest) => rest === 0) && records.every(({ amount }, index) => amount === taken[index]);
   const fileless = ledger.name === 'gpu' ? records.find(({ file }) => !file) : undefined;
   if (fileless) return [gpuWithoutFile(fileless, wanted[0])];
-  if (fits) return [...checkSpellings(ledger), ...checkDeviceLimit(ledger)];
+  if (fits) return [...checkSpellings(ledger, setup), ...checkDeviceLimit(ledger)];
   const surplus = records.flatMap((record, index) =>
     record.amount > (taken[index] ?? 0) ? [checkSurplus(record, ledger, setup)] : [],
   );
@@ -57,26 +57,21 @@ function gpuWithoutFile({ name, head }: GresRecord, against: NodeGres | undefine
   };
 }
 
-/** A Type may differ from slurm.conf in case, but the controller counts two spellings as two types. */
-function checkSpellings({ name, records }: Ledger): Verdict[] {
-  if (name !== 'gpu' || records.every(({ type }) => type?.value === records[0]?.type?.value)) return [];
-  const firsts = new Map(records.toReversed().map(({ type }) => [type?.value.toLowerCase(), type]));
+/**
+ * slurmd matches a Type in any case, but the controller counts by spelling once a GRES has several entries.
+ * With mps or shard in GresTypes, each GPU is an entry of its own.
+ */
+function checkSpellings({ name, records, wanted }: Ledger, { cluster }: Setup): Verdict[] {
+  const isSplit = name === 'gpu' && cluster?.gresTypes?.some(isShared);
+  const entries = isSplit ? sum(records.map(({ amount }) => amount)) : records.length;
+  if (entries < 2 || isShared(name)) return [];
   return records.flatMap(({ type }): Verdict[] => {
-    const first = firsts.get(type?.value.toLowerCase());
-    if (!type || !first || first.value === type.value) return [];
+    const against = wanted.find((item) => isSameType(item.type, type?.value));
+    if (!type || against?.type === undefined || wanted.some((item) => item.type === type.value)) return [];
     const at = valueOf(type);
-    const cause = `An earlier line spells this Type ${quoted(first.value)}, and the two are counted apart.`;
-    return [
-      {
-        code: 'gres/type-mismatch',
-        effect: 'drains',
-        cause,
-        at,
-        fix: replacing(at, first.value),
-        other: { at: first, message: 'The earlier line.' },
-        isOnlyObserved: true,
-      },
-    ];
+    const cause = `slurm.conf spells this Type ${quoted(against.type)}, and the controller counts the two apart.`;
+    const fix = replacing(at, against.type);
+    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, fix, against, isOnlyObserved: true }];
   });
 }
 

@@ -6,8 +6,8 @@ import type { NodeLine } from '../slurm/cluster';
 import { isShared } from '../slurm/node-gres';
 import { keyOf, valueOf, type Location, type Pair } from '../syntax/parse';
 import { isAvailable, itemsOf } from '../values/type';
-import { keptOf, ledgerOf } from './ledger';
-import { isOneDevice, type GresRecord } from './records';
+import { ledgerOf, sum } from './ledger';
+import { isOneDevice, unitsOf, type GresRecord } from './records';
 import { detectionMode } from './setup';
 import type { Verdict } from './verdicts';
 
@@ -16,10 +16,11 @@ import type { Verdict } from './verdicts';
 export function checkDetection(records: readonly GresRecord[], release: Release): Verdict | undefined {
   let first: Pair | undefined;
   for (const { nodes, autoDetect } of records) {
-    const mode = nodes && detectionMode(autoDetect, release);
-    if (!autoDetect || mode === undefined) continue;
-    first ??= autoDetect;
-    if (mode === detectionMode(first, release)) continue;
+    if (!nodes || !autoDetect) continue;
+    // An unknown mode sets nothing, but still differs from a mode that is set.
+    const mode = detectionMode(autoDetect, release);
+    if (mode !== undefined) first ??= autoDetect;
+    if (!first || mode === detectionMode(first, release)) continue;
     const cause = 'AutoDetect differs from that of an earlier line.';
     return { code: 'gres/autodetect', effect: 'stops', cause, at: autoDetect, other: earlier(first) };
   }
@@ -74,14 +75,14 @@ export function checkDevices(
 ): Verdict[] {
   const owners = new Map<string, Pair>();
   const verdicts: Verdict[] = [];
-  let kept: number[] | undefined;
+  let kept: readonly number[] | undefined;
   for (const [index, { file, devices }] of records.entries()) {
     if (!file || isOneDevice(file)) continue;
     const repeated = devices.filter((device) => owners.has(device) || !owners.set(device, file));
     const owner = owners.get(repeated[0] ?? '');
     if (!owner) continue;
     // slurmd drops what Gres= does not ask for before it looks for repeats.
-    kept ??= line && keptOf(ledgerOf(name, records, line.gres));
+    kept ??= line && ledgerOf(name, records, line.gres).taken;
     const isDropped = kept !== undefined && devices.lastIndexOf(repeated[0] ?? '') >= (kept[index] ?? 0);
     const isRefused = (name === 'gpu' || name === 'nic') && !isDropped;
     const effect = isRefused ? 'stops' : isShared(name) ? 'drains' : 'passes';
@@ -99,13 +100,21 @@ export function checkDevices(
 
 /** Takes the lines of one GRES, on a node where they are all of its devices. */
 export function checkLinkCounts(records: readonly GresRecord[]): Verdict[] {
-  if (records.some(({ file, isSound }) => !file || !isSound || isOneDevice(file))) return [];
-  const total = records.reduce((sum, { devices }) => sum + devices.length, 0);
-  return records.flatMap(({ links }) => {
-    const entries = links ? itemsOf(links.value).length : total;
-    if (!links || entries >= total) return [];
+  if (records.some(({ file, isSound }) => !file || !isSound)) return [];
+  const total = sum(records.map((record) => unitsOf(record).length));
+  const hasInstances = records.some(({ file }) => file && isOneDevice(file));
+  // The controller reads Links only where it keeps track of each device's type or cores.
+  const isRead = records.some(({ type, cores }) => type ?? cores);
+  return records.flatMap(({ links }): Verdict[] => {
+    // slurmd drops a list that does not mark the device itself.
+    const items = itemsOf(links?.value ?? '');
+    const entries = items.filter(({ text }) => Number(text) === -1).length === 1 ? items.length : total;
+    // MIG instances list the links of whole GPUs, which are fewer.
+    if (!links || entries === total || (entries < total && hasInstances)) return [];
     const cause = `Links has ${plural(entries, 'entry', 'entries')} for ${plural(total, 'device')}.`;
-    return [{ code: 'gres/links', effect: 'passes', cause, at: keyOf(links) }];
+    const drains = isRead && entries > total;
+    const effect = drains ? 'drains' : 'passes';
+    return [{ code: 'gres/links', effect, cause, at: keyOf(links), isOnlyObserved: drains }];
   });
 }
 

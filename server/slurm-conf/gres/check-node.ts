@@ -9,9 +9,9 @@ import {
   checkLinkCounts,
   checkUniformity,
 } from './check-lines';
-import { checkBothKinds, checkSharedCounts, checkSharedDevices } from './check-sharing';
+import { checkBothKinds, checkEmptyShares, checkSharedCounts, checkSharedDevices } from './check-sharing';
 import { ledgerOf, recordsByName, totalWanted, type Ledger } from './ledger';
-import type { GresRecord } from './records';
+import { givesAny, type GresRecord } from './records';
 import { describesItself, detectionOf, type NodeGroup, type Setup } from './setup';
 import type { Verdict } from './verdicts';
 
@@ -30,13 +30,14 @@ export function checkGroup(group: NodeGroup, setup: Setup): Verdict[] {
   add(checkDetection(records, release));
   add(checkFlagAgreement(records, release));
   add(checkBothKinds(byName.get('mps'), byName.get('shard')));
-  for (const [name, own] of byName) {
-    add(checkUniformity(name, own));
+  for (const [name, all] of byName) {
+    add(checkUniformity(name, all));
+    const own = all.filter(givesAny);
     add(checkDevices(name, own, line));
     if (line) for (const { cores } of own) add(cores && checkCores(cores, line.shape, release));
     if (detection && name === 'gpu') continue;
     add(checkCoresEverywhere(name, own));
-    add(checkLinkCounts(own));
+    if (!isShared(name)) add(checkLinkCounts(own));
     if (!line && name === 'gpu' && setup.isComplete && !setup.cluster) add(checkAnyFile(own));
   }
   const isRefused = verdicts.some(({ effect }) => effect === 'stops');
@@ -62,19 +63,17 @@ function checkAgainstGres(
   const state = line.fields.get('state')?.value.toUpperCase();
   // A placeholder runs no slurmd yet, so it needs no lines.
   if (state === 'FUTURE' && records.every(({ nodes }) => !nodes)) return [];
-  const ledgers = [...byName].map(([name, own]) => ledgerOf(name, own, line.gres));
+  const ledgers = [...byName].map(([name, own]) => ledgerOf(name, own.filter(givesAny), line.gres));
   const gpus = ledgers.find(({ name }) => name === 'gpu');
   return ledgers.flatMap((ledger) => {
     if (detection && ledger.name === 'gpu') return checkDetected(ledger, detection, state === 'CLOUD', setup);
     if (!isShared(ledger.name)) return checkCounts(ledger, setup);
-    if (detection)
-      return ledger.wanted.some(({ type }) => type)
-        ? []
-        : [...checkCounts(ledger, setup), ...checkSharedCounts(ledger, setup)];
+    if (detection && ledger.wanted.some(({ type }) => type)) return [];
     return [
       ...checkCounts(ledger, setup),
       ...checkSharedCounts(ledger, setup),
-      ...checkSharedDevices(ledger, gpus, setup),
+      ...checkEmptyShares(ledger, byName.get(ledger.name)?.[0]),
+      ...(detection ? [] : checkSharedDevices(ledger, gpus, setup)),
     ];
   });
 }

@@ -1,6 +1,6 @@
 import { topOf } from '../config';
 import { listed, quoted } from '../findings';
-import { valueOf } from '../syntax/parse';
+import { valueOf, type Location } from '../syntax/parse';
 import { formatCount } from '../values/numbers';
 import { amountAt } from './check-counts';
 import { isSameType, keptOf, sum, totalWanted, type Ledger } from './ledger';
@@ -45,6 +45,15 @@ export function checkSharedCounts(ledger: Ledger, { config }: Setup): Verdict[] 
   });
 }
 
+/** Unlike no line at all, a line that gives nothing keeps slurmd from sharing out the count of `Gres=`. */
+export function checkEmptyShares(ledger: Ledger, empty: GresRecord | undefined): Verdict[] {
+  const { name, records, wanted } = ledger;
+  if (!empty || records.length > 0 || totalWanted(ledger) === 0) return [];
+  const cause = `Gres= in slurm.conf has ${formatCount(totalWanted(ledger))} ${name} but this line gives none.`;
+  const at = amountAt(empty);
+  return [{ code: 'gres/sharing', effect: 'stops', cause, at, against: wanted[0], isOnlyObserved: true }];
+}
+
 /** The rules that need to know the node's GPUs. */
 export function checkSharedDevices(ledger: Ledger, gpus: Ledger | undefined, { config }: Setup): Verdict[] {
   const { name, wanted, records } = ledger;
@@ -78,12 +87,50 @@ export function checkSharedDevices(ledger: Ledger, gpus: Ledger | undefined, { c
       },
     ];
   });
-  const odd = wanted.find(
-    ({ type }) => type !== undefined && !gpus.records.some((gpu) => isSameType(gpu.type?.value, type)),
+  if (strangers.length > 0) return strangers;
+  const gpuOf = new Map(
+    gpus.records.flatMap((record, index) =>
+      unitsOf(record)
+        .slice(0, kept[index])
+        .map((unit) => [unit, record] as const),
+    ),
   );
-  if (odd?.type === undefined) return strangers;
-  const cause = `${name} takes its type from its GPU, and no GPU has the type ${quoted(odd.type)}.`;
-  return [...strangers, { code: 'gres/type-mismatch', effect: 'drains', cause, at, against: odd }];
+  return [...checkSharedTypes(ledger, gpuOf, at), ...checkSharedCores(ledger, gpuOf)];
+}
+
+/** Each share has the type of the GPU that it is on, whatever its own line says. */
+function checkSharedTypes(ledger: Ledger, gpuOf: ReadonlyMap<string, GresRecord>, at: Location): Verdict[] {
+  const { name, wanted } = ledger;
+  const placed = usedRecords(ledger).filter(({ file }) => file);
+  const shares =
+    placed.length > 0
+      ? placed.flatMap((record) =>
+          unitsOf(record).map((unit, _, units) => ({ unit, count: record.amount / units.length })),
+        )
+      : [...gpuOf.keys()].map((unit) => ({ unit, count: Math.ceil(totalWanted(ledger) / gpuOf.size) }));
+  return wanted.flatMap((against): Verdict[] => {
+    const { type, count: asked = 0 } = against;
+    const isOfType = (unit: string) => {
+      const own = gpuOf.get(unit)?.type?.value;
+      return own === undefined || (shares.length > 1 ? own === type : isSameType(own, type));
+    };
+    const found = sum(shares.filter(({ unit }) => isOfType(unit)).map(({ count }) => count));
+    if (type === undefined || found >= asked) return [];
+    const amount = found === 0 ? 'none' : `only ${formatCount(Math.floor(found))}`;
+    const cause = `${name} takes its type from its GPU, and GPUs of the type ${quoted(type)} get ${amount}.`;
+    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, against, isOnlyObserved: found > 0 }];
+  });
+}
+
+/** A share takes the Cores of its GPU. Where the GPUs have none, it needs them on every GPU or on none. */
+function checkSharedCores(ledger: Ledger, gpuOf: ReadonlyMap<string, GresRecord>): Verdict[] {
+  const bound = usedRecords(ledger).filter(({ file, cores }) => file && cores);
+  const units = new Set(bound.flatMap(unitsOf));
+  const bare = [...gpuOf].filter(([unit, { cores }]) => !cores && !units.has(unit)).map(([unit]) => unit);
+  const at = bound[0]?.cores;
+  if (!at || bare.length === 0) return [];
+  const cause = `Cores belongs on the gpu lines: ${ledger.name} has it here, but not on ${listed(bare)}.`;
+  return [{ code: 'gres/cores', effect: 'passes', cause, at }];
 }
 
 /** A GPU can be shared in one way only. */

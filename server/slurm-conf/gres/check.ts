@@ -1,7 +1,7 @@
 import type { Workspace } from '../../workspace';
 import { review } from '../checks/statements';
 import { configBeside, topOf, type Config } from '../config';
-import { warning, type Finding } from '../findings';
+import { harmless, warning, type Finding } from '../findings';
 import { SLURM_CONF } from '../keys/slurm';
 import { memo } from '../memo';
 import { clusterOf, type Cluster } from '../slurm/cluster';
@@ -26,6 +26,7 @@ export function clusterBeside({ root }: Config, workspace: Workspace): Cluster |
 
 /** The findings of a gres.conf, and those that it causes in slurm.conf. */
 export function checkWithCluster(config: Config, cluster: Cluster | undefined): readonly Finding[] {
+  if (review(config).isCutShort) return review(config).findings;
   const last = checked.get(config);
   if (last && last.cluster === cluster) return last.findings;
   const findings = checkSetup(setupOf(config, cluster));
@@ -89,10 +90,4 @@ function softenUnread(findings: Finding[], { records, cluster, knowsAllNodes }: 
     const isUnread = isAboutValue(finding) && unread.has(statementAt(finding.at.document, finding.at.start));
     return isUnread ? harmless(finding, 'No node of slurm.conf uses this line yet.') : finding;
   });
-}
-
-function harmless(finding: Finding, reason: string): Finding {
-  if (finding.severity !== 'error') return finding;
-  const cause = finding.message.replace(/ slurm\w+ will not start\./, '');
-  return { ...finding, severity: 'warning', message: `${cause} ${reason}` };
 }

@@ -71,8 +71,7 @@ export function recordsByName(
     if (types && !types.includes(name)) return undefined;
     return memo(byName, name, () => []);
   };
-  for (const record of records)
-    if (record.name && record.amount > 0) listFor(record.name.value)?.push(record);
+  for (const record of records) if (record.name) listFor(record.name.value)?.push(record);
   for (const { name } of gres) listFor(name);
   return byName;
 }

@@ -36,7 +36,10 @@ export function readRecords(
 ): GresRecord[] {
   const records: GresRecord[] = [];
   const deviceLists = new Map<string, readonly string[] | undefined>();
-  const devicesOf = (pair: Pair) => memo(deviceLists, pair.value, () => expander.expand(pair));
+  const devicesOf = (pair: Pair) => {
+    const devices = memo(deviceLists, pair.value, () => expander.expand(pair));
+    return devices && expander.spend(devices.length, pair) ? devices : undefined;
+  };
   for (const statement of statements) {
     const [head] = statement.pairs;
     if (!head || !isRecord(statement)) continue;
@@ -68,6 +71,11 @@ export function readRecords(
 
 export function isRecord({ pairs: [head], start }: Statement): boolean {
   return (head?.id === 'name' || head?.id === 'nodename') && head.start === start && !head.lacksValue;
+}
+
+/** A line with `Count=0` adds nothing, though it must still agree in form with the others. */
+export function givesAny({ amount }: GresRecord): boolean {
+  return amount > 0;
 }
 
 /** The files of `MultipleFiles` are one device together. */

@@ -41,6 +41,9 @@ interface Trail {
   group?: NodeGroup & { names: string[]; likeness: string };
 }
 
+/** A node's lines are compared with each other and with its `Gres=`. So many cost about what one name does. */
+const COMPARISONS_PER_NAME = 20;
+
 const likenesses = new WeakMap<NodeLine, string>();
 
 export function setupOf(config: Config, cluster: Cluster | undefined): Setup {
@@ -70,13 +73,18 @@ export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): 
   const trails = trailsOf(records, start);
   const global = records.filter(({ nodes }) => !nodes);
   const globalWork = workOf(global);
+  const affords = (own: readonly GresRecord[], line: NodeLine | undefined) => {
+    const blamed = (own[0] ?? global[0])?.head;
+    const lines = global.length + own.length;
+    const comparisons = lines * (lines + (line?.gres.length ?? 0));
+    return !blamed || expander.spend(globalWork + workOf(own) + comparisons / COMPARISONS_PER_NAME, blamed);
+  };
   const groups: NodeGroup[] = [];
   const add = (name: string, line: NodeLine | undefined, trail: Trail) => {
     const likeness = line ? likenessOf(line) : '';
     if (trail.group?.likeness === likeness) return void trail.group.names.push(name);
     const own = recordsOf(trail);
-    const blamed = (own[0] ?? global[0])?.head;
-    const fits = !blamed || expander.spend(globalWork + workOf(own), blamed);
+    const fits = affords(own, line);
     const all = fits && global.length > 0 ? [...global, ...own].sort((a, b) => a.index - b.index) : own;
     trail.group = { names: [name], line, records: all, likeness };
     if (fits) groups.push(trail.group);
@@ -87,7 +95,7 @@ export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): 
   if (knowsAllNodes && cluster?.nodes.size) return groups;
   for (const [name, trail] of trails)
     if (!cluster?.nodes.has(name) && !expander.refusal) add(name, undefined, trail);
-  return [...groups, { names: [], line: undefined, records: global }];
+  return affords([], undefined) ? [...groups, { names: [], line: undefined, records: global }] : groups;
 }
 
 /** The `AutoDetect` that is on for a group's nodes, if one is. */

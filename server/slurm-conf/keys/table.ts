@@ -1,4 +1,5 @@
 import type { Release } from '../../../core/slurm/releases';
+import type { Pair, Statement } from '../syntax/parse';
 import type { Availability, ValueType } from '../values/type';
 
 /** What is known of one key. */
@@ -39,6 +40,10 @@ export interface Format {
   /** The daemon that exits when the file is wrong. */
   readonly daemon: string;
   readonly keys: KeyTable;
+}
+
+export function keyFor(pair: Pair, { pairs: [head] }: Statement, { keys }: Format): Key | undefined {
+  return (pair === head ? keys : (keys.get(head?.id ?? '')?.fields ?? keys)).get(pair.id);
 }
 
 export function keyTable(...parts: KeyRows[]): KeyTable {

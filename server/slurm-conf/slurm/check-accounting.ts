@@ -1,10 +1,10 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import type { Config } from '../config';
-import { asObserved, error, isAfterObserved, quoted, warning } from '../findings';
+import { asObserved, error, isAfterObserved, quoted, replacing, warning } from '../findings';
 import { valueOf } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { itemsOf } from '../values/type';
-import { fatal, logged, type Check, type Get } from './conflicts';
+import { fatal, logged, STOPS, type Check } from './conflicts';
 
 export const priority: Check = (get, { config }) => {
   const halfLife = get('prioritydecayhalflife');
@@ -17,7 +17,10 @@ export const priority: Check = (get, { config }) => {
   return [
     neverDecays &&
       asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
-    last && total >= 2 ** 32 && logged(last, 'The priority weights add up to more than a priority can hold.'),
+    last &&
+      total >= 2 ** 32 &&
+      isMultifactor(config) &&
+      logged(last, 'The priority weights add up to more than a priority can hold.'),
   ];
 };
 
@@ -35,7 +38,7 @@ export const accounting: Check = (get, { config, partitions }) => {
     !gather.value.endsWith('/none') &&
     (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
   // Later releases count a job's age without a database.
-  const weights = isMultifactor(get, config)
+  const weights = isMultifactor(config)
     ? [get('priorityweightfairshare'), isAfterObserved(config.release) ? undefined : get('priorityweightage')]
     : [];
   const qosLists = new Set(
@@ -68,7 +71,7 @@ export const resourceWeights: Check = (get, { partitions, nodeLines, config }) =
   const pairs = new Set([
     ...partitions.map(({ fields }) => fields.get('tresbillingweights')),
     ...nodeLines.map(({ fields }) => fields.get('tresweights')),
-    isMultifactor(get, config) ? get('priorityweighttres') : undefined,
+    isMultifactor(config) ? get('priorityweighttres') : undefined,
   ]);
   // slurmdbd remembers resources that were tracked once, and they stay valid.
   const report = get('accountingstoragetype')?.value.endsWith('/slurmdbd') ? warning : error;
@@ -77,17 +80,29 @@ export const resourceWeights: Check = (get, { partitions, nodeLines, config }) =
       const [name = '', weight] = text.split('=');
       if (
         !pair ||
-        tracked.has(name.trim().toLowerCase()) ||
+        tracked.has(name.toLowerCase()) ||
         (weight === undefined && pair.id !== 'priorityweighttres')
       )
         return undefined;
+      const at = valueOf(pair, offset, offset + name.length);
+      if (tracked.has(name.trim().toLowerCase())) {
+        const spaced = error(
+          'slurm/invalid-value',
+          at,
+          `Slurm takes the space for a part of the name. ${STOPS}`,
+          {
+            fix: replacing(at, name.trim(), 'Remove the space'),
+          },
+        );
+        return asObserved(spaced, config.release);
+      }
       const message = `${quoted(name)} has a weight but is not in AccountingStorageTRES. slurmctld ${report === error ? 'will' : 'may'} not start.`;
-      return report('slurm/conflict', valueOf(pair, offset, offset + name.length), message);
+      return report('slurm/conflict', at, message);
     }),
   );
 };
 
-function isMultifactor(get: Get, { release }: Config): boolean {
-  const type = get('prioritytype');
+export function isMultifactor({ settings, release }: Config): boolean {
+  const type = settings.get('prioritytype');
   return type ? type.value === 'priority/multifactor' : isAtLeast(release, '23.11');
 }

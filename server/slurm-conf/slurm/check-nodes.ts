@@ -1,6 +1,7 @@
 import { countHosts, HostlistError, tryParseHostlist } from '../../../core/slurm/hostlist';
 import { plural } from '../../../core/text/plural';
 import { error, listed, quoted, removing, replacing, suggesting, warning, type Finding } from '../findings';
+import { MAX_LINE_FAULTS } from '../limits';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import type { Cluster, Definition, NodeLine } from './cluster';
@@ -12,6 +13,7 @@ const ADDRESS_KEYS = ['nodehostname', 'nodeaddr', 'bcastaddr'];
 export function checkNodes(cluster: Cluster): Finding[] {
   const findings = cluster.nodeDefaults.flatMap(checkDefaults);
   for (const line of cluster.nodeLines) {
+    if (findings.length >= MAX_LINE_FAULTS) break;
     const checks = [
       checkNames(line, cluster),
       checkAddresses(line),
@@ -39,6 +41,7 @@ function checkNames(line: NodeLine, { nodes }: Cluster): Finding | undefined {
   const at = valueOf(line.head);
   if (line.head.value.toUpperCase() === 'ALL')
     return error('slurm/invalid-value', at, `ALL cannot be a node's name. ${STOPS}`);
+  if (line.head.value === '') return error('slurm/invalid-value', at, `A node needs a name. ${STOPS}`);
   const seen = new Set<string>();
   const repeated = line.names.filter((name) => nodes.get(name) !== line || seen.size === seen.add(name).size);
   const first = nodes.get(repeated[0] ?? '');
@@ -58,7 +61,7 @@ function checkAddresses({ statement, fields, names }: NodeLine): Finding[] {
       return [error('slurm/invalid-value', valueOf(pair), `Ports go from 1 to 65535. ${STOPS}`)];
     }
     const count = countHosts(list);
-    if (count <= 1 || count === names.length) return [];
+    if (count === 1 || (count === 0 && pair.id === 'bcastaddr') || count === names.length) return [];
     const message = `${pair.key} has ${plural(count, 'entry', 'entries')} for ${plural(names.length, 'node')}: give one, or one for each. ${STOPS}`;
     return [error('slurm/node-addresses', valueOf(pair), message)];
   });
@@ -128,7 +131,7 @@ function checkReserved(line: NodeLine): (Finding | undefined)[] {
 function checkGres({ fields, gres }: NodeLine, { gresTypes, isComplete }: Cluster): Finding[] {
   const pair = fields.get('gres');
   if (!pair) return [];
-  return gres.flatMap(({ item, name, count }) => {
+  return gres.slice(0, MAX_LINE_FAULTS).flatMap(({ item, name, count }) => {
     if (count === undefined) {
       const message = `${quoted(item.text)} must end in a count, such as 4 or 10G. Slurm logs an error and ignores it.`;
       return [

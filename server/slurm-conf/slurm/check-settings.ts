@@ -1,4 +1,4 @@
-import { isAtLeast } from '../../../core/slurm/releases';
+import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import { isWhole, topOf } from '../config';
 import {
   addingLine,
@@ -28,6 +28,7 @@ export function checkSettings(cluster: Cluster): Finding[] {
   const get = (id: string) => cluster.config.settings.get(id);
   const checks = [
     identity,
+    stateFolder,
     controllers,
     selection,
     gresTypes,
@@ -50,6 +51,15 @@ const identity: Check = (get, { config }) => {
   ];
 };
 
+const stateFolder: Check = (get) => {
+  const user = get('slurmuser');
+  if (!user || /^(root|0)$/.test(user.value) || get('statesavelocation')) return [];
+  const message =
+    'Without StateSaveLocation the controller keeps its state in /var/spool, and will not start unless this user may write there.';
+  const fix = addingLine(user, 'StateSaveLocation=/var/spool/slurmctld');
+  return [warning('slurm/missing-key', user, message, { fix })];
+};
+
 const controllers: Check = (get, { config }) => {
   const hosts = config.statements.flatMap(({ pairs }) =>
     pairs[0]?.id === 'slurmctldhost' ? [pairs[0]] : [],
@@ -69,6 +79,14 @@ const controllers: Check = (get, { config }) => {
     (id) => get(id) ?? [],
   );
   return [
+    ...hosts.map((pair, index) => {
+      const message = hostFault(pair.value, config.release);
+      if (message === undefined) return undefined;
+      // Only the machine that is named has to recognise itself.
+      return index === 0
+        ? asObserved(fatal(pair, message), config.release)
+        : warning('slurm/doubtful-value', pair, message);
+    }),
     ...repeated.map((pair) =>
       fatal(pair, 'This controller is named twice.', removing(pair, 'Remove this line')),
     ),
@@ -77,6 +95,12 @@ const controllers: Check = (get, { config }) => {
     ),
   ];
 };
+
+function hostFault(value: string, release: Release): string | undefined {
+  if (/^[^:]+:\d+$/.test(value)) return 'A host name takes no port: that goes in SlurmctldPort.';
+  if (value.includes(',') && !isAfterObserved(release)) return 'Each controller needs a line of its own.';
+  return /^[^(]*[^\w.,()-]/.test(value) ? 'No machine can have this host name.' : undefined;
+}
 
 const selection: Check = (get, { selectType, nodes, config }) => {
   const [parameters, maxNodes] = [get('selecttypeparameters'), get('maxnodecount')];

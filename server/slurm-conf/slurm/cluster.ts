@@ -107,6 +107,6 @@ function definitionsOf({ statements, format }: Config, id: string): Definition[]
   return definitions;
 }
 
-function isDefault({ head }: Definition): boolean {
+export function isDefault({ head }: Pick<Definition, 'head'>): boolean {
   return head.value.length === 7 && head.value.toUpperCase() === 'DEFAULT';
 }

@@ -9,8 +9,8 @@ export interface LogicalLine extends Span {
   readonly firstBreak?: number;
 }
 
-/** Calls `visit` for each line. A line's span ends before the comment of its last physical line. */
-export function forEachLine(text: string, visit: (line: LogicalLine) => void): void {
+/** Calls `visit` for each line, while it says yes. A line's span ends before the comment of its last physical line. */
+export function everyLine(text: string, visit: (line: LogicalLine) => boolean): void {
   for (let start = 0; start <= text.length;) {
     const end = endOfLine(text, start);
     const physical = text.slice(start, end);
@@ -18,10 +18,10 @@ export function forEachLine(text: string, visit: (line: LogicalLine) => void): v
     const code = hash < 0 ? physical : physical.slice(0, hash);
     if (code.includes('\\')) {
       const line = joinLines(text, start);
-      visit(line);
+      if (!visit(line)) return;
       start = endOfLine(text, line.end) + 1;
     } else {
-      visit({ text: code, start, end: start + code.length });
+      if (!visit({ text: code, start, end: start + code.length })) return;
       start = end + 1;
     }
   }

@@ -1,7 +1,9 @@
+import { plural } from '../../../core/text/plural';
 import type { Span } from '../../../core/text/problem';
 import type { Document } from '../../language';
+import { MAX_ITEMS, MAX_LINE_LENGTH, MAX_STATEMENTS } from '../limits';
 import { memo } from '../memo';
-import { endIn, forEachLine, isSpace, spanIn, startIn, type LogicalLine } from './lines';
+import { endIn, everyLine, isSpace, spanIn, startIn, type LogicalLine } from './lines';
 
 /** A stretch of one file. */
 export interface Location extends Span {
@@ -39,24 +41,28 @@ export interface Statement extends Location {
   readonly firstBreak?: number;
 }
 
+/** The limit that a file is past, as in "more than 200,000 lines", and where it gets there. */
+export interface Excess {
+  readonly what: string;
+  readonly at: Location;
+}
+
 type Spelling = Pick<Pair, 'key' | 'id'>;
 
 const spellings = new Map<string, Spelling>();
 const NO_STRAYS: readonly Stray[] = [];
-const parsed = new WeakMap<Document, readonly Statement[]>();
+const parsed = new WeakMap<Document, { statements: readonly Statement[]; excess?: Excess }>();
 
-/** The syntax that Slurm's configuration files share. It never fails: what Slurm refuses becomes a stray. */
+/**
+ * The syntax that Slurm's configuration files share. It never fails: what Slurm refuses becomes a stray. A file
+ * that is past a limit has no statements.
+ */
 export function parse(document: Document): readonly Statement[] {
-  const cached = parsed.get(document);
-  if (cached) return cached;
-  const statements: Statement[] = [];
-  forEachLine(document.text, (line) => {
-    const statement = parseInclude(document, line) ?? parsePairs(document, line);
-    if (statement) statements.push(statement);
-  });
-  spellings.clear();
-  parsed.set(document, statements);
-  return statements;
+  return (parsed.get(document) ?? read(document)).statements;
+}
+
+export function excessOf(document: Document): Excess | undefined {
+  return (parsed.get(document) ?? read(document)).excess;
 }
 
 export function keyOf({ document, start, keyEnd }: Pair): Location {
@@ -69,6 +75,41 @@ export function valueOf(pair: Pair, from = 0, to = pair.value.length): Location 
   if (pair.value === '') return pair;
   if (valueEnd - valueStart !== pair.value.length) return { document, start: valueStart, end: valueEnd };
   return { document, start: valueStart + from, end: valueStart + to };
+}
+
+function read(document: Document): { statements: readonly Statement[]; excess?: Excess } {
+  const statements: Statement[] = [];
+  // A shorter text has no room for so many, and is spared the count.
+  const mayHaveTooMany = document.text.length > MAX_ITEMS;
+  let items = 0;
+  let excess: Excess | undefined;
+  const refuse = ({ start }: LogicalLine, what: string) => {
+    excess = { what, at: { document, start, end: start + 1 } };
+    return false;
+  };
+  everyLine(document.text, (line) => {
+    if (line.text.length > MAX_LINE_LENGTH) {
+      return refuse(line, `a line of more than ${plural(MAX_LINE_LENGTH, 'character')}`);
+    }
+    if (mayHaveTooMany && (items += countItems(line.text)) > MAX_ITEMS) {
+      return refuse(line, `more than ${plural(MAX_ITEMS, 'key')} and list items`);
+    }
+    const statement = parseInclude(document, line) ?? parsePairs(document, line);
+    const fits = !statement || statements.push(statement) <= MAX_STATEMENTS;
+    return fits || refuse(line, `more than ${plural(MAX_STATEMENTS, 'line')}`);
+  });
+  spellings.clear();
+  const result = { statements: excess ? [] : statements, excess };
+  parsed.set(document, result);
+  return result;
+}
+
+function countItems(text: string): number {
+  let count = 0;
+  for (const mark of ['=', ',', '[']) {
+    for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) count++;
+  }
+  return count;
 }
 
 function parseInclude(document: Document, line: LogicalLine): Statement | undefined {

@@ -1,6 +1,6 @@
 import { HostlistError, tryParseHostlist } from '../../../core/slurm/hostlist';
 import { isAfterObserved, quoted, withoutPassword } from '../findings';
-import { integer } from './numbers';
+import { checkRanges, integer, parseInteger } from './numbers';
 import { hasItem, itemsOf, type Fault, type Outcome, type ValueType } from './type';
 import { listOf, oneOf, options, plugin, refined } from './words';
 
@@ -14,6 +14,7 @@ export const secret: ValueType = { label: 'a password', isSecret: true };
 
 export const boolean: ValueType = {
   label: 'yes or no',
+  isParsedFirst: true,
   words: [{ name: 'yes' }, { name: 'no' }],
   check: (value) => {
     if (/^(yes|no|true|false|up|down|1|0)$/i.test(value)) return undefined;
@@ -78,6 +79,9 @@ export function hostlist(outcome: Outcome, names: ValueType['names'] = 'nodes'):
   };
 }
 
+/** The controller looks for it neither on PATH nor beside slurm.conf. */
+export const controllerProgram = matching('the full path of a program', /^(\/|$)/, 'unsure');
+
 export const debugLevel = oneOf(
   {
     quiet: 'Nothing.',
@@ -134,11 +138,11 @@ export const communicationParameters = refined(
   (value) =>
     hasItem(value, 'disableipv4') && !hasItem(value, 'enableipv6')
       ? { outcome: 'fatal', message: 'DisableIPv4 needs EnableIPv6.', replacement: `${value},EnableIPv6` }
-      : undefined,
+      : checkRanges(itemsOf(value), { keepaliveinterval: [0], keepaliveprobes: [0], keepalivetime: [0] }),
 );
 
 export const messageTimeout = refined(integer(16, 'seconds'), (value) =>
-  Number(value) > 100
+  (parseInteger(value) ?? 0) > 100
     ? { outcome: 'logged', message: 'Above 100 seconds, a dead peer is noticed too late for a failover.' }
     : undefined,
 );

@@ -1,6 +1,6 @@
 import { plural } from '../../../core/text/plural';
 import { quoted } from '../findings';
-import type { Fault, Outcome, ValueType } from './type';
+import type { Fault, Item, Outcome, ValueType } from './type';
 
 type Bits = 16 | 32 | 64;
 
@@ -63,6 +63,25 @@ export const gresCount: ValueType = {
     return { outcome: 'fatal', message, replacement: withSmallerUnit(value) };
   },
 };
+
+/** What options such as `bf_window=60` may be set to, by their names in lower case. */
+export type Ranges = Readonly<Record<string, readonly [min: number, max?: number]>>;
+
+/** Slurm logs a number that is out of range, and uses the default. Text counts as 0. */
+export function checkRanges(options: readonly Item[], ranges: Ranges): Fault[] {
+  return options.flatMap((item): Fault[] => {
+    const [name = '', amount] = item.text.toLowerCase().split('=');
+    const range = Object.hasOwn(ranges, name) ? ranges[name] : undefined;
+    if (!range || amount === undefined) return [];
+    const [min, max = Infinity] = range;
+    const number = parseInt(amount) || 0;
+    if (number >= min && number <= max) return [];
+    const allowed = max === Infinity ? `from ${min}` : `from ${min} to ${max}`;
+    return [
+      { outcome: 'logged', item, message: `${name} takes a number ${allowed}, not ${quoted(amount)}.` },
+    ];
+  });
+}
 
 function checkInteger(value: string, bits: Bits, unit: string | undefined): Fault | undefined {
   const number = parseInteger(value);

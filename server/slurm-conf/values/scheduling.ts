@@ -1,6 +1,6 @@
-import { quoted } from '../findings';
 import { eachMatching, matching } from './common';
-import { itemsOf, type Fault, type Outcome, type ValueType } from './type';
+import { checkRanges, type Ranges } from './numbers';
+import { itemsOf, type Fault, type Item, type Outcome } from './type';
 import { listOf, oneOf, options, refined } from './words';
 
 export const suspendTime = matching(
@@ -9,13 +9,11 @@ export const suspendTime = matching(
   'silent',
 );
 
-export function tresWeights(outcome: Outcome): ValueType {
-  return eachMatching(
-    'a weight, such as CPU=1.0 or Mem=0.25G',
-    /^\s*[^=\s]+=[+-]?[\d.]*(e[+-]?\d+)?([kmgtp].*)?$/i,
-    outcome,
-  );
-}
+export const tresWeights = eachMatching(
+  'a weight, such as CPU=1.0 or Mem=0.25G',
+  /^\s*[^=\s]+=[+-]?[\d.]*(e[+-]?\d+)?([kmgtp].*)?$/i,
+  'fatal',
+);
 
 export const preemptMode = refined(
   listOf(
@@ -79,13 +77,27 @@ export const overSubscribe = refined(
       : undefined,
 );
 
-const RANGES: ReadonlyMap<string, readonly [min: number, max: number]> = new Map([
-  ['bf_max_job_test', [1, 1_000_000]],
-  ['bf_resolution', [1, 3600]],
-  ['bf_window', [1, 43_200]],
-  ['bf_interval', [-1, 10_800]],
-  ['max_rpc_cnt', [0, 1000]],
-]);
+const BACKFILL_RANGES: Ranges = {
+  bf_interval: [1, 10_800],
+  bf_job_part_count_reserve: [0, 100_000],
+  bf_max_job_array_resv: [0, 1000],
+  bf_max_job_assoc: [0],
+  bf_max_job_part: [0],
+  bf_max_job_start: [0, 10_000],
+  bf_max_job_test: [1, 1_000_000],
+  bf_max_job_user: [0],
+  bf_max_job_user_part: [0],
+  bf_max_time: [1, 3600],
+  bf_min_age_reserve: [0, 2_592_000],
+  bf_min_prio_reserve: [0],
+  bf_node_space_size: [2, 2_000_000],
+  bf_resolution: [1, 3600],
+  bf_window: [1, 43_200],
+  bf_yield_interval: [1, 10_000_000],
+  bf_yield_sleep: [1, 10_000_000],
+  max_rpc_cnt: [0, 1000],
+};
+const DEFAULT_JOBS_TESTED = 500;
 
 export const schedulerParameters = refined(
   options(`allow_zero_lic assoc_limit_continue assoc_limit_stop batch_sched_delay= bb_array_stage_cnt= bf_busy_nodes
@@ -102,18 +114,32 @@ export const schedulerParameters = refined(
     sched_min_interval= spec_cores_first step_retry_count= step_retry_time= whole_hetjob +bf_topopt_enable
     +bf_yield_rpc_cnt= +defer_batch +enable_job_state_cache +extra_constraints +ignore_constraint_validation
     +max_submit_line_size= +requeue_delay= +time_min_as_soft_limit`),
-  (value) =>
-    itemsOf(value).flatMap((item): Fault[] => {
-      const [name = '', amount] = item.text.toLowerCase().split('=');
-      if (name === 'max_script_size' && Number(amount) > 512 * 2 ** 20) {
-        return [{ outcome: 'fatal', item, message: 'max_script_size cannot be above 512 MiB.' }];
-      }
-      const range = RANGES.get(name);
-      if (!range || amount === undefined) return [];
-      const [min, max] = range;
-      const number = parseInt(amount) || 0;
-      if (number >= min && number <= max && (number !== 0 || min === 0)) return [];
-      const message = `${name} takes a number from ${Math.abs(min)} to ${max}, not ${quoted(amount)}.`;
-      return [{ outcome: 'logged', item, message }];
-    }),
+  (value) => {
+    // An interval of -1 turns backfilling off.
+    const items = itemsOf(value).filter(({ text }) => text.toLowerCase() !== 'bf_interval=-1');
+    return [...checkRanges(items, BACKFILL_RANGES), ...checkSchedulerOptions(items)];
+  },
 );
+
+function checkSchedulerOptions(items: readonly Item[]): Fault[] {
+  const options = new Map(items.map((item) => [item.text.toLowerCase().split('=')[0], item]));
+  const amount = (name: string) => parseInt(options.get(name)?.text.split('=')[1] ?? '');
+  const fault = (name: string, isWrong: boolean, outcome: Outcome, message: string): Fault[] => {
+    const item = options.get(name);
+    return item && isWrong ? [{ outcome, item, message: `${name} ${message}` }] : [];
+  };
+  const tested = amount('bf_max_job_test') || DEFAULT_JOBS_TESTED;
+  const isPriority = /=(min|avg|max)/i.test(options.get('bf_hetjob_prio')?.text ?? '');
+  const areRivals = amount('bf_max_job_user') > 0 && amount('bf_max_job_assoc') > 0;
+  return [
+    ...fault('max_script_size', amount('max_script_size') > 2 ** 29, 'fatal', 'cannot be above 512 MiB.'),
+    ...fault(
+      'bf_max_job_part',
+      amount('bf_max_job_part') >= tested,
+      'logged',
+      `must be below bf_max_job_test, which is ${tested}.`,
+    ),
+    ...fault('bf_max_job_user', areRivals, 'logged', 'is ignored beside bf_max_job_assoc.'),
+    ...fault('bf_hetjob_prio', !isPriority, 'logged', 'takes min, avg or max.'),
+  ];
+}

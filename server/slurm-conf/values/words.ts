@@ -39,6 +39,8 @@ interface PluginRules extends Partial<WordRules> {
 }
 
 const MAX_WORDS_IN_MESSAGE = 10;
+/** More than any key has words. */
+const MAX_WORDS_CHECKED = 200;
 
 export function oneOf(list: WordList, rules: WordRules): ValueType {
   const words = wordsOf(list);
@@ -49,13 +51,15 @@ export function oneOf(list: WordList, rules: WordRules): ValueType {
 export function listOf(list: WordList, rules: WordRules): ValueType {
   const words = wordsOf(list);
   const check = (value: string, release: Release) =>
-    itemsOf(value).flatMap((item) => checkWord(item, words, rules, release) ?? []);
+    itemsOf(value)
+      .slice(0, MAX_WORDS_CHECKED)
+      .flatMap((item) => checkWord(item, words, rules, release) ?? []);
   return { label: 'a comma-separated list', words, isChoice: true, isList: true, check };
 }
 
 /** Options that Slurm searches the value for, ignoring the rest. */
-export function options(list: WordList): ValueType {
-  return listOf(list, { unknown: 'silent', isOpen: true });
+export function options(list: WordList, also?: RegExp): ValueType {
+  return listOf(list, { unknown: 'silent', isOpen: true, also });
 }
 
 export function plugin(kind: string, names: string, rules: PluginRules = {}): ValueType {

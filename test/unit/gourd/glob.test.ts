@@ -45,7 +45,9 @@ test.each([
 test('~ is the home folder, and standard input takes no folders', async () => {
   vi.stubEnv('HOME', project.path('in'));
   onTestFinished(() => void vi.unstubAllEnvs());
-  expect(await searchGlob('/', { pattern: '~/[2d]*', filesOnly: true })).toEqual([project.path('in/2.in')]);
+  expect((await searchGlob('/', { pattern: '~/[2d]*', filesOnly: true })).found).toEqual([
+    project.path('in/2.in'),
+  ]);
 });
 
 test.each([

@@ -1,11 +1,13 @@
 import { truncateSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { analyse } from '../../../core/gourd/analyse';
 import {
   MAX_FILE_BYTES,
   MAX_HEADERS,
   MAX_NESTING,
   MAX_PROBLEMS_PER_CODE,
   MAX_REGEX_LENGTH,
+  MAX_SEARCHED_FOLDERS,
   MAX_TOKENS,
 } from '../../../core/gourd/limits';
 import { ConfigError, experimentsFolderOf, loadConfig } from '../../../core/gourd/load';
@@ -106,12 +108,38 @@ describe('files as people save them', () => {
     expect(warnings?.map(({ code }) => code)).toEqual(['gourd/encoding']);
   });
 
+  test('a stray byte in UTF-8 is blamed, and not the accents around it', async () => {
+    const stray = Buffer.concat([
+      Buffer.from(`${text}\n[input.z]\narguments = ["`),
+      Buffer.from('\xff"]', 'latin1'),
+    ]);
+    expect(await errorsOf(fileOf(stray))).toEqual(['gourd/encoding "\ufffd"']);
+  });
+
+  test('a name whose accents are encoded in another way is named as the cause', async () => {
+    const file = fileOf(`${MINIMAL}\n[input.z]\nfile = "${'éèê.txt'.normalize('NFD')}"`, { 'éèê.txt': '' });
+    await expect(loadConfig(file)).rejects.toThrow('encodes its accents in another way');
+  });
+
   test('lines that end in a carriage return alone are named as the cause', async () => {
     await expect(loadConfig(fileOf(MINIMAL.replaceAll('\n', '\r')))).rejects.toThrow('carriage return');
   });
 });
 
 describe('limits', () => {
+  test('patterns that are each within bounds share one budget', async () => {
+    const inputs = [...'vwxyz'].map((name) => `[input.${name}]\nglob = "**/${name}"\n`).join('');
+    const glob = vi.fn(() => Promise.resolve({ found: ['/x'], folders: 0.4 * MAX_SEARCHED_FOLDERS }));
+    const source = { path: fileOf(''), text: `${MINIMAL}\n${inputs}`, encoding: 'utf-8' } as const;
+    const { problems } = await analyse(
+      source,
+      {},
+      { glob, read: () => undefined, dependOn: () => undefined },
+    );
+    expect(problems.map(({ code }) => code)).toEqual(['gourd/glob-limit']);
+    expect(glob).toHaveBeenCalledTimes(3);
+  });
+
   test('a file that is too large, or is no file, is not read', async () => {
     const file = fileOf('');
     truncateSync(file, MAX_FILE_BYTES + 1);

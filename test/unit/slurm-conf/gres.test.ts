@@ -20,8 +20,13 @@ function check(lines: string, gres: string, problems: string[] = [], fixed?: str
 describe('sound files', () => {
   it.each([
     [
-      'Name=gpu Type=A100 File=@[0-1] Cores=0-3;Name=gpu Type=A100 File=@[2-3] Cores=[4-7]',
+      'Name=gpu Type=a100 File=@[0-1] Cores=0-3;Name=gpu Type=a100 File=@[2-3] Cores=[4-7]',
       'gpu:a100:4(S:0-1)',
+    ],
+    ['Name=gpu Type=A100 File=@0', 'gpu:a100:1'],
+    [
+      'Name=gpu Type=a File=@0;Name=gpu Type=b File=@1;Name=shard Type=b File=@1 Count=4',
+      'gpu:a:1,gpu:b:1,shard:b:4',
     ],
     ['Name=gpu MultipleFiles=@0,/dev/cap[1-2];Name=gpu MultipleFiles=@0,/dev/cap[3-4] Count=1', 'gpu:2'],
     ['Name=gpu File=@[0-1];Name=mps File=@0 Count=100;Name=mps File=@1 Count=50', 'gpu:2,mps:150'],
@@ -88,6 +93,26 @@ describe('faults', () => {
       'error gres/duplicate-device on gpu[01-03]',
     ],
     ['Name=gpu Type=t4 File=@0;Name=gpu Type=«T4» File=@1', 'gpu:t4:2', 'error gres/type-mismatch spells'],
+    [
+      'Name=gpu Type=«T4» File=@[0-1]',
+      'gpu:t4:2',
+      'error gres/type-mismatch spells',
+      'Name=gpu Type=t4 File=@[0-1]',
+    ],
+    [
+      'Name=gpu Type=a File=@0;Name=gpu Type=b File=@1;«Name=shard» Type=a Count=8',
+      'gpu:a:1,gpu:b:1,shard:a:8',
+      'error gres/type-mismatch get only 4',
+    ],
+    [
+      'Name=gpu File=@[0-1];Name=mps File=@0 Count=9 «Cores=0-3»',
+      'gpu:2,mps:9',
+      'warning gres/cores not on /dev/nvidia1',
+    ],
+    ['Name=gpu Type=a File=@0 «Links»=-1,0', 'gpu:a:1', 'error gres/links drained'],
+    ['Name=gpu File=@0 «Links»=-1,0', 'gpu:1', 'warning gres/links 2 entries for 1 device'],
+    ['Name=gpu File=@0;Name=mps Count=«0»', 'gpu:1,mps:4', 'error gres/sharing gives none'],
+    ['Name=gpu File=@0;«Name=gpu» Count=0', 'gpu:1', 'error gres/mixed-records File'],
     ['Name=gpu Type=a File=@0;«Name=gpu» File=@1', 'gpu:2', 'error gres/mixed-records Type'],
     ['Name=disk;«Name=disk»', 'disk:2', 'error gres/mixed-records only one'],
     ['Name=gpu File=@0;Name=gpu File=@1 Flags=«opencl_env»', 'gpu:2', 'error gres/flags default'],
@@ -110,6 +135,11 @@ describe('faults', () => {
     ['Name=gpu File=@[0-1];Name=shard Count=«5» File=@[0-1]', 'gpu:2,shard:5', 'error gres/sharing evenly'],
     ['Name=gpu File=@0;Name=mps Count=9 File=«@1»', 'gpu:1,mps:9', 'error gres/sharing not one of'],
   ])('%s', (lines, gres, problem, fixed?: string) => check(lines, gres, [problem], fixed));
+
+  it('takes a Type in another case on a single line, unless GPUs can be shared', () =>
+    checkMarked('gres.conf', spelt('Name=gpu Type=T4 File=@[0-1]'), {
+      beside: { 'slurm.conf': slurmConf('GresTypes=gpu', 'NodeName=n1 Gres=gpu:t4:2') },
+    }));
 
   it('only warns of values on a line that no node reads', () =>
     check('Name=gpu File=@0;NodeName=«old[1-2]» Name=gpu File=@0 Count=«3»', 'gpu:1', [

@@ -6,7 +6,13 @@ import { GRES_CONF } from '../../../server/slurm-conf/keys/gres';
 import { SLURM_CONF } from '../../../server/slurm-conf/keys/slurm';
 import { SLURMDBD_CONF } from '../../../server/slurm-conf/keys/slurmdbd';
 import type { Format } from '../../../server/slurm-conf/keys/table';
-import { MAX_PROBLEMS } from '../../../server/slurm-conf/problems';
+import {
+  MAX_ITEMS,
+  MAX_LINE_FAULTS,
+  MAX_LINE_LENGTH,
+  MAX_PROBLEMS,
+  MAX_STATEMENTS,
+} from '../../../server/slurm-conf/limits';
 import { Folder } from './folder';
 import { gpuCluster } from './marked';
 
@@ -85,5 +91,30 @@ describe('text made to be slow', () => {
     const problems = new Folder({ 'gres.conf': text }).check('gres.conf');
     expect(problems.map((problem) => problem.code)).toContain(code);
     expect(problems.length).toBeLessThanOrEqual(MAX_PROBLEMS + 1);
+  });
+});
+
+describe('past a limit', () => {
+  const numbered = (count: number, line: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => line(index)).join('\n');
+
+  it.each([
+    ['more than 200,000 lines', 'x\n'.repeat(MAX_STATEMENTS + 1)],
+    ['a line of more than', `Name=${'a\\\n'.repeat(MAX_LINE_LENGTH)}`],
+    ['keys and list items', `Name=${','.repeat(MAX_ITEMS / 4)}\n`.repeat(4)],
+  ])('a file is refused whole: %s', (reason, text) => {
+    expect(new Folder({ 'gres.conf': text }).check('gres.conf')).toMatchObject([
+      { code: 'slurm/limit', severity: 'error', message: expect.stringContaining(reason) },
+    ]);
+  });
+
+  it.each([
+    ['Checking stops here', 'what\n'.repeat(MAX_LINE_FAULTS + 1)],
+    ['follows Include up to', numbered(2000, (index) => `Include ${index}.conf`)],
+    ['not every node is checked', 'Name=gpu File=/dev/x[0-65535]\n'.repeat(100)],
+    ['not every node is checked', numbered(7000, (index) => `Name=gpu File=/dev/x${index}`)],
+  ])('it is said once: %s', (reason, text) => {
+    const problems = new Folder({ 'gres.conf': text }).check('gres.conf');
+    expect(problems.filter(({ message }) => message.includes(reason))).toHaveLength(1);
   });
 });

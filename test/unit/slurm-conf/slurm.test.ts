@@ -10,6 +10,8 @@ describe('settings', () => {
     'PreemptType=preempt/qos\nPreemptMode=suspend,gang',
     'TaskPlugin=affinity,task/cgroup\nJobSubmitPlugins=lua',
     'SchedulerParameters=bf_continue,bf_interval=-1,a_site_option',
+    'PriorityFlags=FAIR_TREE\nJobAcctGatherParams=NoShare',
+    'SlurmUser=slurm\nStateSaveLocation=/state',
     'Licenses=a:2,b\nPropagateResourceLimitsExcept=MEMLOCK',
   ])('accepts %j', (lines) => checkMarked('slurm.conf', slurmConf(lines)));
 
@@ -19,6 +21,15 @@ describe('settings', () => {
     ['DebugFlags=Gres,«Bakfill»', 'error slurm/invalid-value', 'DebugFlags=Gres,Backfill'],
     ['SchedulerParameters=«bf_windw»=60', 'warning slurm/doubtful-value', 'SchedulerParameters=bf_window=60'],
     ['SchedulerParameters=«bf_window=0»', 'warning slurm/invalid-value'],
+    ['SchedulerParameters=«bf_max_job_part=500»', 'warning slurm/invalid-value below bf_max_job_test'],
+    ['SchedulerParameters=bf_max_job_assoc=5,«bf_max_job_user=5»', 'warning slurm/invalid-value ignored'],
+    ['CommunicationParameters=«keepalivetime=-1»', 'warning slurm/invalid-value from 0'],
+    ['MessageTimeout=«UNLIMITED»', 'warning slurm/invalid-value'],
+    ['ResumeProgram=«resume.sh»', 'warning slurm/doubtful-value full path'],
+    ['«SlurmUser=slurm»', 'warning slurm/missing-key StateSaveLocation'],
+    ['«SlurmctldHost=backup:6817»', 'warning slurm/doubtful-value no port'],
+    ['PriorityWeightTRES=«CPU=x»', 'warning slurm/invalid-value Only priority/multifactor'],
+    ['PriorityType=priority/multifactor\nPriorityWeightTRES=«CPU=x»', 'error slurm/invalid-value'],
     ['PriorityMaxAge=«7days»', 'error slurm/invalid-value', 'PriorityMaxAge=7-00:00:00'],
     ['AuthType=«auth/none»', 'warning slurm/no-authentication', 'AuthType=auth/munge'],
     ['«SbcastParameters»=x', 'warning slurm/defunct-key', 'BcastParameters=x'],
@@ -40,6 +51,16 @@ describe('settings', () => {
   ])('%j', (lines, problem, fixed?: string) =>
     checkMarked('slurm.conf', slurmConf(lines), { problems: [problem], fixed: fixed && slurmConf(fixed) }),
   );
+
+  it('only warns of a replaced value, unless the parser itself refuses it', () => {
+    const replaced = 'warning slurm/duplicate-key';
+    checkMarked('slurm.conf', slurmConf('SlurmdDebug=«loud»\n«SlurmdDebug»=info'), {
+      problems: ['warning slurm/invalid-value replaces it', replaced],
+    });
+    checkMarked('slurm.conf', slurmConf('UsePAM=«on»\n«UsePAM»=yes'), {
+      problems: ['error slurm/invalid-value', replaced],
+    });
+  });
 
   it('needs a name, a controller, nodes and a partition', () =>
     checkMarked('slurm.conf', '«ClusterName»=oak\nNodeName=n1\nPartitionName=p Default=yes', {
@@ -77,6 +98,11 @@ describe('records', () => {
 
   it.each([
     ['NodeName=n[1-4]\nNodeName=«n[3-9]»', 'error slurm/duplicate-node n[3-4]'],
+    ['«NodeName=""»', 'error slurm/invalid-value needs a name'],
+    ['NodeName=n1 CpuBind=cores,«threads»', 'warning slurm/invalid-value'],
+    ['NodeName=DEFAULT State=«UP»\nNodeName=n1', 'error slurm/invalid-value'],
+    ['NodeName=DEFAULT State=«UP»\nNodeName=n1 State=DRAINING', 'warning slurm/invalid-value No line takes'],
+    ['NodeName=n1\nPartitionName=p TRESBillingWeights="CPU=1,« Mem»=2"', 'error slurm/invalid-value space'],
     ['NodeName=«n[4-1]»', 'error slurm/invalid-value backwards'],
     ['NodeName=n[1-3] NodeAddr=«a[1-2]»', 'error slurm/node-addresses'],
     ['NodeName=n1 «CPUs=8» Sockets=2', 'warning slurm/node-shape'],

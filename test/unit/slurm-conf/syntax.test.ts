@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MAX_INCLUDE_DEPTH } from '../../../server/slurm-conf/config';
+import { MAX_INCLUDE_DEPTH } from '../../../server/slurm-conf/limits';
 import { Folder, ROOT } from './folder';
 import { checkMarked, slurmConf, slurmdbdConf } from './marked';
 

@@ -25,7 +25,7 @@ const tres = eachMatching(
   'fatal',
 );
 const gatherParameters = refined(
-  options('NoShared UsePss OverMemoryKill +DisableGPUAcct +no_file_cache'),
+  options('NoShared UsePss OverMemoryKill +DisableGPUAcct +no_file_cache', /^NoShare$/i),
   (value) =>
     hasItem(value, 'noshared') && hasItem(value, 'usepss')
       ? { outcome: 'fatal', message: 'NoShared and UsePss exclude each other.' }
@@ -66,7 +66,10 @@ export const ACCOUNTING_KEYS: KeyRows = {
   ],
   AccountingStoreJobComment: [boolean, 'Gave way to `AccountingStoreFlags=job_comment`.', { defunct: fatal }],
   AcctGatherEnergyType: [
-    plugin('acct_gather_energy', 'none gpu ibmaem ipmi pm_counters rapl xcc', { ...bare, isList: true }),
+    plugin('acct_gather_energy', 'none gpu ibmaem ipmi pm_counters rapl rsmi<=21.08 xcc', {
+      ...bare,
+      isList: true,
+    }),
     "How a node's energy use is measured.",
   ],
   AcctGatherFilesystemType: [

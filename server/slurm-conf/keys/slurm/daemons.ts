@@ -1,4 +1,3 @@
-import { isAfterObserved } from '../../findings';
 import { debugLevel, host, list, matching, path, program, text, user } from '../../values/common';
 import { integer, seconds, uint16, uint32, zeroOrOne } from '../../values/numbers';
 import type { ValueType } from '../../values/type';
@@ -7,7 +6,7 @@ import type { KeyRows } from '../table';
 
 const level = refined(debugLevel, (value) =>
   parseInt(value) > 9
-    ? { outcome: 'logged', message: 'The highest level is 9.', replacement: 'debug5' }
+    ? { outcome: 'unsure', message: 'The highest level is 9.', replacement: 'debug5' }
     : undefined,
 );
 const controllerPort: ValueType = refined(
@@ -19,13 +18,7 @@ const controllerPort: ValueType = refined(
       : { outcome: 'fatal', message: 'A range of ports must end above its start.' };
   },
 );
-const controllerHost = refined(
-  matching('a host name, or name(address)', /^[^()]+(\([^()]*\))?$/, 'fatal'),
-  (value, release) =>
-    value.includes(',') && !isAfterObserved(release)
-      ? { outcome: 'logged', message: 'Each controller needs a line of its own.' }
-      : undefined,
-);
+const controllerHost = matching('a host name, or name(address)', /^[^()]+(\([^()]*\))?$/, 'fatal');
 const controllerParameters = options(`allow_user_triggers cloud_dns cloud_reg_addrs enable_configless
   idle_on_node_suspend max_dbd_msg_action= node_reg_mem_percent= power_save_interval= power_save_min_interval=
   preempt_send_user_signal reboot_from_controller user_resv_delete +conmgr_max_connections= +conmgr_threads=

@@ -1,4 +1,4 @@
-import { boolean, eachMatching, list, path, program, text } from '../../values/common';
+import { boolean, controllerProgram, eachMatching, list, path, program, text } from '../../values/common';
 import { integer, seconds, uint16, zeroOrOne } from '../../values/numbers';
 import { hasItem, itemsOf, type ValueType } from '../../values/type';
 import { listOf, oneOf, options, plugin, refined } from '../../values/words';
@@ -94,7 +94,7 @@ export const JOB_KEYS: KeyRows = {
     "The time that the controller needs for one node's end-of-epilog message; they are spread out by it.",
     { default: '2000' },
   ],
-  EpilogSlurmctld: [program, 'Runs on the controller when a job ends.', repeats],
+  EpilogSlurmctld: [controllerProgram, 'Runs on the controller when a job ends.', repeats],
   EpilogTimeout: [seconds, 'How long an epilog may run.', { since: '25.05' }],
   GetEnvTimeout: [
     seconds,
@@ -169,7 +169,7 @@ export const JOB_KEYS: KeyRows = {
   ],
   PrologEpilogTimeout: [seconds, 'How long a prolog or an epilog may run.', { default: 'no limit' }],
   PrologFlags: [prologFlags, 'When the prolog runs, and what is set up with it.'],
-  PrologSlurmctld: [program, 'Runs on the controller before a job starts.', repeats],
+  PrologSlurmctld: [controllerProgram, 'Runs on the controller before a job starts.', repeats],
   PrologTimeout: [seconds, 'How long a prolog may run.', { since: '25.05' }],
   PropagatePrioProcess: [
     integer(16, undefined, { max: 2, outcome: 'fatal' }),

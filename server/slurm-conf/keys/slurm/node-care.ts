@@ -1,4 +1,4 @@
-import { boolean, list, program, text } from '../../values/common';
+import { boolean, controllerProgram, list, program, text } from '../../values/common';
 import { integer, seconds, uint16 } from '../../values/numbers';
 import { suspendTime } from '../../values/scheduling';
 import { listOf, plugin } from '../../values/words';
@@ -31,7 +31,7 @@ export const NODE_CARE_KEYS: KeyRows = {
   ],
   RebootProgram: [program, 'What `scontrol reboot` runs on a node.'],
   ResumeFailProgram: [program, 'Runs with the nodes that did not come up within `ResumeTimeout`.'],
-  ResumeProgram: [program, 'Powers up, or creates, the nodes that it is given.'],
+  ResumeProgram: [controllerProgram, 'Powers up, or creates, the nodes that it is given.'],
   ResumeRate: [uint16, 'The most nodes powered up in a minute; 0 is no limit.', { default: '300' }],
   ResumeTimeout: [
     seconds,
@@ -53,7 +53,7 @@ export const NODE_CARE_KEYS: KeyRows = {
     'States, such as `DOWN`, in which a node is not powered down.',
     { since: '23.02' },
   ],
-  SuspendProgram: [program, 'Powers down, or deletes, the nodes that it is given.'],
+  SuspendProgram: [controllerProgram, 'Powers down, or deletes, the nodes that it is given.'],
   SuspendRate: [uint16, 'The most nodes powered down in a minute; 0 is no limit.', { default: '60' }],
   SuspendTime: [suspendTime, 'How long a node is idle before it is powered down.', { default: 'INFINITE' }],
   SuspendTimeout: [

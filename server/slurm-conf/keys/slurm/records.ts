@@ -1,18 +1,24 @@
 import { boolean, hostlist, list, matching, program, text, time } from '../../values/common';
 import { integer, megabytes, seconds, uint16, uint32, uint64 } from '../../values/numbers';
 import { overSubscribe, preemptMode, suspendTime, tresWeights } from '../../values/scheduling';
-import type { Outcome, ValueType } from '../../values/type';
-import { listOf, oneOf } from '../../values/words';
+import { itemsOf, type Outcome, type ValueType } from '../../values/type';
+import { listOf, oneOf, refined } from '../../values/words';
 import { keyTable, type KeyRows } from '../table';
 
 const nodes = hostlist('fatal');
 const addresses: ValueType = { ...nodes, names: 'addresses' };
 const features: ValueType = { ...list, names: 'features' };
 const count = integer(16, undefined, { min: 1, outcome: 'logged' });
-const cpuBind = listOf('none socket ldom core thread', {
-  unknown: 'logged',
-  also: /^(off|verbose|boards?|sockets|ldoms|cores|threads)$/i,
-});
+const cpuBind = refined(
+  listOf('none socket ldom core thread', {
+    unknown: 'logged',
+    also: /^(off|verbose|boards?|sockets|ldoms|cores|threads)$/i,
+  }),
+  (value) => {
+    const item = itemsOf(value).filter(({ text }) => !/^(off|verbose)$/i.test(text))[1];
+    return item && { outcome: 'logged', item, message: 'Tasks can be bound in only one way.' };
+  },
+);
 const no = { default: 'no' };
 const one = { default: '1' };
 
@@ -27,7 +33,7 @@ function nodeState(unknown: Outcome): ValueType {
     FAILING: 'As FAIL, with jobs still running.',
     '+EXTERNAL': 'The node runs no slurmd.',
   };
-  return oneOf(states, { unknown, also: /^(idle|drained|allocated|mixed)$/i });
+  return oneOf(states, { unknown, also: /^(idle|allocated|mixed)$|^(cloud|drain|fail)/i });
 }
 
 const NODE = keyTable({
@@ -81,10 +87,7 @@ const NODE = keyTable({
   ThreadsPerCore: [count, 'The hardware threads in a core.', one],
   TmpDisk: [integer(32, 'megabytes'), 'The size of the file system at `TmpFS`.', { default: '0' }],
   Topology: [text, "The node's place in each topology.", { since: '25.05' }],
-  TRESWeights: [
-    tresWeights('fatal'),
-    'Weights of resources, from which a load figure for the node is worked out.',
-  ],
+  TRESWeights: [tresWeights, 'Weights of resources, from which a load figure for the node is worked out.'],
   Weight: [uint32, 'Nodes of lower weight are handed out first.', one],
 });
 
@@ -193,7 +196,7 @@ const PARTITION = keyTable({
   ],
   Topology: [text, 'The topology that places jobs here.', { since: '25.05' }],
   TRESBillingWeights: [
-    tresWeights('fatal'),
+    tresWeights,
     'What each resource costs in fair share and billing limits.',
     { default: 'only CPUs count' },
   ],

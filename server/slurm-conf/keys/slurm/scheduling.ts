@@ -1,15 +1,33 @@
 import { boolean, eachMatching, list, text, time } from '../../values/common';
-import { integer, megabytes, minutes, seconds, uint16, uint32, uint64 } from '../../values/numbers';
+import {
+  checkRanges,
+  integer,
+  megabytes,
+  minutes,
+  seconds,
+  uint16,
+  uint32,
+  uint64,
+} from '../../values/numbers';
 import { preemptMode, schedulerParameters, selectParameters, tresWeights } from '../../values/scheduling';
+import { itemsOf } from '../../values/type';
 import { oneOf, options, plugin, refined } from '../../values/words';
 import type { KeyRows } from '../table';
 
-const priorityFlags = options(`ACCRUE_ALWAYS CALCULATE_RUNNING DEPTH_OBLIVIOUS NO_FAIR_TREE INCR_ONLY MAX_TRES
-  NO_NORMAL_ALL NO_NORMAL_ASSOC NO_NORMAL_PART NO_NORMAL_QOS NO_NORMAL_TRES SMALL_RELATIVE_TO_TIME +MAX_TRES_GRES`);
+const priorityFlags = options(
+  `ACCRUE_ALWAYS CALCULATE_RUNNING DEPTH_OBLIVIOUS NO_FAIR_TREE INCR_ONLY MAX_TRES
+  NO_NORMAL_ALL NO_NORMAL_ASSOC NO_NORMAL_PART NO_NORMAL_QOS NO_NORMAL_TRES SMALL_RELATIVE_TO_TIME +MAX_TRES_GRES`,
+  // It has long been the default, and the nearest word means the opposite.
+  /^FAIR_TREE$/i,
+);
 const calculationPeriod = refined(time('fatal'), (value) =>
   /^([0:-]+|-1|[a-z]+)$/i.test(value)
     ? { outcome: 'fatal', message: 'The period must be finite and above zero.' }
     : undefined,
+);
+const dependencyParameters = refined(
+  options('disable_remote_singleton kill_invalid_depend max_depend_depth='),
+  (value) => checkRanges(itemsOf(value), { max_depend_depth: [0] }),
 );
 const licenses = eachMatching('a licence, as name or name:count', /^[^:\s]*(:\d*(;.*)?)?$/, 'fatal');
 const atLeastOne = integer(32, undefined, { min: 1, outcome: 'fatal' });
@@ -39,10 +57,7 @@ export const SCHEDULING_KEYS: KeyRows = {
     'The memory that a job gets on each node unless it says otherwise. Not with `DefMemPerCPU`.',
     unlimited,
   ],
-  DependencyParameters: [
-    options('disable_remote_singleton kill_invalid_depend max_depend_depth='),
-    'How dependencies between jobs are handled.',
-  ],
+  DependencyParameters: [dependencyParameters, 'How dependencies between jobs are handled.'],
   EnforcePartLimits: [
     oneOf('ALL ANY NO', { unknown: 'fatal', also: /^(yes|up|true|1|down|false|0)$/i }),
     "Refuse a job at submission unless it fits ALL, or ANY, of its partitions' limits.",
@@ -157,7 +172,7 @@ export const SCHEDULING_KEYS: KeyRows = {
   PriorityWeightJobSize: [uint32, "The weight in priority of the job's size.", zero],
   PriorityWeightPartition: [uint32, "The weight in priority of the partition's `PriorityJobFactor`.", zero],
   PriorityWeightQOS: [uint32, "The weight in priority of the job's QOS.", zero],
-  PriorityWeightTRES: [tresWeights('silent'), 'The weight in priority of each resource that a job asks for.'],
+  PriorityWeightTRES: [tresWeights, 'The weight in priority of each resource that a job asks for.'],
   ResvOverRun: [minutes, 'How long a job may run on after its reservation ends.', zero],
   SchedulerAuth: [
     text,
