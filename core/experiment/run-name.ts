@@ -6,9 +6,14 @@ const oneStem = new WeakMap<readonly RunStatus[], boolean>();
 
 /**
  * What tells a run from its program's others. A generated name such as `map_glob_2_size_0` hides that, so this
- * gives the file and the values: `valley.txt size=500`.
+ * gives the file and the values, and for a `next` run the program that began its pipeline:
+ * `valley.txt size=500 from two-opt`.
  */
-export function nameOf({ input, repeat }: RunStatus, { runs }: Pick<ExperimentStatus, 'runs'>): string {
+export function nameOf(run: RunStatus, { info, runs }: Pick<ExperimentStatus, 'info' | 'runs'>): string {
+  const { input, repeat } = run;
+  let root: RunStatus | undefined = run;
+  while (typeof root?.parent === 'number') root = runs[root.parent];
+  const origin = root && root !== run ? info.programs[root.program]?.name : undefined;
   const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
   const stem = stemOf(input);
   const source =
@@ -18,6 +23,7 @@ export function nameOf({ input, repeat }: RunStatus, { runs }: Pick<ExperimentSt
   return [
     ...(values.length > 0 && haveOneStem(runs) ? [] : [source]),
     ...values,
+    ...(origin === undefined ? [] : [`from ${origin}`]),
     ...(repeat > 0 ? [`(repeat ${repeat})`] : []),
   ].join(' ');
 }

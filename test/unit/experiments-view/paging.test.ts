@@ -64,3 +64,11 @@ test.each([
   );
   expect(nameOf(status.runs[0]!, status)).toBe(expected);
 });
+
+test('a run in a pipeline is named after the program that began it', () => {
+  const input = { name: 'lake', parameters: {}, stdin: null, arguments: [], group: null };
+  const { runs } = statusOf([0, 1, 2].map((id) => ({ input, program: id, parent: id > 0 ? id - 1 : null })));
+  const info = { programs: [{ name: 'solve' }, { name: 'judge' }, { name: 'report' }] };
+  const names = runs.map((run) => nameOf(run, { runs, info } as ExperimentStatus));
+  expect(names).toEqual(['lake', 'lake from solve', 'lake from solve']);
+});
