@@ -6,7 +6,7 @@ import { FILE_SCHEME, uriOfFile } from './file-uri';
 import type { FollowedFiles } from './followed-files';
 
 /** A larger file of this machine is shown by its tail too; the editor would refuse it or choke on it. */
-export const MAX_WHOLE_FILE_BYTES = 20 * 1024 * 1024;
+const MAX_WHOLE_FILE_BYTES = 20 * 1024 * 1024;
 
 type Connect = (name: string | null, options: { interactive: boolean }) => Promise<Host>;
 

@@ -11,7 +11,7 @@ import type { Link } from './link';
 import { sendInParts } from './transfer';
 
 /** A login node without internet often drops packets, so this is how long it takes to find that out. */
-export const REMOTE_STALL_SECONDS = 15;
+const REMOTE_STALL_SECONDS = 15;
 
 /** Downloads for one launch: on the host, or here and uploaded when the host cannot. */
 export class Fetcher {

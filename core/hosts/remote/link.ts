@@ -14,7 +14,7 @@ import {
 /** After this many missed heartbeats the link counts as lost. */
 export const MAX_MISSED_HEARTBEATS = 3;
 /** More requests wait their turn: each is a thread on the login node. */
-export const MAX_OPEN_REQUESTS = 32;
+const MAX_OPEN_REQUESTS = 32;
 /** How long a cancelled request waits to hear that its work has stopped. */
 const CANCEL_GRACE_MS = 2000;
 

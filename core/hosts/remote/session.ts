@@ -6,8 +6,8 @@ import { startHelper } from './handshake';
 import { remoteHost, type RemoteHost } from './host';
 import { Link } from './link';
 
-export const FIRST_RETRY_MS = 1000;
-export const LONGEST_RETRY_MS = 5 * 60_000;
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 5 * 60_000;
 
 /** How a host is reached. */
 export interface Connection {

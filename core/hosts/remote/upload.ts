@@ -14,7 +14,7 @@ import type { Entry, Snapshot } from './protocol';
 import { PART_BYTES, progressOf, sendInParts, sizeOf, transferAll, type Advance } from './transfer';
 
 /** The cache keeps a file for this long after the last snapshot that held it is gone. */
-export const CACHE_DAYS = 30;
+const CACHE_DAYS = 30;
 
 interface Upload {
   readonly link: Link;

@@ -9,7 +9,7 @@ import type { Login } from './login';
 import { endGroup, OWN_GROUP } from './process-group';
 
 /** How long a host may take to accept the TCP connection. */
-export const CONNECT_TIMEOUT_MS = 20_000;
+const CONNECT_TIMEOUT_MS = 20_000;
 const MAX_KEPT_CHARACTERS = 8192;
 
 export async function dial(

@@ -25,6 +25,8 @@ const OVERRIDES = [
   'ForwardX11=no',
   'NumberOfPasswordPrompts=1',
   'LogLevel=ERROR',
+  // A ControlMaster that we start would otherwise sit on a dead link long after a sleep, and stall each login.
+  'ServerAliveInterval=15',
 ];
 
 export async function openWithOpenssh(

@@ -7,7 +7,7 @@ import { parseConfig, parseRecords, type Fields } from './scontrol';
 import { commaList, groupBy, optional } from './values';
 
 /** The accounting daemon can hang while the controller is well; the views must not wait long for it. */
-export const ACCOUNTS_TIMEOUT_MS = 8000;
+const ACCOUNTS_TIMEOUT_MS = 8000;
 
 export interface Contact {
   readonly info: ClusterInfo;

@@ -4,7 +4,7 @@ import { parseRecords } from './scontrol';
 import { commaList, leadingCount, optional } from './values';
 
 /** How long before maintenance the views warn of it. */
-export const MAINTENANCE_WARNING_DAYS = 14;
+const MAINTENANCE_WARNING_DAYS = 14;
 
 /** Reads `scontrol show reservation`. */
 export function parseReservations(output: string): Reservation[] {
