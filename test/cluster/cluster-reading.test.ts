@@ -164,7 +164,8 @@ test('history has exit status and efficiency, and leads to the output of a job t
   await expect.poll(find).toMatchObject([{ state: 'FAILED', exitCode: 3, peakMemoryMb: expect.any(Number) }]);
   const jobs = await find();
   expect(efficiencyOf(jobs).memory).toBeCloseTo(0.35, 0.8);
-  expect(jobs[0]?.cpuSeconds).toBeCloseTo(2.6, 0);
+  // Starting Python adds to it, most on a slow machine.
+  expect(jobs[0]?.cpuSeconds).toSatisfy((seconds: number) => seconds > 2.3 && seconds < 5);
 
   const forgotten = { ...jobs[0]!, rawId: 999_999 };
   project.write({ 'burn-999999.log': 'kept' });

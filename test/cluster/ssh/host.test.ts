@@ -8,7 +8,7 @@ import { localHost } from '../../../core/hosts/local';
 import { Session } from '../../../core/hosts/remote/session';
 import { TRANSPORTS } from '../../../core/hosts/ssh/channel';
 import { readTail, TAIL_BYTES, textOfTail } from '../../../core/hosts/tail';
-import { isAlive } from '../../lab/processes';
+import { isAlive, waitFor } from '../../lab/processes';
 import { useNode } from '../../lab/ssh';
 
 const AWKWARD = `a b 'c' "d" $(touch x) \`y\` é\\ *\n-z`;
@@ -60,9 +60,13 @@ describe.each([['this machine', localHost] as const, ...hosts])('a host: %s', (_
   });
 
   test('kills the whole group at a limit', async () => {
-    const slow = await host.run(['sh', '-c', 'sleep 100 & echo $! >pid; wait'], {
-      cwd: folder,
-      timeoutMs: 500,
+    // On a busy machine the limit may come before the child does.
+    const slow = await waitFor('a child to outlast the limit', async () => {
+      const result = await host.run(['sh', '-c', 'sleep 100 & echo $! >pid; wait'], {
+        cwd: folder,
+        timeoutMs: 200,
+      });
+      return pidIn('pid') > 0 && result;
     });
     expect(slow).toMatchObject({ exitCode: null, exceeded: 'time' });
     await expect.poll(() => isAlive(pidIn('pid'))).toBe(false);

@@ -72,8 +72,9 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
     await node.makeKey('other');
     writeFileSync(node.knownHosts, `# old\nnode-${node.port} ${node.read('other.pub')}`);
     const prompts = new ScriptedUser([true, PASSWORD]);
+    const fingerprint = await fingerprintOf(node.path('host_key'));
     const refusal = logIn(node, { name: 'lax', transport, prompts });
-    await expect(refusal).rejects.toThrow(`it is now ${await fingerprintOf(node.path('host_key'))}`);
+    await expect(refusal).rejects.toThrow(`it is now ${fingerprint}`);
     await expect(refusal).rejects.toThrow(`${node.knownHosts}:2`);
     await expect(refusal).rejects.toThrow('ssh-keygen -f');
     writeFileSync(node.knownHosts, `${genuine}@revoked * ${node.read('host_key.pub')}`);

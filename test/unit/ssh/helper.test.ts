@@ -67,7 +67,7 @@ describe('starting the helper', () => {
   }
 
   const handOvers = [
-    ['dash', '.profile', 'read answer; exec bash --rcfile ~/modules -i'],
+    ['dash', '.profile', 'read answer; exec env BASH_ENV="$HOME/modules" bash'],
     ['tcsh', '.login', 'set answer = $<\nexec env BASH_ENV="$HOME/modules" bash'],
   ] as const;
   for (const [name, file, profile] of handOvers) {
