@@ -51,7 +51,7 @@ export function slurmError(
       host.name === null
         ? 'Set SLURM_CONF, run locally instead, or reach a cluster over SSH with "Trellis: Add Cluster" (--host on the command line).'
         : 'Give the host a set-up command that loads Slurm or sets SLURM_CONF.';
-    const reason = `Slurm's commands on ${host.name ?? 'this machine'} know of no cluster. ${said}`;
+    const reason = `Slurm's commands on ${host.name ?? 'this machine'} know of no cluster: "${words.split('\n').at(-1) ?? ''}".`;
     return new SlurmError(words, 'missing', reason, advice);
   }
   if (result.exceeded === 'time' || UNREACHABLE.test(words)) {

@@ -45,7 +45,7 @@ export default {
       {
         id: WALKTHROUGH_ID,
         title: 'Get Started with Trellis',
-        description: 'Run an experiment on this machine, read its results, then take it to a cluster.',
+        description: 'From a first experiment to your cluster.',
         steps: STEPS.map((step) => ({ ...step, media: { markdown: `media/walkthrough/${step.id}.md` } })),
       },
     ],
