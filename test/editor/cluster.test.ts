@@ -21,7 +21,9 @@ describe('an administrator, with Slurm on this machine', async () => {
 
   test('sees a GPU job, its steps, its output and the GPUs that it leaves free', async () => {
     await editor.openSidebar();
-    await job('History').waitFor();
+    // Only rows on the screen exist, so the other two views get all the room.
+    await editor.view('Experiments').locator('.pane-header .title').click();
+    await item('a100: 4 of 4 free').waitFor();
     const flags = ['-p', 'gpu', '--gres=gpu:a100:3', '-J', HOSTILE_NAME, '-o', 'my out-%j.txt'];
     const id = await cluster.submit('echo epoch 1; srun sleep 600', flags);
     await expect.poll(() => cluster.run(['squeue', '-hs', '-j', id])).toContain(`${id}.0`);

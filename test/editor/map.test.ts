@@ -32,6 +32,21 @@ test("a job's row lights its node, and its name stays text", async () => {
   await expect.poll(() => row(HOSTILE_NAME).locator('time').innerText()).not.toBe(clock);
 });
 
+test('no column is cut off in any mode, and a wider table has more', async () => {
+  const table = page().getByRole('grid');
+  for (const name of ['Partitions', 'Reservations', 'GRES', 'Jobs']) {
+    await page().getByRole('tab', { name }).click();
+    expect(await table.evaluate((element) => element.scrollWidth - element.clientWidth)).toBe(0);
+  }
+  const splitter = page().getByRole('separator');
+  const columns = () => table.getByRole('columnheader').count();
+  const before = await columns();
+  for (const key of ['ArrowLeft', 'ArrowLeft', 'ArrowLeft']) await splitter.press(key);
+  await expect.poll(columns).toBeGreaterThan(before);
+  for (const key of ['ArrowRight', 'ArrowRight', 'ArrowRight']) await splitter.press(key);
+  await expect.poll(columns).toBe(before);
+});
+
 test('the job is on the cells of the GPUs that Slurm gave it', async () => {
   const [, held = ''] = /IDX:([\d,-]+)/.exec(await cluster.run(['scontrol', '-d', 'show', 'job', id])) ?? [];
   await page()
@@ -53,10 +68,11 @@ test('the job is on the cells of the GPUs that Slurm gave it', async () => {
 });
 
 test('the mode, the filter and the selection outlast a reload', async () => {
-  await editor.command('Developer: Reload Window');
-  await editor.page.waitForEvent('load');
+  await Promise.all([editor.page.waitForEvent('load'), editor.command('Developer: Reload Window')]);
   await expect.poll(() => nodesThatAre('.lit').catch(() => []), { timeout: 60_000 }).toEqual(['gpu01']);
   expect(await card('gpu01').locator('.gpu').count()).toBe(4);
+  const list = page().getByRole('combobox', { name: 'GRES' });
+  await expect.poll(() => list.locator('.selected-value').innerText()).toBe('gpu:a100');
   await page().getByRole('button', { name: 'Clear' }).click();
   await page().getByRole('tab', { name: 'Jobs' }).click();
   await page().getByRole('textbox').first().fill('cpu[01-02]');

@@ -53,6 +53,21 @@ test("the table sorts the example's runs, and exports them in that order", async
   expect(Number(exported[0]?.['metric.comparisons'])).toBeGreaterThan(0);
 });
 
+test('groups are named in their list, and open by keyboard', async () => {
+  await choose('Group by', 'Program');
+  await expect
+    .poll(async () => (await rows().allInnerTexts()).sort())
+    .toEqual(
+      ['insertion', 'merge', 'quick'].map((name): unknown =>
+        expect.stringMatching(`${name}\\s+12/12 solved`),
+      ),
+    );
+  const list = page().getByRole('combobox', { name: 'Group by' });
+  await expect.poll(() => list.locator('.selected-value').innerText()).toBe('Program');
+  for (const key of ['Home', 'Enter']) await page().getByRole('grid', { name: 'Runs' }).press(key);
+  expect(await rows().count()).toBe(3 + 12);
+});
+
 test("the plot's points are the runs, and lead to them", async () => {
   await tab('Plots');
   const chart = page().getByRole('application');
@@ -71,12 +86,16 @@ test("the plot's points are the runs, and lead to them", async () => {
     }
     await chart.press('ArrowDown');
   }
-  const slowest = runs.at(-1)?.id ?? NaN;
-  await chart.click({ position: places.get(slowest) });
-  await expect.poll(shownIds).toEqual([slowest]);
+  const { x = NaN, y = NaN } = places.get(runs.at(-1)?.id ?? NaN) ?? {};
+  await chart.click({ position: { x, y } });
+  await page().getByText('From the plot: 1 run').waitFor();
+  // Two programs' slowest runs may lie on one pixel.
+  const [clicked] = (await shownIds()).map((id) => places.get(id));
+  expect(Math.hypot((clicked?.x ?? NaN) - x, (clicked?.y ?? NaN) - y)).toBeLessThan(3);
 });
 
 test('a row opens its output, and a diff against another program', async () => {
+  const [id] = await shownIds();
   await rows().first().dblclick();
   await editor.activeTab().filter({ hasText: 'stdout' }).waitFor();
   await editor.command('View: Close Editor');
@@ -84,7 +103,7 @@ test('a row opens its output, and a diff against another program', async () => {
   await page().locator('.menu-item:visible').first().click();
   await editor
     .activeTab()
-    .filter({ hasText: new RegExp(`↔ \\w+ \\(run ${runs.at(-1)?.id}\\)`) })
+    .filter({ hasText: new RegExp(`↔ \\w+ \\(run ${id}\\)`) })
     .waitFor();
   await editor.command('View: Close Editor');
 });
@@ -99,8 +118,7 @@ test('plots are exported as SVG and PNG', async () => {
 test('the page comes back as it was after a reload', async () => {
   await page().getByRole('textbox', { name: 'Filter runs' }).fill('size=500');
   await page().getByText('The filter keeps 12 of 36 runs.').waitFor();
-  await editor.command('Developer: Reload Window');
-  await editor.page.waitForEvent('load');
+  await Promise.all([editor.page.waitForEvent('load'), editor.command('Developer: Reload Window')]);
   await page().getByText('The filter keeps 12 of 36 runs.').waitFor();
   await page().getByRole('application', { name: 'Plot of disorder against size' }).waitFor();
 });
@@ -150,14 +168,16 @@ test('advice on limits is written to the config', async () => {
   expect(editor.log()).not.toMatch(/results page/);
 });
 
-/** Where the chosen point is, what its tip says, and how far from grey the canvas is there. */
+/** Where the chosen point is, what its tip says, and how far from grey the canvas gets there. */
 function readPoint(chart: HTMLElement) {
   const { left, top } = chart.querySelector<HTMLElement>('.ring')!.style;
   const [x, y] = [parseFloat(left), parseFloat(top)];
-  const [red = 0, green = 0, blue = 0] = chart
+  // More than one pixel, since the edge of one mark over another can blend to grey.
+  const { data } = chart
     .querySelector('canvas')!
     .getContext('2d')!
-    .getImageData(x, y, 1, 1).data;
-  const saturation = Math.max(red, green, blue) - Math.min(red, green, blue);
+    .getImageData(x - 2, y - 2, 5, 5);
+  const pixels = Array.from({ length: 25 }, (_, at) => [...data.slice(4 * at, 4 * at + 3)]);
+  const saturation = Math.max(...pixels.map((rgb) => Math.max(...rgb) - Math.min(...rgb)));
   return { x, y, saturation, tip: chart.querySelector<HTMLElement>('.tip')!.innerText.trim() };
 }

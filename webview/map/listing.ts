@@ -72,7 +72,9 @@ export class Listing {
   }
 
   private onResize(): void {
-    this.room = this.table.element.clientWidth;
+    const { clientWidth } = this.table.element;
+    if (clientWidth === this.room) return;
+    this.room = clientWidth;
     this.columns = fitted(this.available, this.room);
     this.table.show(this.columns, this.view?.rowCount ?? 0);
   }
@@ -88,7 +90,7 @@ export class Listing {
       const attributes = { 'data-row': `${row}`, 'data-column': `${source}` };
       return view.columns[source]?.ticks ? h('time', { attributes }, text) : text;
     });
-    return { cells, attributes: { 'data-row': `${row}` } };
+    return { cells };
   }
 
   private onSelect(row: number, event: MouseEvent | KeyboardEvent): void {

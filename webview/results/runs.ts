@@ -140,7 +140,7 @@ export class RunsView implements View {
       const value = column.value(group[0]);
       return group.every((run) => column.value(run) === value) ? formatCell(value, column) : '';
     });
-    return { cells, class: 'group', attributes: { 'aria-expanded': String(open) } };
+    return { cells, expanded: open };
   }
 
   private select(index: number, event: MouseEvent | KeyboardEvent): void {

@@ -14,10 +14,8 @@ export interface TableColumn {
 
 export interface TableRow {
   readonly cells: readonly Child[];
-
-  readonly class?: string;
-  /** Such as `data-vscode-context`, which gives a row the editor's own context menu. */
-  readonly attributes?: Readonly<Record<string, string>>;
+  /** Given for a row that heads a group. */
+  readonly expanded?: boolean;
 }
 
 export interface TableOptions {
@@ -34,7 +32,7 @@ export interface TableOptions {
 
 const ROW_HEIGHT = 24;
 /** Rows drawn beyond each edge, so that quick scrolling shows no gap. */
-const OVERSCAN = 4;
+const OVERSCAN = 3;
 
 let tables = 0;
 
@@ -72,13 +70,7 @@ export class VirtualTable {
     this.current = Math.min(this.current, rowCount - 1);
     this.element.setAttribute('aria-rowcount', String(rowCount + 1));
     this.body.style.height = `${rowCount * ROW_HEIGHT}px`;
-    this.redraw();
-  }
-
-  /** Draws the rows in view again. */
-  redraw(): void {
     this.drawn.clear();
-    this.body.replaceChildren();
     this.drawMissing();
   }
 
@@ -112,6 +104,7 @@ export class VirtualTable {
     this.element.style.setProperty('--table-width', `${width}px`);
     const cells = columns.map((column, index) => this.headerCell(column, index));
     fill(this.header, ...cells);
+    this.body.replaceChildren();
     cells[focused]?.focus();
   }
 
@@ -134,38 +127,39 @@ export class VirtualTable {
     const { scrollTop, clientHeight } = this.element;
     const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - OVERSCAN);
     const end = Math.min(this.rowCount, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + OVERSCAN);
-    for (const [index, row] of this.drawn) {
-      if (index >= first && index < end) continue;
-      row.remove();
+    const leaving = [...this.drawn.keys()].filter((index) => index < first || index >= end);
+    // After a jump, the rows are filled again where they stand, which spares the browser most of its work.
+    const spare = leaving.length === this.drawn.size ? ([...this.body.children] as HTMLElement[]) : [];
+    for (const index of leaving) {
+      if (spare.length === 0) this.drawn.get(index)?.remove();
       this.drawn.delete(index);
     }
     // Backwards, so that each row goes before its successor and the document stays in reading order.
     for (let index = end - 1; index >= first; index--) {
       if (this.drawn.has(index)) continue;
-      this.drawn.set(index, this.body.insertBefore(this.drawRow(index), this.drawn.get(index + 1) ?? null));
+      const row = spare.pop() ?? this.body.insertBefore(this.blankRow(), this.drawn.get(index + 1) ?? null);
+      this.drawn.set(index, row);
+      this.fillRow(row, index);
     }
+    for (const row of spare) row.remove();
   }
 
-  private drawRow(index: number): HTMLElement {
-    const row = this.options.row(index);
-    const cells = row.cells.map((content, column) => {
-      const title = typeof content === 'string' ? content : undefined;
-      const alignment = this.columns[column]?.numeric ? 'numeric' : '';
-      return h('div', { class: alignment, title, attributes: { role: 'gridcell' } }, content);
-    });
-    const attributes = {
-      ...row.attributes,
-      id: `${this.id}-${index}`,
-      role: 'row',
-      'aria-rowindex': String(index + 2),
-    };
-    const element = h(
-      'div',
-      { class: row.class, attributes, style: { top: `${index * ROW_HEIGHT}px` } },
-      ...cells,
+  private blankRow(): HTMLElement {
+    const cells = this.columns.map(({ numeric }) =>
+      h('div', { class: numeric ? 'numeric' : '', attributes: { role: 'gridcell' } }),
     );
-    this.mark(element, index);
-    return element;
+    return h('div', { attributes: { role: 'row' } }, ...cells);
+  }
+
+  private fillRow(row: HTMLElement, index: number): void {
+    const { cells, expanded } = this.options.row(index);
+    row.id = `${this.id}-${index}`;
+    row.dataset.row = String(index);
+    row.ariaRowIndex = String(index + 2);
+    row.ariaExpanded = expanded === undefined ? null : String(expanded);
+    row.style.top = `${index * ROW_HEIGHT}px`;
+    [...row.children].forEach((cell, column) => fillCell(cell as HTMLElement, cells[column]));
+    this.mark(row, index);
   }
 
   private mark(row: HTMLElement, index: number): void {
@@ -206,4 +200,12 @@ export class VirtualTable {
     this.drawMissing();
     this.markSelection();
   }
+}
+
+function fillCell(cell: HTMLElement, content: Child): void {
+  const isText = typeof content === 'string';
+  // The tooltip is for text that is cut short, which a number never is.
+  if (!cell.className) cell.title = isText ? content : '';
+  if (!isText || !(cell.firstChild instanceof Text)) fill(cell, content);
+  else if (cell.firstChild.data !== content) cell.firstChild.data = content;
 }
