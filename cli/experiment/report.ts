@@ -86,17 +86,19 @@ function formatRuns(
     ['LABEL', (run) => run.label],
     ['JOB', (run) => run.slurmId],
     ['AFTERSCRIPT', (run) => (afterOut ? run.afterscript : null)],
-    [
-      'NOTE',
-      (run) =>
-        run.replacedBy === null ? (run.reason ?? run.afterscriptError) : `Rerun as ${run.replacedBy}.`,
-    ],
+    ['NOTE', (run) => noteOn(run, status)],
   ];
   const used = columns.filter(([, cell]) => runs.some(cell));
   return formatTable([
     used.map(([title]) => title),
     ...runs.map((run) => used.map(([, cell]) => cell(run) ?? '')),
   ]);
+}
+
+function noteOn(run: RunStatus, { info }: ExperimentStatus): string | null {
+  if (run.replacedBy !== null) return `Rerun as ${run.replacedBy}.`;
+  if (run.state === 'succeeded' && isFailure(run, info)) return 'Its label counts as a failure.';
+  return run.reason ?? run.afterscriptError;
 }
 
 function describeLabels(runs: readonly RunStatus[], program: number): string {

@@ -163,7 +163,10 @@ describe('afterscripts and labels', () => {
 
   it("run once, in the run's folder, and label by priority", async () => {
     const project = labelled(counting('echo; cat "$1" note'), 2);
-    expect((await project.trellis(['run', 'local'])).exitCode).toBe(1);
+    expect(await project.trellis(['run', 'local'])).toMatchObject({
+      exitCode: 1,
+      stdout: expect.stringMatching(/wrong +Its label counts as a failure/),
+    });
     const { runs, notices } = await project.json<Status>(['status']);
     expect(runs).toMatchObject([
       { state: 'succeeded', label: 'seen', afterscript: 'answer 0\nhere' },
