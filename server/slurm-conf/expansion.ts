@@ -2,10 +2,16 @@ import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../c
 import { formatCount } from './values/numbers';
 import { warning, type Finding } from './findings';
 import { MAX_NAMES_PER_CONFIG, MAX_NAMES_PER_LIST } from './limits';
+import { TextCache } from './memo';
 import { valueOf, type Pair } from './syntax/parse';
 
 /** Longer text between ranges is no host name or device, and many copies of it would fill memory. */
 const MAX_NAME_LENGTH = 1024;
+
+const expansions = new TextCache<readonly string[]>(
+  8_000_000,
+  (names) => names.length * (names[0]?.length ?? 0),
+);
 
 /** Expands the hostlists of one configuration, within a budget. */
 export class Expander {
@@ -15,6 +21,8 @@ export class Expander {
 
   /** Undefined for a list that is malformed or too large. */
   expand(pair: Pair): readonly string[] | undefined {
+    const known = expansions.get(pair.value);
+    if (known) return this.spend(known.length, pair) ? known : undefined;
     if (!/[[\],\s]/.test(pair.value)) return pair.value === '' ? [] : [pair.value];
     const list = tryParseHostlist(pair.value);
     if (list instanceof HostlistError) return undefined;
@@ -27,7 +35,7 @@ export class Expander {
         ) > MAX_NAME_LENGTH,
     );
     return this.spend(isLong || count > MAX_NAMES_PER_LIST ? Infinity : count, pair)
-      ? firstHosts(list, count)
+      ? expansions.add(pair.value, (text) => firstHosts(text, count))
       : undefined;
   }
 

@@ -1,16 +1,17 @@
-import { isAtLeast } from '../../../core/slurm/releases';
+import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import type { Config } from '../config';
 import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
 import type { Key, KeyTable } from '../keys/table';
-import { memo } from '../memo';
+import { memo, TextCache } from '../memo';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isAvailable, whyUnavailable, type Fault, type ValueType } from '../values/type';
 import { badCharacter, hasBadCharacter } from './form';
 
 const MAX_FAULTS_PER_VALUE = 20;
 const NOTHING: readonly never[] = [];
-/** A large file has the same few values on most of its lines. */
-const checkedValues = new WeakMap<Config, Map<ValueType, Map<string, readonly Fault[]>>>();
+/** A large file has the same few values on most of its lines, and an edit changes only one. */
+const checkedValues = new Map<Release, Map<ValueType, TextCache<readonly Fault[]>>>();
+const CACHED_CHARACTERS = 2_000_000;
 
 /** The findings of one pair whose key is in `keys`. */
 export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config): readonly Finding[] {
@@ -34,12 +35,16 @@ export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config):
     .map((fault) => describe(fault, pair, key, config));
 }
 
-function faultsOf({ value }: Pair, { type }: Key, config: Config): readonly Fault[] {
+function faultsOf({ value }: Pair, { type }: Key, { release }: Config): readonly Fault[] {
   if (!type.check) return NOTHING;
-  const byType = memo(checkedValues, config, () => new Map<ValueType, Map<string, readonly Fault[]>>());
-  const byValue = memo(byType, type, () => new Map<string, readonly Fault[]>());
-  return memo(byValue, value, () => {
-    const faults = type.check?.(value, config.release) ?? NOTHING;
+  return checkedValues.get(release)?.get(type)?.get(value) ?? checkValue(value, type, release);
+}
+
+function checkValue(value: string, type: ValueType, release: Release): readonly Fault[] {
+  const byType = memo(checkedValues, release, () => new Map<ValueType, TextCache<readonly Fault[]>>());
+  const sizeOf = (faults: readonly Fault[]) => faults.reduce((sum, { message }) => sum + message.length, 0);
+  return memo(byType, type, () => new TextCache(CACHED_CHARACTERS, sizeOf)).add(value, (text) => {
+    const faults = type.check?.(text, release) ?? NOTHING;
     return 'outcome' in faults ? [faults] : faults;
   });
 }

@@ -1,6 +1,5 @@
 import type { Config } from '../config';
 import type { Expander } from '../expansion';
-import { memo } from '../memo';
 import { fieldOf } from '../syntax/find';
 import type { Pair, Statement } from '../syntax/parse';
 import { parseCount } from '../values/numbers';
@@ -35,18 +34,13 @@ export function readRecords(
   expander: Expander,
 ): GresRecord[] {
   const records: GresRecord[] = [];
-  const deviceLists = new Map<string, readonly string[] | undefined>();
-  const devicesOf = (pair: Pair) => {
-    const devices = memo(deviceLists, pair.value, () => expander.expand(pair));
-    return devices && expander.spend(devices.length, pair) ? devices : undefined;
-  };
   for (const statement of statements) {
     const [head] = statement.pairs;
     if (!head || !isRecord(statement)) continue;
     const file =
       fieldOf(statement, 'file') ?? fieldOf(statement, 'files') ?? fieldOf(statement, 'multiplefiles');
     const count = fieldOf(statement, 'count');
-    const devices = file ? devicesOf(file) : [];
+    const devices = file ? expander.expand(file) : [];
     const amount = count ? parseCount(count.value) : file && !isOneDevice(file) ? devices?.length : 1;
     records.push({
       index: records.length,

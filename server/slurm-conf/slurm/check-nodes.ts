@@ -9,20 +9,17 @@ import { STOPS } from './conflicts';
 import { coresOf } from './shape';
 
 const ADDRESS_KEYS = ['nodehostname', 'nodeaddr', 'bcastaddr'];
+const CHECKS = [checkNames, checkAddresses, checkSockets, checkCpus, checkReserved, checkGres];
 
 export function checkNodes(cluster: Cluster): Finding[] {
   const findings = cluster.nodeDefaults.flatMap(checkDefaults);
   for (const line of cluster.nodeLines) {
     if (findings.length >= MAX_LINE_FAULTS) break;
-    const checks = [
-      checkNames(line, cluster),
-      checkAddresses(line),
-      checkSockets(line),
-      checkCpus(line),
-      checkReserved(line),
-      checkGres(line, cluster),
-    ];
-    for (const finding of checks.flat()) if (finding) findings.push(finding);
+    for (const check of CHECKS) {
+      const found = check(line, cluster);
+      if (Array.isArray(found)) findings.push(...found.filter((finding) => finding !== undefined));
+      else if (found) findings.push(found);
+    }
   }
   return findings;
 }

@@ -2,7 +2,6 @@ import { plural } from '../../../core/text/plural';
 import type { Span } from '../../../core/text/problem';
 import type { Document } from '../../language';
 import { MAX_ITEMS, MAX_LINE_LENGTH, MAX_STATEMENTS } from '../limits';
-import { memo } from '../memo';
 import { endIn, everyLine, isSpace, spanIn, startIn, type LogicalLine } from './lines';
 
 /** A stretch of one file. */
@@ -182,7 +181,9 @@ function readPair(document: Document, line: LogicalLine, from: number, pairs: Pa
 
 /** Pairs share the texts of their keys, which halves the objects that a large file keeps alive. */
 function spelling(key: string): Spelling {
-  return memo(spellings, key, () => ({ key, id: key.toLowerCase() }));
+  let known = spellings.get(key);
+  if (!known) spellings.set(key, (known = { key, id: key.toLowerCase() }));
+  return known;
 }
 
 function strayIn(document: Document, line: LogicalLine, from: number, to: number): Stray {
