@@ -1,8 +1,8 @@
 import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../core/slurm/hostlist';
+import { TextCache } from '../../core/text/cache';
 import { formatCount } from './values/numbers';
 import { warning, type Finding } from './findings';
 import { MAX_NAMES_PER_CONFIG, MAX_NAMES_PER_LIST } from './limits';
-import { TextCache } from './memo';
 import { valueOf, type Pair } from './syntax/parse';
 
 /** Longer text between ranges is no host name or device, and many copies of it would fill memory. */

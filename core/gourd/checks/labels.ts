@@ -1,4 +1,5 @@
 import { messageOf } from '../../errors';
+import { TextCache } from '../../text/cache';
 import { plural } from '../../text/plural';
 import type { Problem } from '../../text/problem';
 import { MAX_REGEX_LENGTH } from '../limits';
@@ -64,13 +65,21 @@ export async function checkRegexes({ document }: Subject): Promise<Problem[]> {
   return problems;
 }
 
-async function regexFault(regex: string): Promise<string | undefined> {
+/** Compiling takes longer than any other check of a file. An empty text means no fault. */
+const regexFaults = new TextCache<string>(10 * MAX_REGEX_LENGTH, (fault) => fault.length);
+
+async function regexFault(regex: string): Promise<string> {
   // Plain words always compile, and the library takes a while to load.
-  if (/^[\w :=,|^$.-]*$/.test(regex)) return undefined;
+  const known = /^[\w :=,|^$.-]*$/.test(regex) ? '' : regexFaults.get(regex);
+  if (known !== undefined) return known;
   const { RE2JS } = await import('re2js');
+  return regexFaults.add(regex, (text) => faultOf(() => RE2JS.compile(text)));
+}
+
+function faultOf(compile: () => unknown): string {
   try {
-    RE2JS.compile(regex);
-    return undefined;
+    compile();
+    return '';
   } catch (error) {
     const reason = messageOf(error)
       .replace(/^error parsing regexp: /, '')

@@ -1,8 +1,9 @@
 import { isAtLeast, type Release } from '../../../core/slurm/releases';
+import { TextCache } from '../../../core/text/cache';
 import type { Config } from '../config';
 import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
 import type { Key, KeyTable } from '../keys/table';
-import { memo, TextCache } from '../memo';
+import { memo } from '../memo';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isAvailable, whyUnavailable, type Fault, type ValueType } from '../values/type';
 import { badCharacter, hasBadCharacter } from './form';
