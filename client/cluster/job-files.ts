@@ -20,8 +20,8 @@ export async function openJobFiles(
   stream: Stream,
   args: readonly unknown[],
 ): Promise<void> {
-  const snapshot = await monitor.current();
   const given = jobsIn(args);
+  const snapshot = await monitor.current({ fresh: given.length === 0 });
   const started = ownJobs(snapshot).filter(({ isBatch, nodes }) => isBatch && nodes !== '');
   const title = stream === 'output' ? "Open Job's Output" : "Open Job's Errors";
   const jobs = given.length > 0 ? given : await pickJobs(title, snapshot, started);

@@ -126,7 +126,7 @@ function welcomes(view: string, what: string) {
     {
       view,
       when: 'isWorkspaceTrusted && trellis.slurmMissing',
-      contents: `Slurm is not installed on this machine. Connect to a cluster over SSH to see ${what}.\n[Add Cluster](command:trellis.addCluster)`,
+      contents: `This machine has no Slurm cluster. Connect to one over SSH to see ${what}.\n[Add Cluster](command:trellis.addCluster)`,
     },
     { view, when: HAS_SLURM, contents: 'Asking Slurm…' },
   ];

@@ -10,6 +10,9 @@ import { log } from '../log';
 import { readSetting } from '../settings';
 import { settings } from './settings';
 
+/** A job submitted in a terminal longer ago than this is in the palette's lists. */
+const FRESH_MS = 5000;
+
 /** The active cluster, as all views share it. */
 export class ClusterMonitor implements vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<void>();
@@ -77,10 +80,10 @@ export class ClusterMonitor implements vscode.Disposable {
     return this.activePoller().refresh(changed);
   }
 
-  /** The snapshot for a command: read now if there is none, or if it must be `fresh` and is overdue. */
+  /** The snapshot for a command: read now if there is none, or if it must be `fresh`, as for a list to pick from. */
   async current({ fresh = false } = {}): Promise<ClusterSnapshot> {
     const age = Date.now() - (this.snapshot?.polledAt ?? 0);
-    if (!this.snapshot || (fresh && age > this.pollSeconds * 1000)) await this.refresh();
+    if (!this.snapshot || (fresh && age > FRESH_MS)) await this.refresh();
     if (this.snapshot) return this.snapshot;
     throw this.failure instanceof Error ? this.failure : new CancelledError();
   }

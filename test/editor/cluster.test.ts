@@ -96,6 +96,22 @@ describe('an administrator, with Slurm on this machine', async () => {
     await expect.poll(() => item(/^gpu02/).innerText()).not.toContain('drained');
   });
 
+  test('keeps the answers of a form that Slurm refuses', async () => {
+    await editor.command('Trellis: Create Reservation…');
+    await editor.answer('The name of the new reservation', 'course');
+    await editor.answer('StartTime:', 'now+1day');
+    await editor.answer('Duration:', '30');
+    await editor.answer('Nodes:', 'cpu09');
+    await editor.answer('Users:', 'labuser');
+    await editor.pick('Apply');
+    await editor.answerNotification('Invalid node name', 'Change and Try Again');
+    await editor.pick(/^Nodes/);
+    await editor.answer('Nodes:', 'cpu02');
+    await editor.pick('Apply');
+    await editor.expand(item(/^Reservations\s*1/));
+    await expect.poll(() => item('course').innerText()).toContain('for 30m · cpu02');
+  });
+
   test('gets one notice for an array that fails, and finds it in the history', async () => {
     const id = await cluster.submit('exit $SLURM_ARRAY_TASK_ID', ['-J', 'sweep', '--array=0-2', '--hold']);
     await refresh();

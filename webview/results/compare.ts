@@ -86,6 +86,7 @@ function directionSwitch({ metric, higherIsBetter }: Measure, actions: Actions):
 function findings(comparison: Comparison): HTMLElement[] {
   const { baseline, standings } = comparison;
   const [better, worse] = gainTitle(comparison) === 'Speed-up' ? ['faster', 'slower'] : ['better', 'worse'];
+  const soFar = standings.some(({ unfinished }) => unfinished > 0) ? ' so far' : '';
   const baselineSolved = standings.find(({ name }) => name === baseline)?.solved ?? 0;
   return standings.flatMap(({ name, solved, gain: { ratio, common } }) => {
     if (name === baseline || !ratio) return [];
@@ -98,7 +99,7 @@ function findings(comparison: Comparison): HTMLElement[] {
         : `was ${size} than`;
     const lead = solved - baselineSolved;
     const count = lead === 0 ? '' : `, and solved ${Math.abs(lead)} ${lead > 0 ? 'more' : 'fewer'}`;
-    const sentence = ` ${claim} ${baseline} on the ${plural(common, 'input')} that both solved${count}.`;
+    const sentence = ` ${claim} ${baseline} on the ${plural(common, 'input')} that both solved${count}${soFar}.`;
     return [h('p', { class: 'finding' }, h('strong', {}, name), sentence)];
   });
 }

@@ -147,6 +147,8 @@ export class RunsView implements View {
     const row = this.layout.rows[index];
     this.selected = typeof row === 'number' ? row : null;
     this.drawDetail();
+    // In a narrow page the details open below the table, and could hide the row.
+    this.table.reveal(index);
     if (typeof row === 'object' && (event instanceof MouseEvent || event.key === ' ')) this.activate(index);
   }
 

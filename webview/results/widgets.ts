@@ -134,8 +134,12 @@ export function chosenMetric(results: Results): Column {
 /** The user's own metrics come before the kernel's counters. */
 export function metricChooser(results: Results, actions: Actions): Keyed {
   const chosen = chosenMetric(results);
-  const metrics = results.columns.filter((column) => column === chosen || (column.metric && column.filled));
   const rank = ({ unit, source }: Column) => (unit ? 0 : source === 'custom' ? 1 : 2);
+  // Linux leaves most of the kernel's counters at zero.
+  const tells = (column: Column) => rank(column) < 2 || results.runs.some((run) => column.number(run) > 0);
+  const metrics = results.columns.filter(
+    (column) => column === chosen || (column.metric && column.filled && tells(column)),
+  );
   metrics.sort((a, b) => rank(a) - rank(b));
   return chooser('Metric', columnChoices(metrics), chosen.key, (metric) => actions.change({ metric }));
 }

@@ -17,11 +17,14 @@ export interface Form {
   readonly current: Fields;
 }
 
-/** Asks for an action's main fields in turn, then lists all its fields until the user is done. */
-export async function fillForm(form: Form): Promise<Assignment[]> {
+/**
+ * Asks for an action's main fields in turn, then lists all its fields until the user is done. With the answers
+ * that Slurm `refused`, it goes back to that list.
+ */
+export async function fillForm(form: Form, refused: readonly Assignment[] = []): Promise<Assignment[]> {
   const { action, snapshot } = form;
   const fields = (action.fields ?? []).filter((field) => isOpenTo(snapshot, field));
-  const given = new Map<Field, Assignment>();
+  const given = new Map(refused.map((assignment) => [assignment.field, assignment]));
   const ask = async (field: Field) => {
     const earlier = given.get(field);
     const wasSet = field.kind === 'flag' && earlier !== undefined;
@@ -31,8 +34,9 @@ export async function fillForm(form: Form): Promise<Assignment[]> {
     if (answer && (answer.value !== '' || !action.creates)) given.set(field, answer);
     else given.delete(field);
   };
-  for (const field of askedFields(action)) await ask(field);
-  while (fields.some(({ need }) => need !== 'required')) {
+  const hasList = fields.some(({ need }) => need !== 'required');
+  if (refused.length === 0 || !hasList) for (const field of askedFields(action)) await ask(field);
+  while (hasList) {
     const field = await pickOne(form.title, 'Choose a field to set', optionsOf(form, fields, given));
     if (!field) break;
     await ask(field);

@@ -30,8 +30,10 @@ export async function pickOne<T>(
 export async function pickSome<T>(title: string, what: string, options: readonly Option<T>[]): Promise<T[]> {
   if (options.length === 0) {
     throw new UserError(
-      `There is no ${what} to choose for "${title}".`,
-      'Refresh the view if you expected one.',
+      `"${title}" applies to no ${what} now.`,
+      what === 'job'
+        ? `Other people's jobs are offered only after "Show Everyone's Jobs".`
+        : 'See the Cluster view for what there is.',
     );
   }
   const several = options.length > 1 ? [{ label: '$(checklist) Choose several…', value: undefined }] : [];

@@ -3,7 +3,8 @@ import { CancelledError } from '../../../core/errors';
 import type { Host } from '../../../core/hosts/host';
 import { quoteCommand } from '../../../core/hosts/quote';
 import type { Selection } from '../../../core/slurm/cluster/model';
-import type { Action } from '../../../core/slurm/control/model';
+import { SlurmError } from '../../../core/slurm/commands';
+import type { Action, Assignment } from '../../../core/slurm/control/model';
 import { mayTake } from '../../../core/slurm/control/offers';
 import { checkRelease, planAction, type ActionPlan } from '../../../core/slurm/control/plan';
 import { readCurrentFields, runPlan } from '../../../core/slurm/control/run';
@@ -36,12 +37,25 @@ export async function takeAction(tools: Tools, action: Action, args: readonly un
   const { summary, ...subjects } = await subjectsOf(action, snapshot, host, selection?.names);
   const title = oneLine(`${action.title}: ${summary}`);
   const current = await readCurrentFields(host, action, subjects.targets);
-  const request = { action, ...subjects, assignments: await fillForm({ title, snapshot, action, current }) };
-  checkRelease(request, snapshot.info.release);
-  const plan = planAction(request);
-  if (plan.dangers.length > 0) await confirm(plan, title, snapshot.info.name);
-  const shown = request.assignments[0]?.value ?? (subjects.targets.join(',').slice(0, 40) || action.verb);
-  await carryOut(tools, host, plan, action.shows ? `${action.entity} ${shown}` : title);
+  const form = { title, snapshot, action, current };
+  const attempt = async (assignments: readonly Assignment[]): Promise<void> => {
+    const request = { action, ...subjects, assignments };
+    checkRelease(request, snapshot.info.release);
+    const plan = planAction(request);
+    if (plan.dangers.length > 0) await confirm(plan, title, snapshot.info.name);
+    const shown = assignments[0]?.value ?? (subjects.targets.join(',').slice(0, 40) || action.verb);
+    try {
+      await carryOut(tools, host, plan, action.shows ? `${action.entity} ${shown}` : title);
+    } catch (error) {
+      // Of several items some may have changed, and trying again would change them twice.
+      const isMendable = assignments.length > 1 && subjects.targets.length === 1 && !action.shows;
+      if (!isMendable || !(error instanceof SlurmError) || error.kind !== 'refused') throw error;
+      log().error(error.message);
+      if (await vscode.window.showErrorMessage(withoutLinks(error.message), 'Change and Try Again'))
+        await attempt(await fillForm(form, assignments));
+    }
+  };
+  await attempt(await fillForm(form));
 }
 
 /** Lets the user pick among the actions open to them: those for a selection, or else all. */
