@@ -1,7 +1,5 @@
 import { CONFIG_FORMAT, LIMITS } from '../../core/gourd/format/format';
 import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
-import * as limits from '../../core/gourd/limits';
-import { GLOB_LIMITS } from '../../core/hosts/glob';
 
 const OPENING = `# gourd.toml
 
@@ -27,7 +25,8 @@ values = ["1", "2", "3", "4"]
 
 The format is [Gourd's](from-gourd.md), with a few keys of Trellis's own. The editor takes \`gourd.toml\` and
 \`*.gourd.toml\` for it; the command line takes any name after \`-c\`. The file may be UTF-8 or UTF-16, with
-either kind of line end. [Diagnostics](diagnostics.md) lists what is checked.`;
+either kind of line end. [Diagnostics](diagnostics.md) lists what is checked, and [Limits](limits.md) how large
+an experiment may be.`;
 
 const EXPANSION = `## How inputs expand
 
@@ -85,21 +84,6 @@ extension handles the file, syntax errors are left to that extension.
 A duration is one or more numbers with units, such as \`"90s"\`, \`"1h 30min"\` or \`"2 days"\`. The units are \`ms\`,
 \`s\`, \`m\` or \`min\`, \`h\`, \`d\`, \`w\`, \`M\` (months) and \`y\`, or their English names.`;
 
-const LIMIT_ROWS: readonly (readonly [string, number])[] = [
-  ['Runs in an experiment', limits.MAX_RUNS],
-  ['Arguments of all expanded inputs together', limits.MAX_EXPANDED_ARGUMENTS],
-  ['Size of a config or an input schema, in MiB', limits.MAX_FILE_BYTES / 2 ** 20],
-  ['Keys and values in a file', limits.MAX_TOKENS],
-  ['Table headers in a file', limits.MAX_HEADERS],
-  ['Levels of nesting', limits.MAX_NESTING],
-  ['Matches of a pattern', GLOB_LIMITS.matches],
-  ['Files that a pattern looks through', GLOB_LIMITS.entries],
-  ['Folders that a pattern looks through', GLOB_LIMITS.folders],
-  ['Characters in a pattern', limits.MAX_PATTERN_LENGTH],
-  ["Characters in all labels' regular expressions together", limits.MAX_REGEX_LENGTH],
-  ['Problems reported of one kind in a file', limits.MAX_PROBLEMS_PER_CODE],
-];
-
 const TABLES = [
   'program.NAME',
   'program.NAME.git',
@@ -115,14 +99,12 @@ const TABLES = [
 ];
 
 export default function gourdTomlReference(): { path: string; text: string } {
-  const limitRows = LIMIT_ROWS.map(([what, most]) => `| ${what} | ${most.toLocaleString('en-US')} |`);
   const parts = [
     OPENING,
     '## Top-level keys\n\nThese come before the first table.',
     keyTable(CONFIG_FORMAT, ({ shape }) => shape.form !== 'table'),
     ...TABLES.flatMap(tableSection),
     EXPANSION,
-    ['## Limits', '', '| What | At most |', '| --- | --- |', ...limitRows].join('\n'),
   ];
   return { path: 'docs/gourd-toml.md', text: `${parts.join('\n\n')}\n` };
 }

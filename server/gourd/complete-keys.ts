@@ -44,6 +44,7 @@ export function completeHeader({ toml, format }: Project, { path, key, header }:
   const defined = new Set(others.filter((node) => node.header ?? node.pair).map(({ name }) => name));
   return fieldsOf(shape)
     .filter((field) => isTable(field.shape) && !defined.has(field.name))
+    .filter((field) => !isLast || header.isList === (field.shape.item?.form === 'table'))
     .map((field) => {
       const name = field.shape.entry && isLast ? `${field.name}.\${1:name}` : field.name;
       const snippet = name + (header.isList ? closer.repeat(2) : closer);

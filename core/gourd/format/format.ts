@@ -325,7 +325,7 @@ export const CONFIG_FORMAT: Shape = table({
   },
   warn_on_label_overlap: {
     shape: flag,
-    doc: "Whether to warn when more than one label matches a run's afterscript output.",
+    doc: 'Whether to warn when several labels fit the output of one afterscript.',
     otherwise: '`false`',
     example: 'true',
     trellisOnly: true,

@@ -2,8 +2,10 @@ import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import type { Span } from '../../../core/text/problem';
 import type { Completion, Document } from '../../language';
 import type { Config } from '../config';
+import { Expander } from '../expansion';
 import type { Key, KeyTable } from '../keys/table';
-import { featuresOf, type Cluster } from '../slurm/cluster';
+import { featuresOf, type Cluster, type NodeLine } from '../slurm/cluster';
+import { gresLabel } from '../slurm/node-gres';
 import { statementBefore } from '../syntax/find';
 import type { Statement } from '../syntax/parse';
 import { isAvailable } from '../values/type';
@@ -133,11 +135,17 @@ function namesFor(
 ): readonly string[] {
   const isOwnFile = config === cluster?.config;
   const lines = cluster?.nodeLines ?? [];
+  const typed = (from: readonly NodeLine[]) => from.flatMap(({ gres }) => gres.filter((item) => item.type));
   if (name === 'Type') {
-    const kind = statement?.pairs.find(({ id }) => id === 'name')?.value;
-    return lines.flatMap(({ gres }) =>
-      gres.flatMap((item) => (item.name === (kind ?? item.name) && item.type) || []),
+    const [kind, nodes] = ['name', 'nodename'].map((id) => statement?.pairs.find((pair) => pair.id === id));
+    const named = (nodes && new Expander().expand(nodes))?.flatMap((node) => cluster?.nodes.get(node) ?? []);
+    return typed(named?.length ? [...new Set(named)] : lines).flatMap(
+      (item) => (item.name === (kind?.value ?? item.name) && item.type) || [],
     );
+  }
+  if (name === 'Gres') {
+    const labels = typed(lines).map((item) => gresLabel(item.name, item.type));
+    return [...(cluster?.gresTypes ?? BUILT_IN_GRES), ...labels];
   }
   switch (type.names) {
     case 'gres':

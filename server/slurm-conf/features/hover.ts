@@ -1,7 +1,9 @@
 import { countHosts, firstHosts, HostlistError, tryParseHostlist } from '../../../core/slurm/hostlist';
+import { formatSpan, parseSlurmDuration } from '../../../core/slurm/time';
 import { plural } from '../../../core/text/plural';
 import type { Document, Hover } from '../../language';
 import { countCores } from '../gres/check-cores';
+import { describeAge } from '../keys/slurmdbd';
 import { keyFor, type Format, type Key } from '../keys/table';
 import { code } from '../markdown';
 import { gresLabel, parseNodeGres } from '../slurm/node-gres';
@@ -28,7 +30,7 @@ export function hover(document: Document, offset: number, format: Format): Hover
   if (!pair || !key) return undefined;
   if (offset <= pair.keyEnd)
     return { span: { start: pair.start, end: pair.keyEnd }, markdown: describeKey(key) };
-  if (key.type.isSecret) return undefined;
+  if (key.type.isSecret || pair.value === '') return undefined;
   const markdown = expansionOf(pair, key);
   const { start, end } = valueOf(pair);
   return markdown === undefined ? hoverWord(pair, key, offset) : { span: { start, end }, markdown };
@@ -44,6 +46,8 @@ function expansionOf({ id, value }: Pair, { type }: Key): string | undefined {
   if (type.measures === 'count') return describeNumber(parseCount(value), formatCount);
   if (type.measures === 'megabytes') return describeNumber(parseInteger(value), describeMemory);
   if (type.measures === 'cores') return plural(countCores(value), 'core');
+  if (type.measures === 'time') return describeNumber(parseSlurmDuration(value), formatSpan);
+  if (type.measures === 'age') return describeAge(value);
   if (id !== 'gres') return undefined;
   const items = parseNodeGres(value).slice(0, MAX_NAMES_SHOWN);
   return items

@@ -8,7 +8,7 @@ import { keyTable, type Format, type KeyRows } from './table';
 /** The most devices of one GRES that Slurm tracks on a node. */
 export const MAX_DEVICES = 1024;
 
-export const autoDetect = listOf(
+const modes = listOf(
   {
     nvml: "NVIDIA GPUs, MIG instances and NVLinks, through NVIDIA's management library.",
     'nvidia>=24.11': 'NVIDIA GPUs, with no library. It finds neither MIG instances nor NVLinks.',
@@ -20,6 +20,8 @@ export const autoDetect = listOf(
   },
   { unknown: 'logged', isComplete: true },
 );
+
+export const autoDetect: ValueType = { ...modes, label: 'one word' };
 
 export const flags = listOf(
   {

@@ -1,3 +1,4 @@
+import { plural } from '../../../core/text/plural';
 import { quoted } from '../findings';
 import { boolean, debugLevel, host, path, program, secret, text, time, user } from '../values/common';
 import { integer, seconds, uint16, uint32 } from '../values/numbers';
@@ -8,11 +9,13 @@ import { keyTable, type Format, type KeyRows } from './table';
 
 export const DEFAULT_DBD_PORT = 6819;
 
-const UNITS = ['hours', 'days', 'months'];
+/** The first is meant when none is written. */
+const UNITS = ['months', 'days', 'hours'];
 
 const age: ValueType = {
   label: 'a number followed by hours, days or months; months if there is no unit',
   words: ['12hours', '30days', '1month', '12months'].map((name) => ({ name })),
+  measures: 'age',
   check: checkAge,
 };
 const months = integer(32, 'months');
@@ -142,10 +145,21 @@ export const SLURMDBD_CONF: Format = {
   keys: keyTable(KEYS, SHARED_KEYS),
 };
 
-function checkAge(value: string): Fault | undefined {
+/** `12` as "12 months". Undefined for what is no age. */
+export function describeAge(value: string): string | undefined {
+  const { digits, unit } = splitAge(value);
+  const name = UNITS.find((candidate) => candidate.startsWith(unit));
+  return digits && name && plural(Number(digits), name.slice(0, -1));
+}
+
+function splitAge(value: string): { digits: string | undefined; unit: string } {
   const [, digits, rest = ''] = /^(\d+)(.*)$/s.exec(value) ?? [];
-  const unit = rest.toLowerCase();
-  if (digits !== undefined && UNITS.some((name) => name.startsWith(unit))) return undefined;
+  return { digits, unit: rest.toLowerCase() };
+}
+
+function checkAge(value: string): Fault | undefined {
+  if (describeAge(value) !== undefined) return undefined;
+  const { digits, unit } = splitAge(value);
   const years = /^y(ears?|rs?)?$/.test(unit) ? `${Number(digits) * 12}months` : undefined;
   const replacement = /^w(eeks?|ks?)?$/.test(unit) ? `${Number(digits) * 7}days` : years;
   const message = `${quoted(value)} is not an age: write a whole number followed by hours, days or months.`;

@@ -12,7 +12,7 @@ import {
   warning,
   type Finding,
 } from '../findings';
-import { keyOf, valueOf, type Pair } from '../syntax/parse';
+import { keyOf, valueOf, type Location, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { hasItem, itemsOf } from '../values/type';
 import { accounting, priority, resourceWeights } from './check-accounting';
@@ -106,30 +106,31 @@ const selection: Check = (get, { selectType, nodes, config }) => {
   const [parameters, maxNodes] = [get('selecttypeparameters'), get('maxnodecount')];
   const hasUnit = /(^|,)CR_(core|cpu|socket|board)(_memory)?(,|$)/i.test(parameters?.value ?? '');
   const isLinear = selectType === 'select/linear';
-  const fix = (pair: Pair) =>
-    get('selecttype') ? undefined : addingLine(pair, 'SelectType=select/cons_tres');
+  const select = get('selecttype');
+  const fix = (at: Location) => selectingConsTres(at, select);
   const lacksUnit =
     parameters &&
     selectType.startsWith('select/cons_') &&
     !hasUnit &&
     /CR_(memory|lln|pack|one|core_default)/i.test(parameters.value);
   return [
-    parameters &&
-      isLinear &&
-      hasUnit &&
-      fatal(
-        parameters,
-        'select/linear hands out whole nodes, so this needs select/cons_tres.',
-        fix(parameters),
-      ),
+    ...(parameters && isLinear && hasUnit
+      ? onBoth(parameters, select, (pair) =>
+          fatal(
+            pair,
+            'select/linear hands out whole nodes, so SelectTypeParameters needs select/cons_tres.',
+            fix(pair),
+          ),
+        )
+      : []),
     lacksUnit &&
       asObserved(
         fatal(parameters, `${selectType} needs a unit here, such as CR_Core_Memory.`),
         config.release,
       ),
-    maxNodes &&
-      selectType !== 'select/cons_tres' &&
-      fatal(maxNodes, 'MaxNodeCount needs select/cons_tres.', fix(maxNodes)),
+    ...(maxNodes && selectType !== 'select/cons_tres'
+      ? onBoth(maxNodes, select, (pair) => fatal(pair, 'MaxNodeCount needs select/cons_tres.', fix(pair)))
+      : []),
     maxNodes &&
       (parseInteger(maxNodes.value) ?? Infinity) < nodes.size &&
       asObserved(fatal(maxNodes, `This file defines ${nodes.size} nodes, more than this.`), config.release),
@@ -140,18 +141,24 @@ const gresTypes: Check = (get, cluster) => {
   const pair = get('grestypes');
   if (!pair) return [];
   const seen = new Set<string>();
-  return itemsOf(pair.value).map(({ text, offset }) => {
+  return itemsOf(pair.value).flatMap(({ text, offset }): Finding | Finding[] => {
     const at = valueOf(pair, offset, offset + text.length);
     if (seen.size === seen.add(text).size)
       return warning('slurm/invalid-value', at, `${quoted(text)} is listed twice. Slurm logs an error.`);
     const lack = isShared(text) ? whatSharingLacks(cluster) : undefined;
-    if (lack === undefined) return undefined;
+    if (lack === undefined) return [];
+    const message = `${text} needs ${lack}.`;
+    if (!lack.includes('/')) return fatal(at, message, inserting(pair.valueStart, 'gpu,', 'Add gpu'));
     const select = get('selecttype');
-    const other = select && lack.includes('/') ? { at: select, message: 'The select plugin.' } : undefined;
-    const fix = lack.includes('/') ? undefined : inserting(pair.valueStart, 'gpu,', 'Add gpu');
-    return error('slurm/conflict', at, `${text} needs ${lack}. ${STOPS}`, { other, fix });
+    return onBoth(at, select, (place) => fatal(place, message, selectingConsTres(place, select)));
   });
 };
+
+/** A fix can change only the file that its problem is in. */
+function selectingConsTres(at: Location, select: Pair | undefined): Finding['fix'] {
+  if (!select) return addingLine(at, 'SelectType=select/cons_tres');
+  return select.document === at.document ? replacing(valueOf(select), 'select/cons_tres') : undefined;
+}
 
 const preemption: Check = (get, { config }) => {
   const [mode, type] = [get('preemptmode'), get('preempttype')];
@@ -187,8 +194,8 @@ const containment: Check = (get, { config }) => {
     return [isPrivate && fatal(container, 'job_container/tmpfs needs PrologFlags=Contain.')];
   }
   if (!tracker || !/\/(linuxproc|pgid)$/.test(tracker.value)) return [];
-  const fix = (pair: Pair) =>
-    pair === tracker ? replacing(valueOf(tracker), 'proctrack/cgroup') : undefined;
+  const fix = (at: Location) =>
+    at === tracker ? replacing(valueOf(tracker), 'proctrack/cgroup') : undefined;
   return hasX11 && tracker.value.endsWith('linuxproc')
     ? onBoth(flags, tracker, (pair) =>
         fatal(pair, 'PrologFlags=X11 cannot go with proctrack/linuxproc.', fix(pair)),

@@ -1,5 +1,5 @@
 import { error, warning, type Finding } from '../findings';
-import type { Pair } from '../syntax/parse';
+import type { Location, Pair } from '../syntax/parse';
 import type { Cluster } from './cluster';
 
 export const STOPS = 'slurmctld will not start.';
@@ -10,17 +10,24 @@ export type Get = (id: string) => Pair | undefined;
 /** A rule that joins several keys. Whatever in its list is not a finding is dropped. */
 export type Check = (get: Get, cluster: Cluster) => readonly (Finding | false | undefined)[];
 
-export function fatal(pair: Pair, message: string, fix?: Finding['fix']): Finding {
-  return error('slurm/conflict', pair, `${message} ${STOPS}`, { fix });
+export function fatal(at: Location, message: string, fix?: Finding['fix']): Finding {
+  return error('slurm/conflict', at, `${message} ${STOPS}`, { fix });
 }
 
-export function logged(pair: Pair, message: string, fix?: Finding['fix']): Finding {
-  return warning('slurm/conflict', pair, `${message} Slurm logs an error.`, { fix });
+export function logged(at: Location, message: string, fix?: Finding['fix']): Finding {
+  return warning('slurm/conflict', at, `${message} Slurm logs an error.`, { fix });
 }
 
 /** Of two keys that clash, each gets the finding, since either may be the one to change. */
-export function onBoth(first: Pair, second: Pair | undefined, report: (pair: Pair) => Finding): Finding[] {
+export function onBoth(
+  first: Location,
+  second: Location | undefined,
+  report: (at: Location) => Finding,
+): Finding[] {
   if (!second) return [report(first)];
-  const link = (pair: Pair, at: Pair) => ({ ...report(pair), other: { at, message: 'The other setting.' } });
+  const link = (own: Location, at: Location) => ({
+    ...report(own),
+    other: { at, message: 'The other setting.' },
+  });
   return [link(first, second), link(second, first)];
 }

@@ -51,7 +51,7 @@ export function time(outcome: Outcome): ValueType {
     /^(-1|infinite|unlimited|\d+(-\d*)?(:\d*){0,2})$/i.test(value)
       ? undefined
       : { outcome, message: `${quoted(value)} is not ${label}.`, replacement: slurmTime(value) };
-  return { label, words: [{ name: 'UNLIMITED' }], check };
+  return { label, measures: 'time', words: [{ name: 'UNLIMITED' }], check };
 }
 
 export function hostlist(outcome: Outcome, names: ValueType['names'] = 'nodes'): ValueType {

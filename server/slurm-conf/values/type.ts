@@ -10,7 +10,7 @@ export interface ValueType {
   /** What the value names, for completion and hover. */
   readonly names?: 'nodes' | 'addresses' | 'devices' | 'partitions' | 'gres' | 'features';
   /** What a hover on the value works out. */
-  readonly measures?: 'count' | 'megabytes' | 'cores';
+  readonly measures?: 'count' | 'megabytes' | 'cores' | 'time' | 'age';
   /** `words` are the values to choose from, not examples. */
   readonly isChoice?: boolean;
   /** Slurm's parser checks the value itself, before anything looks at the key. */

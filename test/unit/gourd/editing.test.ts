@@ -31,6 +31,7 @@ describe('completion', () => {
     ['[program.q]\narguments = ["a"\nresource_limits.‸', 'time_limit cpus mem_per_cpu gres'],
     ['[input.j]\nfetch = { url = "x", ‸ }', 'store'],
     ['[‸', 'program input parameter label slurm resource_limits local'],
+    ['[[‸', ''],
     ['[program.‸]', 'p'],
     ['[program.p.‸]', 'fetch git resource_limits'],
     ['[label.l]\nrerun_by_default = ‸', 'true false'],

@@ -36,6 +36,12 @@ describe('completion', () => {
     ['gres.conf', 'Name=gpu Flags=CountOnly,am¦', 'amd_gpu_env', 'Name=gpu Flags=CountOnly,amd_gpu_env'],
     ['slurmdbd.conf', 'ArchiveJobs = ¦', 'yes', 'ArchiveJobs = yes'],
     ['slurm.conf', 'SelectType=select/c¦', 'select/cons_tres', 'SelectType=select/cons_tres'],
+    [
+      'slurm.conf',
+      'NodeName=a Gres=gpu:t4:1\nNodeName=b Gres=g¦',
+      'gpu:t4',
+      'NodeName=a Gres=gpu:t4:1\nNodeName=b Gres=gpu:t4',
+    ],
     ['slurm.conf', 'DebugFlags="G¦"', 'Gres', 'DebugFlags="Gres"'],
     ['slurm.conf', 'NodeSet=s\nPartitionName=p Nodes=¦', 's', 'NodeSet=s\nPartitionName=p Nodes=s'],
   ])('in %s, %j offers %s', (name, marked, label, expected) => {
@@ -61,6 +67,15 @@ describe('completion', () => {
         .map((item) => item.label),
     ).not.toContain(label);
   });
+
+  it("offers the types that the line's own nodes have", () => {
+    const folder = new Folder({
+      'slurm.conf': slurmConf('GresTypes=gpu', 'NodeName=a Gres=gpu:t4:1\nNodeName=b Gres=gpu:l4:1'),
+      'gres.conf': 'NodeName=b Name=gpu Type=',
+    });
+    const { document, language } = folder.open('gres.conf');
+    expect(language.complete?.(document, document.text.length, folder)).toMatchObject([{ label: 'l4' }]);
+  });
 });
 
 describe('hover', () => {
@@ -75,6 +90,9 @@ describe('hover', () => {
     ['gres.conf', 'Name=gpu File=/dev/n¦[0,2]', /2 devices.*`\/dev\/n0` `\/dev\/n2`/s],
     ['gres.conf', 'Name=disk Count=4¦G', /^4,294,967,296$/],
     ['gres.conf', 'Name=gpu Cores=0-3,¦2-7', /^8 cores$/],
+    ['slurm.conf', 'PartitionName=p MaxTime=30:¦00', /^30m$/],
+    ['slurmdbd.conf', 'PurgeJobAfter=1¦2', /^12 months$/],
+    ['slurmdbd.conf', 'PurgeJobAfter=1¦D', /^1 day$/],
     ['gres.conf', 'AutoDetect=nvi¦dia', /24\.11 to 26\.05/],
     ['gres.conf', 'NodeName=a`<b>¦', /`` a`<b> ``/],
   ])('in %s on %j', (name, marked, expected) => expect(at(name, marked).hover()).toMatch(expected));

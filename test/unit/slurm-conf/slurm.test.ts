@@ -52,6 +52,12 @@ describe('settings', () => {
     checkMarked('slurm.conf', slurmConf(lines), { problems: [problem], fixed: fixed && slurmConf(fixed) }),
   );
 
+  it('marks both settings of a clash, and mends the select plugin', () =>
+    checkMarked('slurm.conf', slurmConf('GresTypes=gpu,«mps»\n«SelectType=select/linear»'), {
+      problems: ['error slurm/conflict', 'error slurm/conflict'],
+      fixed: slurmConf('GresTypes=gpu,mps\nSelectType=select/cons_tres'),
+    }));
+
   it('only warns of a replaced value, unless the parser itself refuses it', () => {
     const replaced = 'warning slurm/duplicate-key';
     checkMarked('slurm.conf', slurmConf('SlurmdDebug=«loud»\n«SlurmdDebug»=info'), {

@@ -214,7 +214,7 @@ export const JOB_KEYS: KeyRows = {
   UsePAM: [boolean, "Take jobs' limits from the node's PAM configuration.", { default: 'no' }],
   VSizeFactor: [
     uint16,
-    "A job's virtual memory limit, as a percentage of its real memory limit.",
+    'Caps address space: with 150, a job may map one and a half times the memory that it was given.',
     { default: '0, which is no limit' },
   ],
   WaitTime: [

@@ -29,7 +29,7 @@ function nodeState(unknown: Outcome): ValueType {
     FUTURE: 'The node is a placeholder, hidden until it is changed or a dynamic node takes it.',
     DOWN: 'The node is out of service.',
     DRAIN: 'The node takes no new jobs.',
-    FAIL: 'The node is expected to fail, and takes no new jobs.',
+    FAIL: 'As DRAIN, for hardware that is about to give out.',
     FAILING: 'As FAIL, with jobs still running.',
     '+EXTERNAL': 'The node runs no slurmd.',
   };
