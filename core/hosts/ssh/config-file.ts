@@ -1,3 +1,5 @@
+// The package ssh-config would not do here: it does not follow Include, and it runs `Match exec` commands
+// synchronously, which would block the editor just to list the hosts.
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
