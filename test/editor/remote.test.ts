@@ -156,7 +156,7 @@ describe('a cluster over SSH', async () => {
 });
 
 describe("an untrusted workspace's cluster", async () => {
-  const clusters = { node: { setup: 'touch ~/set-up' } };
+  const clusters = { node: { setup: 'touch ~/set-up; false' } };
   const project = useProject({
     ...files,
     '.vscode/settings.json': JSON.stringify({ 'trellis.remote.clusters': clusters }),
@@ -173,5 +173,16 @@ describe("an untrusted workspace's cluster", async () => {
     await editor.notification('untrusted workspace').waitFor();
     expect(await editor.commands('Trellis Cluster')).not.toContain('Trellis: Switch Cluster');
     expect(existsSync(join(node.home, 'set-up'))).toBe(false);
+  });
+
+  test('is reached once the workspace is trusted, and mended in its settings', async () => {
+    await editor.command('Workspaces: Manage Workspace Trust');
+    await editor.page.locator('.workspace-trust-buttons .monaco-button').first().click();
+    await editor.statusBar().getByText('This machine').click();
+    await editor.pick('node');
+    await editor.answer('set-up command of node failed', 'true');
+    await editor.statusBar().getByText('node: connected').waitFor();
+    expect(existsSync(join(node.home, 'set-up'))).toBe(true);
+    expect(project.read('.vscode/settings.json')).toMatch(/"setup": ?"true"/);
   });
 });
