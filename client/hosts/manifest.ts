@@ -24,7 +24,10 @@ export default {
         { command: 'trellis.connect', when: 'trellis.link == down' },
         { command: 'trellis.disconnect', when: 'trellis.link == up' },
         { command: 'trellis.forgetPasswords', when: 'trellis.hasPasswords' },
-        { command: 'trellis.downloadResults', when: 'isWorkspaceTrusted' },
+        {
+          command: 'trellis.downloadResults',
+          when: 'isWorkspaceTrusted && trellis.hasExperiments && trellis.hasClusters',
+        },
       ],
       'view/title': [{ command: 'trellis.switchCluster', when: IN_VIEW, group: '9_cluster' }],
       'view/item/context': [
