@@ -27,6 +27,9 @@ afterscript = "run.sh"
 
 `;
 
+/** The first edits also load and compile the server's code. */
+const WARM_UP_EDITS = 10;
+
 const range = (count: number) => Array.from({ length: count }, (_, index) => index);
 
 export default async function bench(): Promise<Row[]> {
@@ -69,7 +72,7 @@ async function editTimes(project: Project, text: string, edits: number): Promise
   try {
     await editor.open(path, text, 'gourd');
     const times: number[] = [];
-    for (const edit of range(edits)) {
+    for (const edit of range(WARM_UP_EDITS + edits)) {
       const isWrong = edit % 2 === 0;
       const place = { start: { line: 12, character: 0 }, end: { line: 12, character: isWrong ? 0 : 1 } };
       const typed = isWrong ? (edit % 4 === 0 ? 'x' : '"') : '';
@@ -77,7 +80,7 @@ async function editTimes(project: Project, text: string, edits: number): Promise
       times.push(await time(async () => (found = (await editor.edit(path, typed, place)).length)));
       if (found > 0 !== isWrong) throw new Error(`Edit ${edit} gave ${found} problems.`);
     }
-    return times;
+    return times.slice(WARM_UP_EDITS);
   } finally {
     await editor.dispose();
   }
