@@ -191,8 +191,15 @@ export class Experiment {
     const done = tag === undefined ? undefined : layout.batch(tag, 'done');
     if (done === undefined) return sleep(milliseconds, undefined, { signal });
     const deadline = Date.now() + milliseconds;
-    do await sleep(SHORT_PAUSE_MS, undefined, { signal });
-    while (Date.now() < deadline && !existsSync(done));
+    // Not `sleep` in a loop, whose listeners and promises take processor time from the runs.
+    await new Promise<void>((resume) => {
+      const timer = setInterval(() => {
+        if (Date.now() < deadline && !signal?.aborted && !existsSync(done)) return;
+        clearInterval(timer);
+        resume();
+      }, SHORT_PAUSE_MS);
+    });
+    signal?.throwIfAborted();
   }
 
   private async tend(host: Host, queue: QueueSource | undefined): Promise<void> {

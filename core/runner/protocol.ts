@@ -3,7 +3,7 @@
 //   plan       Trellis   a header, a table of offsets, and a line for each run
 //   owner      either    claimed once: by the pool or job that runs the batch, or by Trellis to give it up
 //   cancel     Trellis   the runs not to start, or to stop, as [first, last, step] ranges
-//   journal    a pool    a line when a run starts and one when it ends, to spare reading each result file
+//   journal    a pool    a line for each run that is going or has ended, to spare reading each result file
 //   done       a pool    there once the pool has nothing left to do
 //   started/N  a task    there from when array task N starts, unless Slurm ends it early
 //

@@ -23,6 +23,7 @@ GRACE_SECONDS = 2
 SUSPENSION_SECONDS = 1
 # Python ignores these, and its children would inherit that.
 IGNORED_BY_PYTHON = (signal.SIGPIPE, signal.SIGXFSZ)
+JOURNAL_LINES_AT_ONCE = 100
 RESULT_BYTES = 64 * 1024
 CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 
@@ -76,6 +77,8 @@ class Pool:
         self.journal = None
         if not self.on_slurm:
             self.journal = os.open(folder + "/journal", CREATE | os.O_APPEND, 0o666)
+        self.unlogged_ends: List[str] = []
+        self.unlogged_starts: Set[int] = set()
         self.running: Dict[int, Run] = {}
         self.ended: List[Run] = []
         self.ready: List[Run] = []
@@ -98,6 +101,7 @@ class Pool:
         try:
             while True:
                 self.fill()
+                self.write_journal()
                 if self.ended:
                     self.record(self.ended.pop(0))
                     self.reap(os.WNOHANG)
@@ -153,7 +157,8 @@ class Pool:
         except FileExistsError:
             return False
         stderr = os.open(folder + b"/stderr", CREATE, 0o666)
-        self.log(f"[{run.id}]\n")
+        self.unlogged_starts.add(run.id)
+        self.write_journal()
         self.environment[b"TRELLIS_RUN"] = self.marker(run)
         self.environment[b"TRELLIS_REPEAT"] = b"%d" % run.repeat
         try:
@@ -232,7 +237,8 @@ class Pool:
         publish(self.metrics_path(run.place), text)
         notes = json.dumps(run.notes) if run.notes else "{}"
         figures = ("%.6f,%.6f,%.6f" + ",%d" * 14) % ((run.wall,) + run.usage)
-        self.log(f"[{run.id},{run.exit_code},{notes},[{figures}]]\n")
+        self.unlogged_starts.discard(run.id)
+        self.unlogged_ends.append(f"[{run.id},{run.exit_code},{notes},[{figures}]]\n")
 
     def parent_succeeded(self, run: Run) -> bool:
         if run.parent_place is None:
@@ -333,9 +339,17 @@ class Pool:
     def metrics_path(self, place: str) -> bytes:
         return self.path("metrics", place) + b"/metrics"
 
-    def log(self, line: str) -> None:
-        if self.journal is not None:
-            os.write(self.journal, line.encode())
+    def write_journal(self) -> None:
+        """A start waits for the end that made room for it, or a reader would count one run too many."""
+        lines = self.unlogged_ends
+        if not self.ended:
+            lines += [f"[{run_id}]\n" for run_id in self.unlogged_starts]
+            self.unlogged_starts.clear()
+        elif len(lines) < JOURNAL_LINES_AT_ONCE:
+            return
+        if lines and self.journal is not None:
+            os.write(self.journal, "".join(lines).encode())
+        lines.clear()
 
 
 def spawn(

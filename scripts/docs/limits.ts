@@ -14,6 +14,7 @@ import { MAX_DOWNLOAD_FILES } from '../../core/hosts/remote/retrieve';
 import { MAX_SEEN_BYTES } from '../../core/hosts/remote/seen-files';
 import * as sshConfig from '../../core/hosts/ssh/config-file';
 import { MAX_JUMP_HOSTS } from '../../core/hosts/ssh/destination';
+import { LOGIN_TIMEOUT_MS } from '../../core/hosts/ssh/login';
 import { MAX_FILE_BYTES } from '../../server/disk';
 import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
@@ -97,6 +98,7 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
       ['Files and folders in an upload', MAX_UPLOAD_FILES],
       ['Files in a download', MAX_DOWNLOAD_FILES],
       ['Jump hosts', MAX_JUMP_HOSTS],
+      ['A step of a login, without the time that you take to answer', `${LOGIN_TIMEOUT_MS / 1000} s`],
       ['Depth of `Include` in the SSH config', sshConfig.MAX_INCLUDE_DEPTH],
       ['Copies of opened outputs, kept for reading offline', mebibytes(MAX_SEEN_BYTES)],
     ],

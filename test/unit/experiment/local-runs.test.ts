@@ -132,6 +132,22 @@ describe('a local experiment', () => {
     expect(project.read('out/1/0/2/metrics.program')).toBe('accuracy\n');
   });
 
+  it('never tells of more runs going than num_threads allows', async () => {
+    const project = countingProject(40, '', '[local]\nnum_threads = 2');
+    await project.trellis(['run', 'local']);
+    const batch = readdirSync(project.path('out/1.trellis')).find((name) => name.startsWith('batch-'));
+    const lines = project.read('out/1.trellis', batch!, 'journal').trimEnd().split('\n');
+    const going = new Set<number>();
+    const counts = lines.map((line) => {
+      const [id, ...end] = JSON.parse(line) as [number, ...unknown[]];
+      if (end.length === 0) going.add(id);
+      else going.delete(id);
+      return going.size;
+    });
+    expect(Math.max(...counts)).toBeLessThanOrEqual(2);
+    expect([counts[0], counts.at(-1)]).toEqual([1, 0]);
+  });
+
   it('says why a program cannot start', async () => {
     const project = countingProject(1, '', '', { p: '#!/no/such/shell\n' });
     await project.trellis(['run', 'local']);
