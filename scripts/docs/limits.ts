@@ -30,7 +30,7 @@ const mebibytes = (bytes: number) => `${bytes / 2 ** 20} MiB`;
 const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[] }[] = [
   {
     title: 'gourd.toml',
-    past: 'Past one of these the file has an error, and nothing starts. Runs are counted before any is made.',
+    past: 'Past one of these the file has an error, and nothing starts. Runs are counted before any is made. A file near several of them at once can take a gigabyte of memory to check.',
     limits: [
       ['Runs in an experiment', gourd.MAX_RUNS],
       ['Arguments of all expanded inputs together', gourd.MAX_EXPANDED_ARGUMENTS],

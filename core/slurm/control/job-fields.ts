@@ -69,7 +69,7 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('CoreSpec', 'count', 'Cores on each node that are left to the system'),
   field('ThreadSpec', 'count', 'Threads on each node that are left to the system'),
   field('Switches', 'text', 'The most switches to span, and how long to wait for that: 1@30:00'),
-  field('wait-for-switch', 'count', 'Seconds to wait for that number of switches'),
+  field('wait-for-switch', 'count', 'How many seconds it may hold out for so few switches'),
   field('BurstBuffer', 'text', 'Its burst buffer request', CLEARABLE),
   field('Clusters', 'text', 'The clusters of a federation that may run it'),
   field('ClusterFeatures', 'text', 'What a cluster of a federation must have', CLEARABLE),
