@@ -61,7 +61,10 @@ async function load(page: Page, json: string, mode: string): Promise<void> {
   }, json);
 }
 
-/** Runs in the page: the time from an action until the browser has laid out and painted the frame that shows it. */
+/**
+ * Runs in the page: the time from an action until the browser has laid out and painted the frame that shows it,
+ * or that of the next frame if it is longer, since the table follows a selection there.
+ */
 async function timeFrame([step, round]: readonly [Step, number]): Promise<number> {
   const grid = document.querySelector('.grid')!;
   if (step === 'scroll' && grid.scrollHeight < grid.clientHeight + 200) {
@@ -71,6 +74,7 @@ async function timeFrame([step, round]: readonly [Step, number]): Promise<number
   const target = step === 'row' ? document.querySelector(`[role=row][data-row="${round % 10}"]`)! : grid;
   const { left, top } = target.getBoundingClientRect();
   const before = [document.body.textContent, grid.scrollTop].join();
+  const nextStart = new Promise<number>((begun) => requestAnimationFrame(() => begun(performance.now())));
   const start = performance.now();
   if (step === 'data') {
     const data = structuredClone({ type: 'cluster', data: Reflect.get(window, 'cluster') as unknown });
@@ -87,15 +91,18 @@ async function timeFrame([step, round]: readonly [Step, number]): Promise<number
       step === 'row' ? [left + 5, top + 5] : [left + 20 + 18 * round, top + 30 + 2 * round];
     target.dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 1, clientX, clientY }));
   }
-  const { port1, port2 } = new MessageChannel();
-  await new Promise((resume) => {
-    port1.addEventListener('message', resume);
-    port1.start();
-    port2.postMessage(null);
-  });
-  const elapsed = performance.now() - start;
+  const times = [];
+  for (const frameStart of [start, nextStart]) {
+    const from = await frameStart;
+    const { port1, port2 } = new MessageChannel();
+    await new Promise((resume) => {
+      port1.addEventListener('message', resume);
+      port1.start();
+      port2.postMessage(null);
+    });
+    times.push(performance.now() - from);
+  }
   if (before === [document.body.textContent, grid.scrollTop].join())
     throw new Error(`The ${step} step changed nothing.`);
-  await new Promise(requestAnimationFrame);
-  return elapsed;
+  return Math.max(...times);
 }

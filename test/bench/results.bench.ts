@@ -1,5 +1,6 @@
 import type { Locator, Page } from 'playwright-core';
 import { RunEncoder } from '../../core/experiment/analysis/encoder';
+import type { ExperimentStatus } from '../../core/experiment/model';
 import type { ToResultsPage } from '../../core/pages/results';
 import { largeStatus } from '../unit/analysis/statuses';
 import { withBarePage } from './bare-page';
@@ -7,9 +8,11 @@ import { ms, percentile } from './measure';
 import type { Row } from './row';
 
 const RUNS = 100_000;
+const OPENINGS = 3;
 
 export default async function results(): Promise<Row[]> {
-  const { messages, total, longest } = encode();
+  const status = largeStatus(RUNS);
+  const encodings = Array.from({ length: OPENINGS }, () => encode(status));
   return withBarePage('results', async (page) => {
     const tab = (name: string) => clickTime(page.getByRole('tab', { name }));
     const sort = (name: string) => clickTime(page.getByRole('columnheader', { name }));
@@ -22,7 +25,16 @@ export default async function results(): Promise<Row[]> {
       }
       return Math.max(...times);
     };
-    const opening = await openingTime(page, messages);
+    const rounds = [];
+    for (const { messages, total, longest } of encodings) {
+      await page.reload();
+      rounds.push({ total, longest, alone: await openingTime(page, asJson(messages)) });
+    }
+    const openings = rounds.map(({ total, alone }) => total + alone);
+    const alone = percentile(
+      rounds.map((round) => round.alone),
+      50,
+    );
     await tab('Runs');
     await page.getByRole('button', { name: 'Columns' }).click();
     await page.getByRole('checkbox', { name: 'Input' }).click();
@@ -54,8 +66,13 @@ export default async function results(): Promise<Row[]> {
       met: time < limit,
     });
     return [
-      row('encode, then open the view', total + opening, 1000, `the page alone: ${ms(opening)}`),
-      row('longest block of the extension host', longest, 100),
+      row(
+        `encode, then open the view, median of ${OPENINGS}`,
+        percentile(openings, 50),
+        1000,
+        `worst: ${ms(Math.max(...openings))}; the page alone: ${ms(alone)}`,
+      ),
+      row('longest block of the extension host', Math.max(...rounds.map(({ longest }) => longest)), 100),
       row('slowest sort', Math.max(...sorts), 200, `median: ${ms(percentile(sorts, 50))}`),
       row('slowest grouping', grouping, 200),
       row('comparison', comparing, 1000),
@@ -64,9 +81,8 @@ export default async function results(): Promise<Row[]> {
   });
 }
 
-/** The messages as JSON, with typed arrays as base64, and the time that the extension takes to make them. */
-function encode() {
-  const status = largeStatus(RUNS);
+/** The messages, and the time that the extension takes to make them. */
+function encode(status: ExperimentStatus) {
   const messages: ToResultsPage[] = [
     { type: 'begin', role: 'shown', address: { folder: '', number: 1 }, info: status.info },
   ];
@@ -80,12 +96,16 @@ function encode() {
     start = performance.now();
   }
   messages.push({ type: 'settled', role: 'shown', notices: [] });
-  const json = JSON.stringify(messages, (_, value: unknown) =>
+  return { messages, total: times.reduce((a, b) => a + b), longest: Math.max(...times) };
+}
+
+/** With typed arrays as base64. */
+function asJson(messages: readonly ToResultsPage[]): string {
+  return JSON.stringify(messages, (_, value: unknown) =>
     ArrayBuffer.isView(value)
       ? { typed: value.constructor.name, bytes: Buffer.from(value.buffer).toString('base64') }
       : value,
   );
-  return { messages: json, total: times.reduce((a, b) => a + b), longest: Math.max(...times) };
 }
 
 /** From posting the first message until the frame after the overview is drawn. */

@@ -200,7 +200,8 @@ export class MapPage {
       spots.map(({ node }) => node.name),
       toggle,
     );
-    this.revealRow();
+    // The table's jump costs as much as all the rest, so it gets a frame of its own.
+    requestAnimationFrame(() => this.revealRow());
   }
 
   private chooseRows(rows: readonly number[], toggle: boolean): void {

@@ -66,7 +66,12 @@ class FieldWriter {
     else if (typeof value === 'string') (this.codes ??= new Uint32Array(this.size))[row] = this.codeOf(value);
   }
 
-  private codeOf(text: string): number {
+  /** Like {@link set}, with a code that {@link codeOf} gave in this batch or an earlier one. */
+  setCode(row: number, code: number): void {
+    if (code > 0) (this.codes ??= new Uint32Array(this.size))[row] = code;
+  }
+
+  codeOf(text: string): number {
     // Neighbouring runs mostly agree, which spares the look-up.
     if (text === this.lastText) return this.lastCode;
     let code = this.dictionary.get(text);

@@ -5,7 +5,7 @@ export type CustomMetric = readonly [name: string, value: number | string];
 /** Objects nested deeper than this in an afterscript's JSON make no columns. */
 export const MAX_METRIC_DEPTH = 4;
 
-const ASSIGNMENT = /^\s*([\p{L}_][\p{L}\p{N}_.%/()-]{0,79})\s*=(.*)$/u;
+const ASSIGNMENT = /^[ \t]*([\p{L}_][\p{L}\p{N}_.%/()-]{0,79})[ \t]*=(.*)/gmu;
 
 /**
  * The metrics in an afterscript's output: a lone number, which is named `value`; a JSON object; or the lines
@@ -18,12 +18,11 @@ export function customMetrics(output: string): CustomMetric[] {
   const whole = parseObject(text);
   if (whole) return flatten(whole, '', 1);
   const metrics: CustomMetric[] = [];
-  for (const line of text.split(/\r\n?|\n/)) {
-    const match = ASSIGNMENT.exec(line);
-    const value = match?.[2]?.trim();
-    if (match?.[1] && value) metrics.push([match[1], numberOrText(value)]);
+  for (let match = ASSIGNMENT.exec(text); match; match = ASSIGNMENT.exec(text)) {
+    const value = match[2]?.trim();
+    if (match[1] && value) metrics.push([match[1], numberOrText(value)]);
   }
-  const last = parseObject(text.slice(text.lastIndexOf('\n') + 1).trim());
+  const last = text.endsWith('}') && parseObject(text.slice(text.lastIndexOf('\n') + 1).trim());
   return last ? metrics.concat(flatten(last, '', 1)) : metrics;
 }
 

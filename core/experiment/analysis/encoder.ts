@@ -1,8 +1,17 @@
+import type { PlannedInput } from '../../gourd/plan-model';
 import { plural } from '../../text/plural';
 import { isFailure, isFinished, type ExperimentStatus, type RunStatus } from '../model';
 import { BatchWriter, type Dictionaries, type RunBatch } from './batch';
 import { customMetrics } from './custom-metrics';
-import { CUSTOM_PREFIX, FIELDS, OUTCOME_KEY, Outcome, PARAMETER_PREFIX, type Field } from './fields';
+import {
+  CUSTOM_PREFIX,
+  FIELDS,
+  INPUT_FIELDS,
+  OUTCOME_KEY,
+  Outcome,
+  PARAMETER_PREFIX,
+  type Field,
+} from './fields';
 
 /** Names that afterscripts print beyond this many make no columns. */
 export const MAX_CUSTOM_METRICS = 100;
@@ -11,11 +20,22 @@ export const MAX_CUSTOM_METRICS = 100;
 const BATCH_RUNS = 2000;
 const BATCH_AFTERSCRIPT_CHARACTERS = 250_000;
 
+type Source = Pick<Field, 'key' | 'read'>;
+
+const RUN_FIELDS: readonly Source[] = [
+  ...FIELDS.filter((field) => !INPUT_FIELDS.includes(field)),
+  { key: OUTCOME_KEY, read: outcomeOf },
+];
+
 /** Turns one experiment's statuses into batches, each time only of the runs that changed. */
 export class RunEncoder {
   private readonly encoded: RunStatus[] = [];
   private readonly customKeys = new Map<string, string>();
   private readonly dictionaries: Dictionaries = new Map();
+  private readonly parameters = new Set<string>();
+  private readonly inputFields: Source[] = [...INPUT_FIELDS];
+  /** In the order of `inputFields`. */
+  private readonly inputCodes = new WeakMap<PlannedInput, readonly number[]>();
   private overflowed = false;
 
   /** What the user should know beside the runs of a status that has been encoded. */
@@ -47,29 +67,51 @@ export class RunEncoder {
 
   private encode(runs: readonly RunStatus[], status: ExperimentStatus): RunBatch {
     const writer = new BatchWriter(runs.length, this.dictionaries);
-    const write = (key: string, read: Field['read']) => {
+    for (const { key, read } of RUN_FIELDS) {
       const field = writer.field(key);
       runs.forEach((run, row) => field.set(row, read(run, status)));
-    };
-    for (const { key, read } of FIELDS) write(key, read);
-    write(OUTCOME_KEY, outcomeOf);
-    const parameters = new Set<string>();
-    for (const { input } of runs) for (const name in input.parameters) parameters.add(name);
-    for (const name of parameters) write(PARAMETER_PREFIX + name, (run) => run.input.parameters[name]);
-    runs.forEach(({ afterscript }, row) => {
-      for (const [name, value] of afterscript ? customMetrics(afterscript) : []) {
-        const key = this.customKey(name);
-        if (key) writer.field(key).set(row, value);
-      }
-    });
+    }
+    this.writeInputs(writer, runs, status);
+    this.writeCustomMetrics(writer, runs);
     return writer.finish(new Uint32Array(runs.map((run) => run.id)));
   }
 
-  private customKey(name: string): string | undefined {
-    if (!this.customKeys.has(name)) {
-      if (this.customKeys.size < MAX_CUSTOM_METRICS) this.customKeys.set(name, CUSTOM_PREFIX + name);
-      else this.overflowed = true;
-    }
+  /** Many runs share an input, so its texts are looked up once. */
+  private writeInputs(writer: BatchWriter, runs: readonly RunStatus[], status: ExperimentStatus): void {
+    const { inputFields, inputCodes } = this;
+    const fields = inputFields.map(({ key }) => writer.field(key));
+    const codesOf = (run: RunStatus) => {
+      for (const name in run.input.parameters) {
+        if (this.parameters.has(name)) continue;
+        this.parameters.add(name);
+        inputFields.push({ key: PARAMETER_PREFIX + name, read: ({ input }) => input.parameters[name] });
+        fields.push(writer.field(PARAMETER_PREFIX + name));
+      }
+      const codes = fields.map((field, place) => {
+        const text = inputFields[place]?.read(run, status);
+        return typeof text === 'string' ? field.codeOf(text) : 0;
+      });
+      inputCodes.set(run.input, codes);
+      return codes;
+    };
+    runs.forEach((run, row) => {
+      const codes = inputCodes.get(run.input) ?? codesOf(run);
+      for (let place = 0; place < codes.length; place++) fields[place]?.setCode(row, codes[place] ?? 0);
+    });
+  }
+
+  private writeCustomMetrics(writer: BatchWriter, runs: readonly RunStatus[]): void {
+    runs.forEach(({ afterscript }, row) => {
+      for (const metric of afterscript ? customMetrics(afterscript) : []) {
+        const key = this.customKeys.get(metric[0]) ?? this.newCustomKey(metric[0]);
+        if (key) writer.field(key).set(row, metric[1]);
+      }
+    });
+  }
+
+  private newCustomKey(name: string): string | undefined {
+    if (this.customKeys.size < MAX_CUSTOM_METRICS) this.customKeys.set(name, CUSTOM_PREFIX + name);
+    else this.overflowed = true;
     return this.customKeys.get(name);
   }
 }

@@ -1,5 +1,4 @@
 // The columns that every experiment has. Where Gourd has the column, the key is Gourd's.
-import type { PlannedInput } from '../../gourd/plan-model';
 import type { ExperimentStatus, RunMetrics, RunStatus } from '../model';
 import type { Unit } from './numbers';
 
@@ -22,14 +21,19 @@ export const Outcome = { unfinished: 0, solved: 1, failed: 2, replaced: 3 } as c
 export type Outcome = (typeof Outcome)[keyof typeof Outcome];
 export const OUTCOME_KEY = 'outcome';
 
+/** Those that depend on a run's input alone. */
+export const INPUT_FIELDS: readonly Field[] = [
+  text('input', 'Input', (run) => run.input.name),
+  text('file', 'File', (run) => run.input.stdin),
+  text('args', 'Arguments', (run) => run.input.arguments.map(quoteIfUnclear).join(' ') || null),
+  text('group', 'Group', (run) => run.input.group),
+];
+
 export const FIELDS: readonly Field[] = [
   number('id', 'Run', (run) => run.id),
   text('program', 'Program', programName),
   text('pipeline', 'Pipeline', pipelineName),
-  text('input', 'Input', (run) => run.input.name),
-  text('file', 'File', (run) => run.input.stdin),
-  text('args', 'Arguments', (run) => argumentsOf(run.input)),
-  text('group', 'Group', (run) => run.input.group),
+  ...INPUT_FIELDS,
   number('repeat', 'Repeat', (run) => run.repeat),
   text('fs-status', 'State', (run) => run.state),
   text('reason', 'Reason', (run) => run.reason),
@@ -83,25 +87,13 @@ function programName(run: RunStatus, { info }: ExperimentStatus): string {
 
 /** `solve → check` for a follow-up: it does different work after each parent, so the two are never pooled. */
 function pipelineName(run: RunStatus, status: ExperimentStatus): string {
-  const parentOf = (child: RunStatus) => (child.parent === null ? undefined : status.runs[child.parent]);
-  let name = programName(run, status);
-  for (let step = parentOf(run); step; step = parentOf(step)) name = programName(step, status) + THEN + name;
-  return name;
+  const parent = run.parent === null ? undefined : status.runs[run.parent];
+  return parent ? pipelineName(parent, status) + THEN + programName(run, status) : programName(run, status);
 }
 
 function cpuSeconds({ metrics }: RunStatus): number | null {
   if (metrics?.userSeconds === undefined || metrics.systemSeconds === undefined) return null;
   return Math.round((metrics.userSeconds + metrics.systemSeconds) * 1e6) / 1e6;
-}
-
-/** Many runs share an input. */
-const joinedArguments = new WeakMap<PlannedInput, string>();
-
-function argumentsOf(input: PlannedInput): string | null {
-  let joined = joinedArguments.get(input);
-  if (joined === undefined)
-    joinedArguments.set(input, (joined = input.arguments.map(quoteIfUnclear).join(' ')));
-  return joined || null;
 }
 
 function quoteIfUnclear(argument: string): string {

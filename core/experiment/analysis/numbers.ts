@@ -3,7 +3,7 @@
 /** `ratio` and `fraction` are written as `2.50×` and `3.1%`. */
 export type Unit = 's' | 'KiB' | 'ratio' | 'fraction' | null;
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** NaN unless the whole text is a finite decimal number. */
 export function parseNumber(text: string): number {

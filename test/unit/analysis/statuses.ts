@@ -77,7 +77,7 @@ export function largeStatus(runs: number): ExperimentStatus {
       arguments: Object.values(parameters),
       stdin: `/project/graphs/${seed}/${name}.in`,
     };
-    return { input, hardness: size * density * Math.exp(2 * random()) };
+    return { input: asStored(input), hardness: size * density * Math.exp(2 * random()) };
   });
   return statusOf(
     ['baseline', 'greedy', 'portfolio', 'tabu'].flatMap((program, rank) =>
@@ -97,11 +97,16 @@ export function largeStatus(runs: number): ExperimentStatus {
         return {
           ...run,
           seconds,
-          afterscript: `nodes=${Math.round(seconds * 9000)}\ngap=${random().toFixed(4)}`,
+          afterscript: asStored(`nodes=${Math.round(seconds * 9000)}\ngap=${random().toFixed(4)}`),
         };
       }),
     ),
   );
+}
+
+/** The store's texts come from JSON. One that was joined from parts costs more when it is first read. */
+function asStored<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value)) as T;
 }
 
 function runOf(

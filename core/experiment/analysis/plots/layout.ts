@@ -16,7 +16,7 @@ export interface Frame extends Size {
 
 export const PADDING = 14;
 export const COLOUR_BAR = { gap: 16, width: 14 };
-export const LEGEND = { symbol: 11, gap: 16, rowGap: 6 };
+export const LEGEND = { symbol: 11, gap: 18, rowGap: 6 };
 
 const LONGEST_TICK_LABEL = 28;
 /** In pixels: the height that the data get at least, and that each name up the side does. */

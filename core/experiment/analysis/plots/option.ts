@@ -117,13 +117,10 @@ function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
       left: 'center',
       itemWidth: LEGEND.symbol,
       itemHeight: LEGEND.symbol,
-      // The library has one gap for both directions.
+      // The library has one gap for both directions, so spaces make up the rest of the one between names.
       itemGap: LEGEND.rowGap,
-      textStyle: {
-        color: look.foreground,
-        fontSize: look.fontSize,
-        padding: [0, LEGEND.gap - LEGEND.rowGap, 0, 0],
-      },
+      formatter: (name: string) => `${name}   `,
+      textStyle: { color: look.foreground, fontSize: look.fontSize },
       inactiveColor: '#888888',
       data: figure.series.map(({ name, style }) => ({
         name: oneLine(name),
