@@ -11,15 +11,20 @@ export interface RunBatch {
   readonly texts: Readonly<Record<string, TextBatch>>;
 }
 
-/** A field's texts are sent once each, and get the codes 1, 2, 3 and so on in that order. */
+/** A field's texts get the codes 1, 2, 3 and so on as they are sent: once each, unless the field is `varied`. */
 export interface TextBatch {
   readonly added: readonly string[];
   /** 0 for no value. */
   readonly codes: Uint32Array | number;
 }
 
-/** By field, the code of each text that has been sent. */
-export type Dictionaries = Map<string, Map<string, number>>;
+/** By field, the texts that have been sent. */
+export type Dictionaries = Map<string, Dictionary>;
+
+interface Dictionary {
+  size: number;
+  readonly codes: Map<string, number> | undefined;
+}
 
 export class BatchWriter {
   private readonly fields = new Map<string, FieldWriter>();
@@ -29,10 +34,13 @@ export class BatchWriter {
     private readonly dictionaries: Dictionaries,
   ) {}
 
-  field(key: string): FieldWriter {
+  field(key: string, varied = false): FieldWriter {
     let field = this.fields.get(key);
     if (field) return field;
-    const dictionary = this.dictionaries.get(key) ?? new Map<string, number>();
+    const dictionary = this.dictionaries.get(key) ?? {
+      size: 0,
+      codes: varied ? undefined : new Map<string, number>(),
+    };
     this.dictionaries.set(key, dictionary);
     this.fields.set(key, (field = new FieldWriter(this.size, dictionary)));
     return field;
@@ -58,7 +66,7 @@ class FieldWriter {
 
   constructor(
     private readonly size: number,
-    private readonly dictionary: Map<string, number>,
+    private readonly dictionary: Dictionary,
   ) {}
 
   set(row: number, value: string | number | null | undefined): void {
@@ -74,9 +82,10 @@ class FieldWriter {
   codeOf(text: string): number {
     // Neighbouring runs mostly agree, which spares the look-up.
     if (text === this.lastText) return this.lastCode;
-    let code = this.dictionary.get(text);
+    let code = this.dictionary.codes?.get(text);
     if (code === undefined) {
-      this.dictionary.set(text, (code = this.dictionary.size + 1));
+      code = ++this.dictionary.size;
+      this.dictionary.codes?.set(text, code);
       this.added.push(text);
     }
     this.lastText = text;

@@ -17,7 +17,7 @@ export interface Column extends Heading {
   readonly source: 'built-in' | 'parameter' | 'custom';
   /** Whether any run has a value. */
   readonly filled: boolean;
-  /** Present when every value is stored as text. */
+  /** Present when every value is stored as text, and equal texts have equal codes. */
   readonly texts?: TextField;
   value(run: number): Cell;
   /** NaN where the run has no number. */
@@ -47,9 +47,17 @@ export function formatCell(cell: Cell, { metric, unit }: Heading): string {
 
 type Access = Pick<Column, 'numeric' | 'filled' | 'texts' | 'value' | 'number' | 'sortKey'>;
 
-function builtInColumn(store: RunStore, { key, title, kind, unit }: Field): Column {
+function builtInColumn(store: RunStore, { key, title, kind, unit, varied }: Field): Column {
   const access = kind === 'text' ? textAccess(store.texts.get(key)) : numberAccess(store.numbers.get(key));
-  return { key, title, unit, metric: kind === 'metric', source: 'built-in', ...access };
+  return {
+    key,
+    title,
+    unit,
+    metric: kind === 'metric',
+    source: 'built-in',
+    ...access,
+    ...(varied && { texts: undefined }),
+  };
 }
 
 /** Parameters are text, but sort and plot as numbers when they all are. `3.10` is still shown as written. */

@@ -20,7 +20,7 @@ export const MAX_CUSTOM_METRICS = 100;
 const BATCH_RUNS = 2000;
 const BATCH_AFTERSCRIPT_CHARACTERS = 250_000;
 
-type Source = Pick<Field, 'key' | 'read'>;
+type Source = Pick<Field, 'key' | 'read' | 'varied'>;
 
 const RUN_FIELDS: readonly Source[] = [
   ...FIELDS.filter((field) => !INPUT_FIELDS.includes(field)),
@@ -67,8 +67,8 @@ export class RunEncoder {
 
   private encode(runs: readonly RunStatus[], status: ExperimentStatus): RunBatch {
     const writer = new BatchWriter(runs.length, this.dictionaries);
-    for (const { key, read } of RUN_FIELDS) {
-      const field = writer.field(key);
+    for (const { key, read, varied } of RUN_FIELDS) {
+      const field = writer.field(key, varied);
       runs.forEach((run, row) => field.set(row, read(run, status)));
     }
     this.writeInputs(writer, runs, status);

@@ -8,6 +8,8 @@ export interface Field {
   /** A `metric` is a measurement, which can be averaged and plotted; a `number` only identifies or counts. */
   readonly kind: 'text' | 'number' | 'metric';
   readonly unit: Unit;
+  /** Nearly every run has a text of its own, so looking for equal ones would cost more than it saves. */
+  readonly varied?: boolean;
   readonly read: (run: RunStatus, status: ExperimentStatus) => string | number | null | undefined;
 }
 
@@ -40,9 +42,9 @@ export const FIELDS: readonly Field[] = [
   number('exit-code', 'Exit code', (run) => run.exitCode),
   text('signal', 'Signal', (run) => run.signal),
   text('label', 'Label', (run) => run.label),
-  text('afterscript', 'Afterscript', (run) => run.afterscript),
+  { ...text('afterscript', 'Afterscript', (run) => run.afterscript), varied: true },
   text('afterscript-error', 'Afterscript error', (run) => run.afterscriptError),
-  text('slurm', 'Slurm job', (run) => run.slurmId),
+  { ...text('slurm', 'Slurm job', (run) => run.slurmId), varied: true },
   text('host', 'Host', (run) => run.machine?.hostname),
   text('processor', 'Processor', (run) => run.machine?.processor),
   number('rerun-of', 'Rerun of', (run) => run.rerunOf),

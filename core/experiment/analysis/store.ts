@@ -1,6 +1,6 @@
 import type { RunBatch } from './batch';
 
-/** A text for each run, with every different text held once. */
+/** A text for each run, by a code that runs can share. */
 export class TextField {
   /** By run id; 0 for no value. */
   codes = new Uint32Array(0);
@@ -20,7 +20,11 @@ export class TextField {
     const order = keys.map((_, code) => code);
     order.sort((a, b) => ((keys[a] ?? '') < (keys[b] ?? '') ? -1 : Number(keys[a] !== keys[b])));
     this.knownRanks = new Uint32Array(keys.length);
-    order.forEach((code, rank) => (this.knownRanks[code] = rank));
+    let rank = 0;
+    order.forEach((code, place) => {
+      if (this.values[code] !== this.values[order[place - 1] ?? code]) rank++;
+      this.knownRanks[code] = rank;
+    });
     return this.knownRanks;
   }
 }

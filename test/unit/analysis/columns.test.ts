@@ -141,3 +141,15 @@ describe('the table', () => {
     expect(() => filterRuns(results, filter)).toThrow(message);
   });
 });
+
+test('equal outputs of afterscripts group and sort together, though they are sent apart', () => {
+  const results = resultsOf(
+    ['b', 'a', 'b', 'a'].map((afterscript) => ({ program: 'p', input: 'x', afterscript })),
+  );
+  const column = results.column('afterscript');
+  expect(groupRuns(results.runs, [column])).toEqual([
+    [1, 3],
+    [0, 2],
+  ]);
+  expect(sortRuns(results.runs, column, true)).toEqual([0, 2, 1, 3]);
+});
