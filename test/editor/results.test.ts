@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { csvParse } from 'd3-dsv';
 import { beforeAll, expect, test } from 'vitest';
@@ -125,7 +126,7 @@ test('the page comes back as it was after a reload', async () => {
 
 test('failures on a cluster show their stderr, and a rerun replaces them live', async () => {
   const cluster = labCluster();
-  const mended = cluster.path('scratch', 'results-mended');
+  const mended = cluster.path('scratch', `mended-${randomUUID()}`);
   project.write({
     'flaky.sh': `#!/bin/sh\n[ -e '${mended}' ] || { echo '<b>no luck</b>' >&2; exit 3; }\nexec "$@"\n`,
     'gourd.toml': project
@@ -140,7 +141,7 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
   await project.trellis(['--host', 'lab', '--ssh-config', cluster.sshConfig, '-s', 'run', 'slurm', '--wait']);
   await editor.command('View: Close All Editors');
   await editor.command('Trellis: Show Results');
-  await editor.quickPickRows().first().click();
+  await editor.pick('#2 ');
   await page().locator('.failure', { hasText: 'Exit code 3' }).getByText('<b>no luck</b>').waitFor();
 
   await cluster.run(['touch', mended]);
@@ -151,7 +152,7 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
 test('two experiments are compared on the inputs that they share', async () => {
   await tab('Compare');
   await press('Compare With Experiment…');
-  await editor.quickPickRows().last().click();
+  await editor.pick('#1 ');
   const cells = page().locator('.regressions tbody td');
   await expect
     .poll(async () => (await cells.allInnerTexts()).filter((_, index) => index % 5 === 0)[1])
