@@ -1,47 +1,13 @@
 // Bundles the extension, the language server, the command line and the webviews into dist/.
-import { readFile, rm } from 'node:fs/promises';
-import { basename, dirname, resolve } from 'node:path';
-import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { rm } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { build, type BuildOptions } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { bundledText, rawText } from './embedding';
 import { buildExtension } from './extension';
 import { writeLicences } from './licences';
 import { buildPlotting, sharedPlotting } from './plotting';
 import { slimZod } from './slim-zod';
-
-/** Gives `import text from './file?raw'` the meaning that it has in the tests' bundler. */
-const rawText: Plugin = {
-  name: 'raw-text',
-  setup(bundler) {
-    bundler.onResolve({ filter: /\?raw$/ }, ({ path, resolveDir }) => ({
-      path: resolve(resolveDir, path.slice(0, -'?raw'.length)),
-      suffix: '?raw',
-    }));
-    bundler.onLoad({ filter: /./ }, async ({ path, suffix }) =>
-      suffix === '?raw' ? { contents: await readFile(path), loader: 'text' } : undefined,
-    );
-  },
-};
-
-/** `import text from './file?bundle'` embeds a program, bundled so that Node can run it by itself. */
-const bundledText: Plugin = {
-  name: 'bundled-text',
-  setup(bundler) {
-    bundler.onResolve({ filter: /\?bundle$/ }, ({ path, resolveDir }) => ({
-      path: resolve(resolveDir, path.replace(/\?bundle$/, '.ts')),
-      namespace: 'bundle',
-    }));
-    bundler.onLoad({ filter: /./, namespace: 'bundle' }, async ({ path }) => {
-      const { outputFiles } = await build({
-        entryPoints: [path],
-        bundle: true,
-        minify: true,
-        platform: 'node',
-        write: false,
-      });
-      return { contents: outputFiles[0]?.text, loader: 'text' };
-    });
-  },
-};
 
 const shared: BuildOptions = {
   bundle: true,

@@ -1,5 +1,8 @@
 import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
 import { execa } from 'execa';
+import { bundledText, rawText } from '../../scripts/embedding';
+import { slimZod } from '../../scripts/slim-zod';
 import { Project } from '../lab/project';
 import type { Figures } from './large-experiment';
 import { ms } from './measure';
@@ -10,19 +13,23 @@ export default async function largeExperiment(): Promise<Row[]> {
   const values = (length: number) => JSON.stringify(Array.from({ length }, (_, index) => String(index)));
   const project = new Project({
     'gourd.toml': `output_path = "out"\nmetrics_path = "out"\nexperiments_folder = "out"
-      [program.a]\nbinary = "/bin/true"\n[program.b]\nbinary = "/bin/true"
+      [program.a]\nbinary = "/bin/true"
       [input.grid]\narguments = ["--size", "param|size", "--seed", "param|seed"]
-      [parameter.size]\nvalues = ${values(250)}\n[parameter.seed]\nvalues = ${values(200)}\n`,
+      [parameter.size]\nvalues = ${values(500)}\n[parameter.seed]\nvalues = ${values(200)}\n`,
   });
   try {
-    const script = fileURLToPath(new URL('large-experiment.ts', import.meta.url));
+    const script = project.path('life.mjs');
+    // Bundled as the product is, since a TypeScript loader would add its own hundred megabytes.
+    await build({
+      entryPoints: [fileURLToPath(new URL('large-experiment.ts', import.meta.url))],
+      outfile: script,
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      plugins: [rawText, bundledText, slimZod],
+    });
     const measure = async (...words: string[]) => {
-      const { stdout } = await execa(process.execPath, [
-        ...process.execArgv,
-        script,
-        project.path('gourd.toml'),
-        ...words,
-      ]);
+      const { stdout } = await execa(process.execPath, [script, project.path('gourd.toml'), ...words]);
       return JSON.parse(stdout) as Figures;
     };
     const [figures, reopened] = [await measure(), await measure('again')];
