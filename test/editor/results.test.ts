@@ -140,8 +140,8 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
   });
   await project.trellis(['--host', 'lab', '--ssh-config', cluster.sshConfig, '-s', 'run', 'slurm', '--wait']);
   await editor.command('View: Close All Editors');
-  await editor.command('Trellis: Show Results');
-  await editor.pick('#2 ');
+  await editor.openSidebar();
+  await editor.contextMenu(editor.treeItem('Experiments', /^#2 /), 'Show Results');
   await page().locator('.failure', { hasText: 'Exit code 3' }).getByText('<b>no luck</b>').waitFor();
 
   await cluster.run(['touch', mended]);
