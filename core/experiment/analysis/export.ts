@@ -20,7 +20,7 @@ export function shownRows({ headings, rows }: Table): string[][] {
   return [headings.map(titleWithUnit), ...cells];
 }
 
-export function tableRecords({ headings, rows }: Table): Record<string, Cell>[] {
+function tableRecords({ headings, rows }: Table): Record<string, Cell>[] {
   return rows.map((row) => Object.fromEntries(headings.map(({ key }, index) => [key, row[index] ?? null])));
 }
 

@@ -10,7 +10,7 @@ import { heading, measure, ratioCells, ratioHeadings, type Table } from './table
 import { trialsOf, type Trial } from './trials';
 
 /** An input is listed when it changed by more than this factor, and by more than its repeats' noise. */
-export const CHANGE_FACTOR = 1.1;
+const CHANGE_FACTOR = 1.1;
 
 const VERDICTS = ['now fails', 'worse', 'now solved', 'better'] as const;
 export type Verdict = (typeof VERDICTS)[number];
