@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { UserError } from '../errors';
 import type { Host } from '../hosts/host';
-import { formatPlan, RUNNER_FILE, type BatchHeader, type BatchLine } from '../runner/protocol';
+import { PlanWriter, RUNNER_FILE, type BatchHeader, type BatchLine } from '../runner/protocol';
 import runnerSource from '../runner/runner.py?raw';
 import { yieldingForEach } from '../yielding';
 import type { Ledger, Save } from './ledger';
@@ -48,13 +48,13 @@ export async function intendBatch(
     metrics: layout.metrics,
     programs: record.info.programs.map((program) => [program.binary, ...program.arguments]),
   };
-  const tasks: string[] = [];
+  const plan = new PlanWriter(header, Math.ceil(ids.length / runsPerTask));
   await yieldingForEach(ids, (id, position) => {
-    const task = Math.floor(position / runsPerTask);
-    tasks[task] = `${tasks[task] ?? ''}${JSON.stringify(lineOf(ledger, id, request.enforceTimeLimit))}\n`;
+    plan.add(lineOf(ledger, id, request.enforceTimeLimit));
+    if ((position + 1) % runsPerTask === 0 || position + 1 === ids.length) plan.endTask();
   });
   await Promise.all([
-    host.write(layout.batch(tag, 'plan'), formatPlan(header, tasks)),
+    host.write(layout.batch(tag, 'plan'), plan.finish()),
     host.write(layout.batch(tag, RUNNER_FILE), runnerSource),
   ]);
   const batch: Batch = { tag, runs: toRanges(ids), runsPerTask, launchedAt: null, jobId: null, released: [] };

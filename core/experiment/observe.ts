@@ -25,7 +25,7 @@ export async function observe(
   if (ledger.state.batches.some((batch) => batch.launchedAt === null)) {
     await mend((save) => settleDoubts(ledger, host, save));
   }
-  const open = openRuns(ledger);
+  const open = openBatches(ledger);
   const startedAt = Date.now();
   if (ledger.record.info.mode === 'local') {
     for (const [batch, ids] of open) await observePool(ledger, host, batch.tag, ids, observation);
@@ -38,11 +38,13 @@ export async function observe(
       return undefined;
     });
     observation.queueAskedAt = queue?.askedAt;
-    const submitted = open.flatMap(([batch, ids]) => (isSubmitted(batch) ? [[batch, ids] as const] : []));
+    const submitted = open.flatMap(([batch, ids]) =>
+      isSubmitted(batch) ? [[batch, ids.filter((id) => ledger.isOpen(id))] as const] : [],
+    );
     await observeArrays(ledger, host, new Map(submitted), queue, observation);
   }
   await ledger.findings.reopen(revived(ledger, observation, observation.queueAskedAt ?? startedAt));
-  if (observation.notices.length === 0) await confirmProvisional(ledger, open, startedAt);
+  if (observation.notices.length === 0) await confirmProvisional(ledger, startedAt);
   if (observation.unstarted.size > 0) {
     // On a full or read-only disk the status is still worth showing.
     await mend((save) => releaseRuns(ledger, save, observation.unstarted)).catch((error: unknown) => {
@@ -55,13 +57,19 @@ export async function observe(
 
 /** Whether the host could tell anything new. */
 export function hasOpenRuns(ledger: Ledger): boolean {
-  return [...ledger.index.members.values()].some((ids) => ids.some((id) => ledger.isOpen(id)));
+  return [...ledger.index.members.values()].some((ids) => anyOpen(ledger, ids));
 }
 
-function openRuns(ledger: Ledger): [Batch, number[]][] {
-  return [...ledger.index.members]
-    .map(([batch, ids]): [Batch, number[]] => [batch, ids.filter((id) => ledger.isOpen(id))])
-    .filter(([batch, ids]) => batch.launchedAt !== null && ids.length > 0);
+/** The launched batches that have an open run, each with all its runs. */
+function openBatches(ledger: Ledger): [Batch, readonly number[]][] {
+  return [...ledger.index.members].filter(
+    ([batch, ids]) => batch.launchedAt !== null && anyOpen(ledger, ids),
+  );
+}
+
+/** From the end, since runs end roughly in order. */
+function anyOpen(ledger: Ledger, ids: readonly number[]): boolean {
+  return ids.findLast((id) => ledger.isOpen(id)) !== undefined;
 }
 
 /** With the lock in hand, an intent that stands is one whose launcher failed or died. */
@@ -79,13 +87,10 @@ function revived({ findings }: Ledger, { sightings }: Observation, seenAt: numbe
   );
 }
 
-async function confirmProvisional(
-  { findings }: Ledger,
-  open: [Batch, number[]][],
-  lookedAt: number,
-): Promise<void> {
+async function confirmProvisional({ findings, index }: Ledger, lookedAt: number): Promise<void> {
   const confirmed = new Map<number, Outcome>();
-  for (const id of open.flatMap(([, ids]) => ids)) {
+  for (const id of findings.provisional) {
+    if (typeof index.batchOf[id]?.launchedAt !== 'number') continue;
     const outcome = findings.outcomes.get(id);
     if (outcome && (outcome.provisionalSince ?? Infinity) + PROVISIONAL_MS < lookedAt) {
       confirmed.set(id, { ...outcome, provisionalSince: null });

@@ -46,21 +46,26 @@ export function metricsOf(figures: readonly number[]): RunMetrics | null {
     wallSeconds,
     userSeconds: figures[1],
     systemSeconds: figures[2],
-    maxRssKb: figures[3],
-    ixRss: figures[4],
-    idRss: figures[5],
-    isRss: figures[6],
-    minorFaults: figures[7],
-    majorFaults: figures[8],
-    swaps: figures[9],
-    blocksIn: figures[10],
-    blocksOut: figures[11],
-    messagesSent: figures[12],
-    messagesReceived: figures[13],
-    signalsReceived: figures[14],
-    voluntarySwitches: figures[15],
-    involuntarySwitches: figures[16],
+    maxRssKb: counter(figures[3]),
+    ixRss: counter(figures[4]),
+    idRss: counter(figures[5]),
+    isRss: counter(figures[6]),
+    minorFaults: counter(figures[7]),
+    majorFaults: counter(figures[8]),
+    swaps: counter(figures[9]),
+    blocksIn: counter(figures[10]),
+    blocksOut: counter(figures[11]),
+    messagesSent: counter(figures[12]),
+    messagesReceived: counter(figures[13]),
+    signalsReceived: counter(figures[14]),
+    voluntarySwitches: counter(figures[15]),
+    involuntarySwitches: counter(figures[16]),
   };
+}
+
+/** The same number. One read from a list with fractions is otherwise kept in a box of its own. */
+function counter(figure: number | undefined): number | undefined {
+  return figure !== undefined && figure === (figure | 0) ? figure | 0 : figure;
 }
 
 export function figuresOf(metrics: RunMetrics | null): number[] {

@@ -31,7 +31,8 @@ export async function deriveStatus(
   const { info } = ledger.record;
   const counts = noRuns();
   const countsByProgram = info.programs.map(noRuns);
-  const runs: RunStatus[] = [];
+  // At its full size from the start: growing it at each refresh would leave twice as much garbage.
+  const runs = new Array<RunStatus>(ledger.index.runs.length);
   let afterscriptsDue = 0;
   await yieldingForEach(ledger.index.runs, (planned, id) => {
     const before = previous[id];
@@ -40,7 +41,7 @@ export async function deriveStatus(
       before && isSettled(ledger, before)
         ? before
         : describeRun(sources, id, standingOf(sources, id, parent), before);
-    runs.push(run);
+    runs[id] = run;
     if (run.replacedBy !== null) return;
     counts[run.state]++;
     (countsByProgram[run.program] ?? noRuns())[run.state]++;

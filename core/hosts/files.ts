@@ -4,11 +4,15 @@ import { dirname } from 'node:path';
 import { codeOf, messageOf, UserError } from '../errors';
 
 /** Replaces a file on this machine so that a crash or a full disk leaves the old content whole. */
-export async function writeAtomically(path: string, data: string | Uint8Array, mode = 0o666): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  data: string | Uint8Array | Iterable<string>,
+  mode = 0o666,
+): Promise<void> {
   await withScratchFile(path, async (scratch) => {
     const file = await open(scratch, 'wx', mode);
     try {
-      await file.writeFile(data);
+      await writeFile(file, data);
       await file.sync();
     } finally {
       await file.close();

@@ -53,11 +53,40 @@ export type JournalLine =
   | readonly [id: number, exitCode: number, notes: ResultNotes, figures: readonly number[]];
 
 const OFFSET_WIDTH = 12;
+const TEXT_AT_ONCE = 64 * 1024;
 
-/** The `plan` file, from each task's lines. The offsets let a task read its own lines and no others. */
-export function formatPlan(header: BatchHeader, tasks: readonly string[]): string {
-  const offsets = [0];
-  for (const task of tasks) offsets.push((offsets.at(-1) ?? 0) + Buffer.byteLength(task));
-  const table = offsets.map((offset) => String(offset).padStart(OFFSET_WIDTH, '0')).join('');
-  return `${JSON.stringify({ ...header, tasks: tasks.length, offsetWidth: OFFSET_WIDTH })}\n${table}\n${tasks.join('')}`;
+/** Builds the `plan` file, task by task. The offsets let a task read its own lines and no others. */
+export class PlanWriter {
+  private readonly table: Buffer;
+  private readonly written: Buffer[] = [];
+  private text = '';
+  private tasksEnded = 0;
+  private size = 0;
+
+  constructor(
+    private readonly header: BatchHeader,
+    private readonly tasks: number,
+  ) {
+    this.table = Buffer.alloc((tasks + 1) * OFFSET_WIDTH, '0');
+  }
+
+  add(line: BatchLine): void {
+    const text = `${JSON.stringify(line)}\n`;
+    this.size += Buffer.byteLength(text);
+    this.text += text;
+    if (this.text.length < TEXT_AT_ONCE) return;
+    this.written.push(Buffer.from(this.text));
+    this.text = '';
+  }
+
+  endTask(): void {
+    const digits = String(this.size);
+    this.table.write(digits, (++this.tasksEnded + 1) * OFFSET_WIDTH - digits.length);
+  }
+
+  finish(): Buffer {
+    const head = JSON.stringify({ ...this.header, tasks: this.tasks, offsetWidth: OFFSET_WIDTH });
+    const parts = [Buffer.from(`${head}\n`), this.table, Buffer.from('\n')];
+    return Buffer.concat([...parts, ...this.written, Buffer.from(this.text)]);
+  }
 }

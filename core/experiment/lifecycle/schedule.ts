@@ -16,15 +16,18 @@ export interface Turn {
 /** Launches the unscheduled runs, or as many of them as Slurm has room for. */
 export async function schedule({ ledger, host, save, runs }: Turn, task: Task): Promise<void> {
   const { slurm } = ledger.record;
-  const chosen = new Set<number>();
+  const chosen: number[] = [];
+  const isChosen = new Uint8Array(runs.length);
   for (const { id, state, parent } of runs) {
     if (state !== 'unscheduled') continue;
     // A job can wait for another job, but a pool cannot wait for another pool.
     const reachable =
-      parent === null || chosen.has(parent) || slurm !== null || runs[parent]?.state === 'succeeded';
-    if (reachable) chosen.add(id);
+      parent === null || isChosen[parent] === 1 || slurm !== null || runs[parent]?.state === 'succeeded';
+    if (!reachable) continue;
+    chosen.push(id);
+    isChosen[id] = 1;
   }
-  if (chosen.size === 0) return;
-  if (slurm) await submitRuns({ ledger, host, save, slurm }, [...chosen], task);
-  else await launchPool(ledger, host, save, [...chosen]);
+  if (chosen.length === 0) return;
+  if (slurm) await submitRuns({ ledger, host, save, slurm }, chosen, task);
+  else await launchPool(ledger, host, save, chosen);
 }

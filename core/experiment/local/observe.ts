@@ -13,12 +13,12 @@ import { parseLine, readOn, splitLines } from '../store/lines';
 /** A pool on another machine that shares the folder is dead once its heartbeat has stopped for this long. */
 const SILENCE_MS = 180_000;
 
-/** Learns what a local pool has done with those of its runs that are still `open`. */
+/** Learns what a local pool has done with its `members`. */
 export async function observePool(
   ledger: Ledger,
   host: Host,
   tag: string,
-  open: readonly number[],
+  members: readonly number[],
   observation: Observation,
 ): Promise<void> {
   const { layout, findings } = ledger;
@@ -35,7 +35,7 @@ export async function observePool(
     return;
   }
 
-  const unexplained = open.filter((id) => ledger.isOpen(id));
+  const unexplained = members.filter((id) => ledger.isOpen(id));
   if (unexplained.length === 0) return;
   const started = await findStarted(ledger, host, unexplained);
   const outcomes = await readResults(ledger, host, [...started]);

@@ -50,6 +50,8 @@ type Line = z.input<typeof lineSchema>;
  */
 export class Findings {
   readonly outcomes = new Map<number, Outcome>();
+  /** The runs whose outcome may still change. */
+  readonly provisional = new Set<number>();
   readonly afterscripts = new Map<number, AfterscriptResult>();
   readonly progress = new Map<string, JournalProgress>();
   /** Why the last findings could not be kept. They still hold in memory. */
@@ -120,7 +122,7 @@ export class Findings {
         provisionalSince,
       });
     }
-    for (const id of line.reopened) if (!this.outcomes.get(id)?.metrics) this.outcomes.delete(id);
+    for (const id of line.reopened) this.setOutcome(id, null);
     for (const [id, result] of line.afterscripts) this.afterscripts.set(id, result);
     const { progress } = line;
     if (progress && progress.offset >= (this.progress.get(progress.tag)?.offset ?? 0)) {
@@ -129,8 +131,12 @@ export class Findings {
   }
 
   /** Result files are the truth: nothing inferred replaces what was read from one. */
-  private setOutcome(id: number, outcome: Outcome): void {
-    if (!this.outcomes.get(id)?.metrics) this.outcomes.set(id, outcome);
+  private setOutcome(id: number, outcome: Outcome | null): void {
+    if (this.outcomes.get(id)?.metrics) return;
+    if (outcome) this.outcomes.set(id, outcome);
+    else this.outcomes.delete(id);
+    if (typeof outcome?.provisionalSince === 'number') this.provisional.add(id);
+    else this.provisional.delete(id);
   }
 
   /** The leading line break closes a line that an earlier writer left torn. */

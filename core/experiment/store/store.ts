@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { messageOf, UserError } from '../../errors';
 import type { Plan, PlannedInput, PlannedRun } from '../../gourd/plan-model';
 import { nullIfMissing, writeAtomically } from '../../hosts/files';
-import { yieldingForEach, yieldingMap } from '../../yielding';
+import { yieldingForEach } from '../../yielding';
 import { FORMAT, INITIAL_STATE, planChunkSchema, recordSchema, stateSchema } from './format';
 import type { ExperimentRecord, State } from './format';
 import { splitLines } from './lines';
@@ -27,17 +27,20 @@ export async function writeExperiment(
   record: ExperimentRecord,
   plan: StoredPlan,
 ): Promise<void> {
-  const length = Math.ceil(Math.max(plan.inputs.length, plan.runs.length) / CHUNK_SIZE);
-  const lines = await yieldingMap(Array.from({ length }), (_, index) => {
-    const part = <T>(items: readonly T[]) => items.slice(index * CHUNK_SIZE, (index + 1) * CHUNK_SIZE);
-    const runs = part(plan.runs).flatMap((run) => [run.program, run.input, run.parent ?? -1, run.repeat]);
-    return Buffer.from(`${JSON.stringify({ inputs: part(plan.inputs), runs })}\n`);
-  });
   await Promise.all([
-    writeAtomically(join(folder, PLAN_FILE), Buffer.concat(lines)),
+    writeAtomically(join(folder, PLAN_FILE), planLines(plan)),
     writeState(folder, INITIAL_STATE),
   ]);
   await writeAtomically(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
+}
+
+function* planLines({ inputs, runs }: StoredPlan): Generator<string> {
+  for (let at = 0; at < Math.max(inputs.length, runs.length); at += CHUNK_SIZE) {
+    const figures = runs
+      .slice(at, at + CHUNK_SIZE)
+      .flatMap((run) => [run.program, run.input, run.parent ?? -1, run.repeat]);
+    yield `${JSON.stringify({ inputs: inputs.slice(at, at + CHUNK_SIZE), runs: figures })}\n`;
+  }
 }
 
 export async function readRecord(folder: string): Promise<ExperimentRecord> {
