@@ -8,6 +8,7 @@ import { PlanWriter, RUNNER_FILE, type BatchHeader, type BatchLine } from '../ru
 import runnerSource from '../runner/runner.py?raw';
 import { yieldingForEach } from '../yielding';
 import type { Ledger, Save } from './ledger';
+import type { RunSet } from './run-set';
 import type { Batch } from './store/format';
 import { parseLine } from './store/lines';
 import { addToRanges, toRanges } from './store/ranges';
@@ -94,11 +95,11 @@ export function parsePoolOwner(text: string): PoolOwner | undefined {
 export async function releaseRuns(
   ledger: Ledger,
   save: Save,
-  byTag: ReadonlyMap<string, ReadonlySet<number>>,
+  byTag: ReadonlyMap<string, RunSet>,
 ): Promise<void> {
   const batches = ledger.state.batches.map((batch) => {
     const ids = byTag.get(batch.tag);
-    return ids ? { ...batch, released: addToRanges(batch.released, [...ids]) } : batch;
+    return ids ? { ...batch, released: addToRanges(batch.released, ids.toArray()) } : batch;
   });
   // Slurm's watchers send them again. After a pool's death, going on is for the user to decide.
   const waiting = ledger.record.slurm ? 'Their tasks ended before their turn.' : null;

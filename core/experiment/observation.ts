@@ -1,14 +1,16 @@
+import { RunSet } from './run-set';
+
 /** What one look at the host shows of the runs that have no outcome yet. It is never stored. */
 export class Observation {
   readonly sightings = new Map<number, Sighting>();
   /** By batch, the runs that it ended without starting. */
-  readonly unstarted = new Map<string, Set<number>>();
+  readonly unstarted = new Map<string, RunSet>();
   readonly notices: string[] = [];
   /** When the queue that this rests on was read, if one was. */
   queueAskedAt?: number;
 
   addUnstarted(tag: string, id: number): void {
-    this.unstarted.set(tag, (this.unstarted.get(tag) ?? new Set<number>()).add(id));
+    this.unstarted.set(tag, (this.unstarted.get(tag) ?? new RunSet()).add(id));
   }
 }
 

@@ -1,6 +1,7 @@
 import type { ResourceLimits } from '../gourd/config';
 import type { PlannedRun } from '../gourd/plan-model';
 import type { ProgramInfo } from './model';
+import { RunSet } from './run-set';
 import type { Batch, State } from './store/format';
 import { fromRanges } from './store/ranges';
 
@@ -17,7 +18,7 @@ export interface StateIndex {
   readonly members: ReadonlyMap<Batch, readonly number[]>;
   /** Runs with equal limits share one object. */
   readonly changedLimits: ReadonlyMap<number, ResourceLimits>;
-  readonly cancelled: ReadonlySet<number>;
+  readonly cancelled: Pick<RunSet, 'has'>;
 }
 
 export function indexState(
@@ -40,7 +41,7 @@ export function indexState(
   const taskOf = new Int32Array(runs.length);
   const members = new Map<Batch, number[]>();
   for (const batch of state.batches) {
-    const released = new Set(fromRanges(batch.released));
+    const released = new RunSet(fromRanges(batch.released));
     const held = fromRanges(batch.runs).filter((id, position) => {
       if (released.has(id)) return false;
       batchOf[id] = batch;
@@ -60,6 +61,6 @@ export function indexState(
       changedLimits.set(id, after);
     }
   }
-  const cancelled = new Set(fromRanges(state.cancelled));
+  const cancelled = new RunSet(fromRanges(state.cancelled));
   return { runs, rerunOf, replacedBy, batchOf, taskOf, members, changedLimits, cancelled };
 }

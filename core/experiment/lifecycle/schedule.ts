@@ -3,6 +3,7 @@ import type { Task } from '../../task';
 import type { Ledger, Save } from '../ledger';
 import type { RunStatus } from '../model';
 import { launchPool } from '../local/launch';
+import { RunSet } from '../run-set';
 import { submitRuns } from '../slurm/launch';
 
 /** What a verb works with: the lock is held, and `runs` is as the host had it a moment ago. */
@@ -16,18 +17,16 @@ export interface Turn {
 /** Launches the unscheduled runs, or as many of them as Slurm has room for. */
 export async function schedule({ ledger, host, save, runs }: Turn, task: Task): Promise<void> {
   const { slurm } = ledger.record;
-  const chosen: number[] = [];
-  const isChosen = new Uint8Array(runs.length);
+  const chosen = new RunSet();
   for (const { id, state, parent } of runs) {
     if (state !== 'unscheduled') continue;
     // A job can wait for another job, but a pool cannot wait for another pool.
     const reachable =
-      parent === null || isChosen[parent] === 1 || slurm !== null || runs[parent]?.state === 'succeeded';
-    if (!reachable) continue;
-    chosen.push(id);
-    isChosen[id] = 1;
+      parent === null || chosen.has(parent) || slurm !== null || runs[parent]?.state === 'succeeded';
+    if (reachable) chosen.add(id);
   }
-  if (chosen.length === 0) return;
-  if (slurm) await submitRuns({ ledger, host, save, slurm }, chosen, task);
-  else await launchPool(ledger, host, save, chosen);
+  const ids = chosen.toArray();
+  if (ids.length === 0) return;
+  if (slurm) await submitRuns({ ledger, host, save, slurm }, ids, task);
+  else await launchPool(ledger, host, save, ids);
 }

@@ -4,9 +4,9 @@ import { z } from 'zod';
 export const rangesSchema = z.array(z.tuple([z.int().min(0), z.int().min(0), z.int().min(1)]));
 export type Ranges = z.infer<typeof rangesSchema>;
 
-export function toRanges(ids: Iterable<number>): Ranges {
+export function toRanges(ids: readonly number[]): Ranges {
   const ranges: Ranges = [];
-  for (const id of Uint32Array.from(ids).sort()) {
+  for (const id of new Uint32Array(ids).sort()) {
     const open = ranges.at(-1);
     if (open?.[1] === id) continue;
     if (open && open[0] === open[1]) open[2] = id - open[0];
