@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { hasWildcard } from '../../hosts/glob';
+import { memo } from '../../memo';
 import type { Fix, Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
-import { isExecutable, kindOf, pathHere, type WrittenPath } from '../paths';
+import { isExecutable, kindOf, pathHere, type FileKind, type WrittenPath } from '../paths';
 import { readFetch } from '../read';
 import { problem } from '../rules';
 import { withForwardSlashes } from '../toml/mistakes';
@@ -19,12 +20,14 @@ export function* checkFiles(
   dependOn: (path: string) => void,
 ): Generator<Problem> {
   const listings = new Map<string, string[]>();
+  const kinds = new Map<string, FileKind>();
+  const executable = new Map<string, boolean>();
   for (const place of paths) {
     const { node, written, role } = place;
     if (role === 'glob' || role === 'argument') continue;
     // The schema is read here, wherever the runs go, and has a check of its own.
     const path = pathHere(node.name === 'input_schema' ? { ...subject, options: {} } : subject, written);
-    const kind = path === undefined ? undefined : kindOf(path);
+    const kind = path === undefined ? undefined : memo(kinds, path, () => kindOf(path));
     const windows = kind === 'file' || kind === 'folder' ? undefined : windowsPath(subject, place);
     if (windows) yield windows;
     if (windows || path === undefined) continue;
@@ -38,7 +41,7 @@ export function* checkFiles(
       yield problem('missing-file', node.span, `You have no permission to reach ${quoted(written)}.`);
     } else if (kind === 'missing') {
       yield missingFile(place, path, listings);
-    } else if (role === 'executable' && !isExecutable(path)) {
+    } else if (role === 'executable' && !memo(executable, path, () => isExecutable(path))) {
       const message = `${quoted(written)} is not executable. Allow it with chmod +x, and give a script a #! line.`;
       yield problem('not-executable', node.span, message);
     }
@@ -93,8 +96,7 @@ function adviceOn(
   const command = role === 'executable' ? findCommand(written) : undefined;
   if (command) return { advice: `PATH is not searched: write ${quoted(command)}.`, fixes: instead(command) };
   const [folder, name] = [dirname(path), basename(path)];
-  const siblings = listings.get(folder) ?? namesIn(folder);
-  listings.set(folder, siblings);
+  const siblings = memo(listings, folder, () => namesIn(folder));
   const lookalike = siblings.find((sibling) => sibling.normalize() === name.normalize());
   const meant = written.endsWith(name) ? (lookalike ?? closest(name, siblings)) : undefined;
   if (meant) {

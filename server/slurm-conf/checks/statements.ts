@@ -4,7 +4,7 @@ import type { Config } from '../config';
 import { error, removing, replacing, warning, type Finding } from '../findings';
 import type { Key } from '../keys/table';
 import { MAX_LINE_FAULTS } from '../limits';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import { keyOf, valueOf, type Pair, type Statement } from '../syntax/parse';
 import { checkForm, hasBareReturns } from './form';
 import { checkStray } from './strays';

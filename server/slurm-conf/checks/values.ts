@@ -3,7 +3,7 @@ import { TextCache } from '../../../core/text/cache';
 import type { Config } from '../config';
 import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
 import type { Key, KeyTable } from '../keys/table';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isAvailable, whyUnavailable, type Fault, type ValueType } from '../values/type';
 import { badCharacter, hasBadCharacter } from './form';

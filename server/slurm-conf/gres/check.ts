@@ -3,7 +3,7 @@ import { review } from '../checks/statements';
 import { configBeside, topOf, type Config } from '../config';
 import { harmless, warning, type Finding } from '../findings';
 import { SLURM_CONF } from '../keys/slurm';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import { clusterOf, type Cluster } from '../slurm/cluster';
 import { statementAt } from '../syntax/find';
 import type { Statement } from '../syntax/parse';

@@ -1,4 +1,4 @@
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import type { NodeGres } from '../slurm/node-gres';
 import type { GresRecord } from './records';
 

@@ -9,7 +9,7 @@ import type { Finding } from '../findings';
 import { GRES_CONF } from '../keys/gres';
 import { SLURM_CONF } from '../keys/slurm';
 import { code, plain, table } from '../markdown';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import { clusterOf } from '../slurm/cluster';
 import { gresLabel } from '../slurm/node-gres';
 import { statementAt } from '../syntax/find';

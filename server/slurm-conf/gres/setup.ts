@@ -3,7 +3,7 @@ import { review } from '../checks/statements';
 import { isWhole, type Config } from '../config';
 import { Expander } from '../expansion';
 import { autoDetect } from '../keys/gres';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import type { Cluster, NodeLine } from '../slurm/cluster';
 import type { Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';

@@ -6,7 +6,7 @@ import type { Finding } from '../findings';
 import { checkWithCluster } from '../gres/check';
 import { GRES_CONF } from '../keys/gres';
 import { SLURMDBD_CONF } from '../keys/slurmdbd';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import { checkPorts } from '../slurmdbd/check';
 import type { Pair } from '../syntax/parse';
 import { isMultifactor } from './check-accounting';

@@ -2,7 +2,7 @@ import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, type Config } from '../config';
 import { Expander } from '../expansion';
 import type { Finding } from '../findings';
-import { memo } from '../memo';
+import { memo } from '../../../core/memo';
 import type { Pair, Statement } from '../syntax/parse';
 import { itemsOf } from '../values/type';
 import { parseNodeGres, type NodeGres } from './node-gres';
