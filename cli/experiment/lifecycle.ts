@@ -56,7 +56,8 @@ export async function rerun(options: ExperimentOptions, number?: number): Promis
       const text = options.dry
         ? `Would rerun ${plural(runs.length, 'run')}.`
         : 'No run has failed. Choose runs to repeat with -r.';
-      return report(experiment, options, { runs }, text);
+      report(experiment, options, { runs }, text);
+      return;
     }
     const limits = limitsIn(options);
     const raised = Object.keys(limits).length > 0 ? {} : await offerRaise(experiment, ids, options);
@@ -87,7 +88,10 @@ export async function setLimits(options: ExperimentOptions, number?: number): Pr
 export async function remove(options: ExperimentOptions, number?: number): Promise<void> {
   const experiment = await openExperiment(options, number);
   const what = `experiment ${experiment.info.number} and the files of its ${plural(experiment.status().runs.length, 'run')}`;
-  if (options.dry) return report(experiment, options, { deleted: false }, `Would delete ${what}.`);
+  if (options.dry) {
+    report(experiment, options, { deleted: false }, `Would delete ${what}.`);
+    return;
+  }
   if (!options.yes && !options.script) {
     if (!canPrompt(options))
       throw new UserError('There is no terminal to ask on.', `Add --yes to delete ${what}.`);

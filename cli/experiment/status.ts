@@ -19,8 +19,10 @@ export async function status(options: ExperimentOptions, number?: number): Promi
   if (stale !== null && found.active) process.exitCode = 1;
 
   const chosen = found.runs[options.run ?? -1];
-  if (!options.json)
-    return console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
+  if (!options.json) {
+    console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
+    return;
+  }
 
   const { name, mode, host, createdAt, provenance, programs } = info;
   const head = {

@@ -81,9 +81,13 @@ export async function conclude(
   }
   if (options.json) {
     for (const notice of notices) console.error(notice);
-    return printJson({ experiment: number, ...json, counts, notices });
+    printJson({ experiment: number, ...json, counts, notices });
+    return;
   }
-  if (waits) return console.log(formatSummary(status, options));
+  if (waits) {
+    console.log(formatSummary(status, options));
+    return;
+  }
   console.log([`Experiment ${number}: ${describeCounts(counts)}.`, ...notices].join('\n'));
   if (status.waitingForRoom)
     console.log(`Submit the rest as room appears with "trellis continue ${number} --wait".`);
