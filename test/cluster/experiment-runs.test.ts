@@ -178,7 +178,8 @@ describe('an experiment on Slurm', () => {
     await cluster.waitForJob(job, 'PENDING');
     expect(await statesOf(project)).toEqual(['pending']);
     openGate(project);
-    await cluster.run(['scontrol', 'update', `JobId=${job}`, 'StartTime=now']);
+    // slurmd refuses a job in the very second that it killed it.
+    await cluster.run(['scontrol', 'update', `JobId=${job}`, 'StartTime=now+2']);
     await project.trellis(['status', '--follow', '--poll-seconds', '1']);
     const runs = await runsOf(project);
     expect(runs).toMatchObject([{ state: 'succeeded' }]);
