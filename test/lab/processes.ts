@@ -4,8 +4,11 @@ import { readFileSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { setTimeout as pause } from 'node:timers/promises';
 
-/** Below the ephemeral range, so that no outgoing connection takes a port while its daemon restarts. */
-const PORTS = { from: 10_000, to: 26_000 };
+/**
+ * Above those that browsers refuse, and below the ephemeral range, so that no outgoing connection takes a port
+ * while its daemon restarts.
+ */
+const PORTS = { from: 10_100, to: 26_000 };
 
 /** Asks until the answer is truthy, and returns it. An exception counts as "not yet". */
 export async function waitFor<T>(

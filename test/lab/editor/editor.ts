@@ -1,7 +1,15 @@
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { globSync } from 'tinyglobby';
 import type { Cluster } from '../cluster/cluster';
@@ -89,6 +97,7 @@ export class Editor extends Workbench {
   async reopen(meanwhile?: () => unknown): Promise<void> {
     await this.page.goto('about:blank');
     await this.stopServer?.();
+    this.stopServer = undefined;
     await meanwhile?.();
     await this.open();
   }
@@ -129,18 +138,34 @@ export class Editor extends Workbench {
 
   async saveEvidence(testName: string): Promise<void> {
     const screenshot = await this.screenshot(join(testName.replace(/\W+/g, '-').slice(0, 80), 'window'));
-    cpSync(join(this.profile, 'data/logs'), join(dirname(screenshot), 'logs'), { recursive: true });
+    for (const path of ['data/logs', 'server.log'].map((name) => join(this.profile, name))) {
+      if (existsSync(path)) cpSync(path, join(dirname(screenshot), basename(path)), { recursive: true });
+    }
     console.error(`The window and its logs: ${screenshot}`);
   }
 
+  /** code-server itself, very rarely, fails to come up. That is told, and it gets one more try. */
   private async open(): Promise<void> {
-    const { folder, extensionsFolder, cluster, trusted = true } = this.options;
-    const env = { HOME: this.home, ...cluster?.env, ...this.options.env };
-    this.stopServer = await serve({ profile: this.profile, extensionsFolder, port: this.port, trusted, env });
-    await this.page.goto(`http://127.0.0.1:${this.port}/?folder=${encodeURIComponent(folder)}`);
+    await this.load().catch(async (error: unknown) => {
+      console.error(
+        'Starting the editor again.',
+        error,
+        readFileSync(join(this.profile, 'server.log'), 'utf8'),
+      );
+      await this.stopServer?.();
+      await this.load();
+    });
     await this.page
       .locator('.activitybar')
       .getByRole('tab', { name: /^Trellis/ })
       .waitFor({ timeout: 120_000 });
+  }
+
+  private async load(): Promise<void> {
+    const { folder, extensionsFolder, cluster, trusted = true } = this.options;
+    const env = { HOME: this.home, ...cluster?.env, ...this.options.env };
+    this.stopServer = await serve({ profile: this.profile, extensionsFolder, port: this.port, trusted, env });
+    await this.page.goto(`http://127.0.0.1:${this.port}/?folder=${encodeURIComponent(folder)}`);
+    await this.page.locator('.activitybar').waitFor();
   }
 }
