@@ -61,11 +61,12 @@ async function widenSidebar(): Promise<void> {
 
 async function editing(): Promise<void> {
   await editor.openFile('gourd.toml');
+  await editor.page.locator('.codelens-decoration').getByText('Run Locally').waitFor();
   await editor.goTo(16, 5);
   await editor.page.keyboard.press('Delete');
   await editor.squiggles().first().waitFor();
   await editor.command('Show or Focus Hover');
-  await editor.page.locator('.monaco-hover').getByText('Did you mean').waitFor();
+  await editor.page.locator('.monaco-hover').getByText('Quick Fix').waitFor();
   await take('editing');
   await editor.command('File: Revert File');
 }
