@@ -10,7 +10,7 @@ const stateOf = (id: string) => cluster.run(['squeue', '-h', '-t', 'all', '-j', 
 const nodeState = (name: string) => cluster.run(['sinfo', '-hN', '-n', name, '-o', '%T %E']);
 
 describe('an administrator, with Slurm on this machine', async () => {
-  const project = useProject({ 'job.sh': SCRIPT });
+  const project = useProject({ 'job.sh': SCRIPT, 'nodes.txt': 'gpu[08-10],cpu1' });
   const editor = await useEditor(project, {
     settings: { 'trellis.cluster.notifyWhenJobsEnd': 'failed' },
     viewport: { width: 1400, height: 1200 },
@@ -75,6 +75,37 @@ describe('an administrator, with Slurm on this machine', async () => {
     expect(await editor.answerDialog('Cancel Job', 'Run scancel')).toContain(`scancel --verbose ${id}`);
     await expect.poll(() => row.innerText()).toContain('cancelled');
     expect(await stateOf(id)).toContain('CANCELLED');
+  });
+
+  test("changes a step's time limit, and cancels the step while its job goes on", async () => {
+    const id = await cluster.submit('srun sleep 600; sleep 600', ['-J', 'steps']);
+    const steps = () => cluster.run(['squeue', '-hs', '-j', id, '-o', '%i %l']);
+    await expect.poll(steps).toContain(`${id}.0`);
+    await refresh();
+    await editor.expand(job(`${id} steps`));
+    await editor.contextMenu(job(`${id}.0 sleep`), "Change Step's Time Limit");
+    await editor.answer('TimeLimit:', '20');
+    await editor.answerDialog(`StepId=${id}.0`, "Change Step's Time Limit");
+    await expect.poll(steps).toContain(`${id}.0 20:00`);
+
+    await editor.command('Trellis: Cancel Step');
+    await editor.pick(`${id} steps`);
+    await editor.pick(`${id}.0`);
+    await editor.answerDialog(`${id}.0`, 'Run scancel');
+    await expect.poll(steps).not.toContain(`${id}.0`);
+    expect(await stateOf(id)).toContain('RUNNING');
+    await editor.expand(job(`${id} steps`), false);
+    await cluster.run(['scancel', id]);
+  });
+
+  test('expands a selected hostlist, and compresses it again', async () => {
+    await editor.openFile('nodes.txt');
+    await editor.page.keyboard.press('Control+A');
+    await editor.command('Trellis: Expand Selected Hostlist');
+    await expect.poll(() => editor.editorText()).toBe('gpu08,gpu09,gpu10,cpu1');
+    await editor.command('Trellis: Compress Selected Host Names');
+    await expect.poll(() => editor.editorText()).toBe('cpu1,gpu[08-10]');
+    await editor.command('File: Revert File');
   });
 
   test('drains two nodes at once, and resumes them from the palette', async () => {
