@@ -1,10 +1,14 @@
 import { readdirSync, statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
+import { findPython, PYTHON_FLAGS } from '../../core/experiment/local/python';
+import { localHost } from '../../core/hosts/local';
 import { Project } from '../lab/project';
 import { ms, percentile, time } from './measure';
 import type { Row } from './row';
 
 const ROUNDS = 7;
+const BARE_LOOP = fileURLToPath(new URL('bare-loop.py', import.meta.url));
 const HEAD = 'output_path = "out"\nmetrics_path = "out"\nexperiments_folder = "out"\n';
 
 export default async function localRuns(): Promise<Row[]> {
@@ -35,10 +39,14 @@ async function throughput(project: Project): Promise<Row[]> {
   };
 
   // In turns, so that a busy moment weighs on both sides alike.
-  const [ours, theirs]: [number[], number[]] = [[], []];
+  const [ours, theirs, least]: [number[], number[], number[]] = [[], [], []];
+  const python = (await findPython(localHost)) ?? 'python3';
   for (let round = 0; round < ROUNDS; round++) {
     ours.push(await trellis(2000));
     theirs.push(await shell('seq 2000 | xargs -P2 -n1 /bin/true'));
+    least.push(
+      await time(() => execa(python, [...PYTHON_FLAGS, BARE_LOOP, project.path(`bare-${round}`), '2000'])),
+    );
   }
   const [small, xargs] = [percentile(ours, 50), percentile(theirs, 50)];
   const parallel = await shell(
@@ -50,7 +58,7 @@ async function throughput(project: Project): Promise<Row[]> {
     {
       what,
       figure: ms(small),
-      baseline: `xargs: ${ms(xargs)}`,
+      baseline: `xargs: ${ms(xargs)}; a bare loop that writes the files: ${ms(percentile(least, 50))}`,
       ratio: small / xargs,
       target: '≤ 1',
       met: small <= xargs,

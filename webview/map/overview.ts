@@ -28,7 +28,7 @@ const GPU_LOOKS: ReadonlyMap<GpuLook, string> = new Map([
   ['free', 'free'],
   ['asleep', 'free, power-saving'],
   ['used', 'in use'],
-  ['shared', 'shards in use'],
+  ['shared', 'shared'],
   ['unavailable', 'unavailable'],
   ['down', 'down'],
 ] as const);
