@@ -5,7 +5,6 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 export class Wire {
   /** From the client, over all connections. */
   sentBytes = 0;
-  receivedBytes = 0;
   connections = 0;
   /** While true, each new connection is dropped at once. */
   down = false;
@@ -57,7 +56,6 @@ export class Wire {
       from.on('error', () => to.destroy()).on('close', () => this.sockets.delete(from));
       from.pipe(to);
     }
-    server.on('data', (chunk) => (this.receivedBytes += chunk.length));
     client.on('data', (chunk) => {
       this.sentBytes += chunk.length;
       if (this.sentBytes >= this.cutAt) this.cut();
