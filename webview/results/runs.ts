@@ -50,6 +50,7 @@ export class RunsView implements View {
   private layout!: Layout;
   private pinned: { readonly runs: Runs; readonly description: string } | null = null;
   private selected: number | null = null;
+  private lastSort?: { runs: Runs; column: Column; descending: boolean; order: Runs };
   /** The names of the groups that are open. */
   private readonly expanded = new Set<string>();
 
@@ -77,7 +78,7 @@ export class RunsView implements View {
     const { sort, groupBy } = state.value;
     const sorted = results.find(sort?.key ?? '');
     const groupedBy = this.pinned ? [] : groupBy.flatMap((key) => results.find(key) ?? []);
-    let groups = groupRuns(sorted ? sortRuns(runs, sorted, sort?.descending) : runs, groupedBy);
+    let groups = groupRuns(sorted ? this.inOrder(runs, sorted, sort?.descending) : runs, groupedBy);
     if (sorted && groupedBy.length > 0 && (sorted.metric || groupedBy.includes(sorted))) {
       const keyOf = (group: Group) =>
         sorted.metric ? mean(results.measurements(group, sorted)) : sorted.sortKey(group[0]);
@@ -86,6 +87,14 @@ export class RunsView implements View {
     const rows = groupedBy.length === 0 ? (groups[0] ?? []) : this.groupRows(groups, groupedBy);
     const columns = [...new Set([results.column('id'), ...groupedBy, ...shownColumns(results)])];
     return { results, columns, groupedBy, groups, rows };
+  }
+
+  /** A change of grouping or of columns need not sort again. */
+  private inOrder(runs: Runs, column: Column, descending = false): Runs {
+    const last = this.lastSort;
+    if (last?.runs === runs && last.column === column && last.descending === descending) return last.order;
+    this.lastSort = { runs, column, descending, order: sortRuns(runs, column, descending) };
+    return this.lastSort.order;
   }
 
   private groupRows(groups: readonly Group[], groupedBy: readonly Column[]): (number | Group)[] {
