@@ -5,6 +5,7 @@ import { CLI, Project } from '../lab/project';
 import { openEditor } from '../unit/server/connection';
 import { medianTime, ms, percentile, time } from './measure';
 import type { Row } from './row';
+import { SESSION_EDITS, sessionRow } from './typing';
 
 const HEAD = `output_path = "out"
 metrics_path = "out"
@@ -27,9 +28,6 @@ afterscript = "run.sh"
 
 `;
 
-/** The first edits also load and compile the server's code. */
-const WARM_UP_EDITS = 10;
-
 const range = (count: number) => Array.from({ length: count }, (_, index) => index);
 
 export default async function bench(): Promise<Row[]> {
@@ -43,17 +41,11 @@ export default async function bench(): Promise<Row[]> {
 }
 
 async function editing(project: Project): Promise<Row[]> {
-  const small = await editTimes(project, configOf(200), 300);
+  const small = await editTimes(project, configOf(200), SESSION_EDITS);
   const large = await editTimes(project, configOf(2000), 100);
-  const p95 = percentile(small, 95);
   const growth = percentile(large, 50) / percentile(small, 50);
   return [
-    {
-      what: 'gourd.toml of 200 lines, edit to diagnostics, p95',
-      figure: ms(p95),
-      target: 'under 10 ms',
-      met: p95 < 10,
-    },
+    sessionRow('gourd.toml', small),
     {
       what: 'the same at 2,000 lines, median',
       figure: ms(percentile(large, 50)),
@@ -72,7 +64,7 @@ async function editTimes(project: Project, text: string, edits: number): Promise
   try {
     await editor.open(path, text, 'gourd');
     const times: number[] = [];
-    for (const edit of range(WARM_UP_EDITS + edits)) {
+    for (const edit of range(edits)) {
       const isWrong = edit % 2 === 0;
       const place = { start: { line: 12, character: 0 }, end: { line: 12, character: isWrong ? 0 : 1 } };
       const typed = isWrong ? (edit % 4 === 0 ? 'x' : '"') : '';
@@ -80,7 +72,7 @@ async function editTimes(project: Project, text: string, edits: number): Promise
       times.push(await time(async () => (found = (await editor.edit(path, typed, place)).length)));
       if (found > 0 !== isWrong) throw new Error(`Edit ${edit} gave ${found} problems.`);
     }
-    return times.slice(WARM_UP_EDITS);
+    return times;
   } finally {
     await editor.dispose();
   }

@@ -4,9 +4,11 @@ import { Project, ROOT } from '../lab/project';
 import { openEditor } from '../unit/server/connection';
 import { ms, percentile, time } from './measure';
 import type { Row } from './row';
+import { SESSION_EDITS, sessionRow } from './typing';
 
 type Files = Record<string, string>;
 
+/** Not counted for the large files, which get few edits. */
 const WARM_UP_EDITS = 10;
 
 export default async function bench(): Promise<Row[]> {
@@ -17,13 +19,13 @@ export default async function bench(): Promise<Row[]> {
     'slurmdbd.conf': database(200),
   };
   for (const [name, files] of Object.entries(small)) {
-    rows.push(within(`200-line ${name}, p95`, percentile(await editTimes(files, name, 200), 95), 10));
+    rows.push(sessionRow(name, await editTimes(files, name, SESSION_EDITS)));
   }
-  const large = await editTimes(cluster(5000, 10_000), 'gres.conf', 60);
+  const large = await warmTimes(cluster(5000, 10_000), 60);
   rows.push(within('5,000-line gres.conf, 10,000 nodes, p95', percentile(large, 95), 100));
   const [base, tenfold] = [
     percentile(large, 50),
-    percentile(await editTimes(cluster(50_000, 100_000), 'gres.conf', 9), 50),
+    percentile(await warmTimes(cluster(50_000, 100_000), 9), 50),
   ];
   const ratio = tenfold / base;
   return [
@@ -43,6 +45,10 @@ function within(what: string, figure: number, limit: number): Row {
   return { what, figure: ms(figure), target: `under ${limit} ms`, met: figure < limit };
 }
 
+async function warmTimes(files: Files, edits: number): Promise<number[]> {
+  return (await editTimes(files, 'gres.conf', WARM_UP_EDITS + edits)).slice(WARM_UP_EDITS);
+}
+
 /** Types a wrong character into the last line and takes it out again, checking that the diagnostics follow. */
 async function editTimes(files: Files, name: string, edits: number): Promise<number[]> {
   const project = new Project(files);
@@ -52,7 +58,7 @@ async function editTimes(files: Files, name: string, edits: number): Promise<num
     await editor.open(path, text);
     const start = { line: text.split('\n').length - 1, character: 0 };
     const times: number[] = [];
-    for (let edit = 0; edit < WARM_UP_EDITS + edits; edit++) {
+    for (let edit = 0; edit < edits; edit++) {
       const breaks = edit % 2 === 0;
       times.push(
         await time(async () => {
@@ -66,7 +72,7 @@ async function editTimes(files: Files, name: string, edits: number): Promise<num
         }),
       );
     }
-    return times.slice(WARM_UP_EDITS);
+    return times;
   } finally {
     await editor.dispose();
     await project.remove();
