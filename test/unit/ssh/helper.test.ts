@@ -52,7 +52,8 @@ describe('starting the helper', () => {
     ['bash', '.bash_profile', 'set -x; export FROM=profile', 'export BY="set up"'],
     ['zsh', '.zprofile', 'export FROM=profile', 'export BY="set up"'],
     ['tcsh', '.login', 'set echo\nsetenv FROM profile', 'setenv BY "set up"'],
-    ['fish', '.config/fish/config.fish', 'set -x FROM profile', 'set -x BY "set up"'],
+    // Under the C locale, fish may export an LC_CTYPE of its own.
+    ['fish', '.config/fish/config.fish', 'set -e LC_CTYPE; set -x FROM profile', 'set -x BY "set up"'],
   ] as const;
   for (const [name, file, profile, setup] of profiles) {
     const shell = findProgram(name);
