@@ -5,7 +5,7 @@ import { CancelledError, UserError } from '../../core/errors';
 import { DEFAULT_REMOTE_FOLDER } from '../../core/hosts/remote/places';
 import { hostNames, readSshConfig, type ConfigFile } from '../../core/hosts/ssh/config-file';
 import { isAddress, parseAddress, resolveDestination } from '../../core/hosts/ssh/destination';
-import { requireTrust, withoutLinks, withProgress } from '../commands';
+import { requireTrust, withoutLinks } from '../commands';
 import { askForSetup, connectByHand } from './by-hand';
 import type { Clusters } from './clusters';
 import { clusterSettings, configuredClusters, connectionOf, saveCluster } from './settings';
@@ -88,7 +88,9 @@ async function testUntilUsable(clusters: Clusters, name: string): Promise<readon
   for (;;) {
     const host = await connectByHand(clusters, name);
     const { remoteFolder } = clusterSettings(name);
-    const { findings } = await withProgress(`Testing ${name}`, () => diagnoseHost(host, remoteFolder));
+    // In the status bar: VS Code holds back a fourth notification in quick succession, which would be the report.
+    const progress = { location: vscode.ProgressLocation.Window, title: `Testing ${name}` };
+    const { findings } = await vscode.window.withProgress(progress, () => diagnoseHost(host, remoteFolder));
     const folder = findings.find(({ subject, status }) => subject === 'Folder' && status === 'error');
     const noSlurm = findings.find(({ subject, status }) => subject === 'Slurm' && status === 'absent');
     if (folder) await askForFolder(name, folder.message);

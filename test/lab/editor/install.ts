@@ -2,6 +2,7 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readFileSync,
   realpathSync,
   renameSync,
   symlinkSync,
@@ -30,6 +31,7 @@ export interface InstalledExtension {
 /** Packages the VSIX and installs it outside the checkout, where it has no node_modules to lean on. */
 export async function installExtension(): Promise<InstalledExtension> {
   if (!existsSync(CODE_SERVER)) await installCodeServer();
+  showEveryNotification();
   const folder = mkdtempSync(join(tmpdir(), 'trellis-vsix-'));
   const extensionsFolder = join(folder, 'extensions');
   const args = [
@@ -47,6 +49,17 @@ export function profileFlags(profile: string, extensionsFolder: string): string[
     `--user-data-dir=${join(profile, 'data')}`,
     `--extensions-dir=${extensionsFolder}`,
   ];
+}
+
+/** VS Code does not show a fourth notification within 800 ms. Tests, unlike people, sometimes act that fast. */
+function showEveryNotification(): void {
+  const path = join(CACHE, 'node_modules/code-server/lib/vscode/out/vs/code/browser/workbench/workbench.js');
+  const [guarded, lifted] = ['{interval:800,limit:', '{interval:800,limit:1e9||'];
+  const code = readFileSync(path, 'utf8');
+  if (code.includes(lifted)) return;
+  if (!code.includes(guarded)) throw new Error(`The limit on notifications is not in ${path}.`);
+  writeFileSync(`${path}.new`, code.replace(guarded, lifted));
+  renameSync(`${path}.new`, path);
 }
 
 /** Its install scripts download ripgrep from outside npm, so their work is done here instead. */
