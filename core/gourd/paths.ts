@@ -1,4 +1,4 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute } from 'node:path';
 import { codeOf } from '../errors';
@@ -75,15 +75,5 @@ export function kindOf(path: string): FileKind {
     return stats ? (stats.isDirectory() ? 'folder' : 'file') : 'missing';
   } catch (error) {
     return codeOf(error) === 'EACCES' ? 'denied' : 'missing';
-  }
-}
-
-/** Windows has no such permission, and says yes. */
-export function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
   }
 }

@@ -61,7 +61,7 @@ async function widenSidebar(): Promise<void> {
 
 async function editing(): Promise<void> {
   await editor.openFile('gourd.toml');
-  await editor.page.locator('.codelens-decoration').getByText('Run Locally').waitFor();
+  await editor.codeLens('Run Locally').waitFor();
   await editor.goTo(16, 5);
   await editor.page.keyboard.press('Delete');
   await editor.squiggles().first().waitFor();

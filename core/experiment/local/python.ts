@@ -1,5 +1,5 @@
-import { accessSync, constants } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
+import { isExecutable } from '../../hosts/files';
 import type { Host } from '../../hosts/host';
 
 /** Keep the user's Python variables and packages away from the runner; its programs still get them. */
@@ -28,13 +28,4 @@ function onPath(name: string): string | undefined {
     .split(delimiter)
     .filter((folder) => isAbsolute(folder) && !/\/shims\/?$/.test(folder));
   return folders.map((folder) => join(folder, name)).find(isExecutable);
-}
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
+import { isExecutable } from '../../hosts/files';
 import { hasWildcard } from '../../hosts/glob';
 import { memo } from '../../memo';
 import type { Fix, Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
-import { isExecutable, kindOf, pathHere, type FileKind, type WrittenPath } from '../paths';
+import { kindOf, pathHere, type FileKind, type WrittenPath } from '../paths';
 import { readFetch } from '../read';
 import { problem } from '../rules';
 import { withForwardSlashes } from '../toml/mistakes';
