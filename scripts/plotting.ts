@@ -18,7 +18,7 @@ export const sharedPlotting: Plugin = {
 export async function buildPlotting(options: BuildOptions): Promise<void> {
   await build({
     ...options,
-    entryPoints: { 'webview/echarts': 'core/experiment/analysis/plots/echarts.ts' },
+    entryPoints: { 'webview/echarts': 'core/analysis/plots/echarts.ts' },
     format: 'esm',
     target: 'es2022',
   });

@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
 import { UserError } from '../../core/errors';
-import { filterRuns } from '../../core/experiment/analysis/filter';
-import { formatOfFile, IMAGE_FORMATS, type ImageFormat } from '../../core/experiment/analysis/formats';
-import type { PlotRequest } from '../../core/experiment/analysis/plots/figure';
-import type { Size } from '../../core/experiment/analysis/plots/layout';
-import { plot } from '../../core/experiment/analysis/plots/plot';
-import { renderSvg } from '../../core/experiment/analysis/plots/svg';
+import { filterRuns } from '../../core/analysis/filter';
+import { formatOfFile, IMAGE_FORMATS, type ImageFormat } from '../../core/analysis/formats';
+import type { PlotRequest } from '../../core/analysis/plots/figure';
+import type { Size } from '../../core/analysis/plots/layout';
+import { plot } from '../../core/analysis/plots/plot';
+import { renderSvg } from '../../core/analysis/plots/svg';
 import type { GlobalOptions } from '../options';
 import { rasterise } from './png';
 import { printNotes, readResults, saveFile, type AnalyseOptions } from './results';

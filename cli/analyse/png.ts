@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import fontUrl from '@expo-google-fonts/arimo/400Regular/Arimo_400Regular.ttf';
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
 import wasmUrl from '@resvg/resvg-wasm/index_bg.wasm';
-import { PNG_SCALE } from '../../core/experiment/analysis/plots/svg';
+import { PNG_SCALE } from '../../core/analysis/plots/svg';
 
 /** Draws with a font of our own, since a login node may have none. The rasteriser starts only once a process. */
 export async function rasterise(svg: string): Promise<Uint8Array> {

@@ -1,7 +1,7 @@
 // What the verbs under `analyse` share: reading the results, and writing a file.
 import { resolve } from 'node:path';
-import { RunEncoder } from '../../core/experiment/analysis/encoder';
-import { Results } from '../../core/experiment/analysis/results';
+import { RunEncoder } from '../../core/analysis/encoder';
+import { Results } from '../../core/analysis/results';
 import { writeAtomically } from '../../core/hosts/files';
 import { openExperiment, readStatus } from '../experiment/open';
 import type { GlobalOptions } from '../options';

@@ -1,20 +1,15 @@
 import { UserError } from '../../core/errors';
-import { formatCell, orNull, type Column } from '../../core/experiment/analysis/columns';
-import { compare, comparisonTable } from '../../core/experiment/analysis/comparison';
-import { exportTable, shownRows } from '../../core/experiment/analysis/export';
-import { filterRuns } from '../../core/experiment/analysis/filter';
-import { formatOfFile, TABLE_FORMATS, type TableFormat } from '../../core/experiment/analysis/formats';
-import { titleWithUnit } from '../../core/experiment/analysis/numbers';
-import { groupName, groupRuns, sortRuns, type Group } from '../../core/experiment/analysis/order';
-import { changeTable, findRegressions, regressionTable } from '../../core/experiment/analysis/regressions';
-import type { Results } from '../../core/experiment/analysis/results';
-import { mean } from '../../core/experiment/analysis/statistics';
-import {
-  runTable,
-  summaryTable,
-  withoutEmptyColumns,
-  type Table,
-} from '../../core/experiment/analysis/table';
+import { formatCell, orNull, type Column } from '../../core/analysis/columns';
+import { compare, comparisonTable } from '../../core/analysis/comparison';
+import { exportTable, shownRows } from '../../core/analysis/export';
+import { filterRuns } from '../../core/analysis/filter';
+import { formatOfFile, TABLE_FORMATS, type TableFormat } from '../../core/analysis/formats';
+import { titleWithUnit } from '../../core/analysis/numbers';
+import { groupName, groupRuns, sortRuns, type Group } from '../../core/analysis/order';
+import { changeTable, findRegressions, regressionTable } from '../../core/analysis/regressions';
+import type { Results } from '../../core/analysis/results';
+import { mean } from '../../core/analysis/statistics';
+import { runTable, summaryTable, withoutEmptyColumns, type Table } from '../../core/analysis/table';
 import { plural } from '../../core/text/plural';
 import type { GlobalOptions } from '../options';
 import { formatTable, printable } from '../output';

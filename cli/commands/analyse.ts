@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { IMAGE_FORMATS, PLOT_KINDS, SCALES, TABLE_FORMATS } from '../../core/experiment/analysis/formats';
+import { IMAGE_FORMATS, PLOT_KINDS, SCALES, TABLE_FORMATS } from '../../core/analysis/formats';
 import type * as plot from '../analyse/plot';
 import type * as tables from '../analyse/tables';
 import { globalOptions, wholeNumber } from '../options';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { UserError } from '../../core/errors';
-import type { LimitChange } from '../../core/experiment/analysis/advice';
-import { writeLimits } from '../../core/experiment/analysis/write-limits';
+import type { LimitChange } from '../../core/analysis/advice';
+import { writeLimits } from '../../core/analysis/write-limits';
 
 /** Edits the config in an editor beside the results, where the user sees the change and can undo it. */
 export async function applyLimits(configFile: string, changes: readonly LimitChange[]): Promise<void> {

@@ -1,6 +1,6 @@
 import { setImmediate as breathe, setTimeout as pause } from 'node:timers/promises';
 import type * as vscode from 'vscode';
-import { RunEncoder } from '../../core/experiment/analysis/encoder';
+import { RunEncoder } from '../../core/analysis/encoder';
 import type { Role, ToResultsPage } from '../../core/pages/results';
 import { reportError } from '../commands';
 import type { TrackedExperiment } from '../experiments/api';

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import { UserError } from '../../core/errors';
-import { FILE_TYPES } from '../../core/experiment/analysis/formats';
+import { FILE_TYPES } from '../../core/analysis/formats';
 import type { ExperimentAddress, FromResultsPage, ToResultsPage } from '../../core/pages/results';
 import { withoutLinks } from '../commands';
 import type { ExperimentTracker, TrackedExperiment } from '../experiments/api';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { LIMIT_KEYS } from '../../core/experiment/analysis/advice';
-import { IMAGE_FORMATS, TABLE_FORMATS } from '../../core/experiment/analysis/formats';
+import { LIMIT_KEYS } from '../../core/analysis/advice';
+import { IMAGE_FORMATS, TABLE_FORMATS } from '../../core/analysis/formats';
 import type { FromResultsPage } from '../../core/pages/results';
 
 const run = z.int().nonnegative();

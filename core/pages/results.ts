@@ -1,7 +1,7 @@
 // The messages between the results page and the extension.
-import type { LimitChange } from '../experiment/analysis/advice';
-import type { RunBatch } from '../experiment/analysis/batch';
-import type { FileFormat } from '../experiment/analysis/formats';
+import type { LimitChange } from '../analysis/advice';
+import type { RunBatch } from '../analysis/batch';
+import type { FileFormat } from '../analysis/formats';
 import type { ExperimentInfo } from '../experiment/model';
 
 /** Enough to find an experiment again after the window has reloaded. */

@@ -1,6 +1,6 @@
 import type { Action, Field } from '../../core/slurm/control/model';
 import { actionsOn, ENTITIES } from '../../core/slurm/control/table';
-import type { GeneratedPage } from '../docs';
+import type { GeneratedPage } from '.';
 import { code, markdownTable } from '../markdown';
 
 const INTRODUCTION = `# Actions on a cluster

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createProgram } from '../../cli/program';
-import type { GeneratedPage } from '../docs';
+import type { GeneratedPage } from '.';
 import { code, markdownTable } from '../markdown';
 
 export default function commandLineReference(): GeneratedPage {

@@ -2,9 +2,9 @@ import {
   DEFAULT_AFTERSCRIPT_TIMEOUT_SECONDS,
   MAX_AFTERSCRIPT_BYTES,
 } from '../../core/experiment/afterscripts';
-import { MAX_METRIC_DEPTH } from '../../core/experiment/analysis/custom-metrics';
-import { MAX_CUSTOM_METRICS } from '../../core/experiment/analysis/encoder';
-import { MAX_HEAT_MAP_CELLS } from '../../core/experiment/analysis/plots/heat-map';
+import { MAX_METRIC_DEPTH } from '../../core/analysis/custom-metrics';
+import { MAX_CUSTOM_METRICS } from '../../core/analysis/encoder';
+import { MAX_HEAT_MAP_CELLS } from '../../core/analysis/plots/heat-map';
 import { BUILD_TIMEOUT_MS } from '../../core/experiment/launch/git-build';
 import * as gourd from '../../core/gourd/limits';
 import { DOWNLOAD_STALL_MS } from '../../core/hosts/download';
@@ -20,7 +20,7 @@ import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
 import { MAX_DIRECTIVES } from '../../server/sbatch/script';
 import * as slurmConf from '../../server/slurm-conf/limits';
-import type { GeneratedPage } from '../docs';
+import type { GeneratedPage } from '.';
 import { markdownTable } from '../markdown';
 
 type Limit = readonly [what: string, most: number | string];

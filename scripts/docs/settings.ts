@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { GeneratedPage } from '../docs';
+import type { GeneratedPage } from '.';
 import { renderManifest } from '../manifest';
 import { code, markdownTable } from '../markdown';
 

@@ -1,5 +1,5 @@
 import type { Locator, Page } from 'playwright-core';
-import { RunEncoder } from '../../core/experiment/analysis/encoder';
+import { RunEncoder } from '../../core/analysis/encoder';
 import type { ExperimentStatus } from '../../core/experiment/model';
 import type { ToResultsPage } from '../../core/pages/results';
 import { largeStatus } from '../unit/analysis/statuses';

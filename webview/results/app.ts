@@ -1,9 +1,9 @@
 import { UserError } from '../../core/errors';
-import { Outcome } from '../../core/experiment/analysis/fields';
-import { filterRuns } from '../../core/experiment/analysis/filter';
-import { formatCount } from '../../core/experiment/analysis/numbers';
-import { Results, type Runs } from '../../core/experiment/analysis/results';
-import { RunStore } from '../../core/experiment/analysis/store';
+import { Outcome } from '../../core/analysis/fields';
+import { filterRuns } from '../../core/analysis/filter';
+import { formatCount } from '../../core/analysis/numbers';
+import { Results, type Runs } from '../../core/analysis/results';
+import { RunStore } from '../../core/analysis/store';
 import type { ExperimentInfo } from '../../core/experiment/model';
 import type { FromResultsPage, Role, ToResultsPage } from '../../core/pages/results';
 import { plural } from '../../core/text/plural';

@@ -1,11 +1,11 @@
 import type { EChartsType } from 'echarts/core';
-import { oneLine } from '../../core/experiment/analysis/export';
-import { fractionAlong, valueAt } from '../../core/experiment/analysis/plots/axes';
-import type { Axis, Figure, PlotRequest, Point } from '../../core/experiment/analysis/plots/figure';
-import { frameOf, tallEnough, type Frame } from '../../core/experiment/analysis/plots/layout';
-import { chartOption } from '../../core/experiment/analysis/plots/option';
-import type { Look } from '../../core/experiment/analysis/plots/palette';
-import type { Results } from '../../core/experiment/analysis/results';
+import { oneLine } from '../../core/analysis/export';
+import { fractionAlong, valueAt } from '../../core/analysis/plots/axes';
+import type { Axis, Figure, PlotRequest, Point } from '../../core/analysis/plots/figure';
+import { frameOf, tallEnough, type Frame } from '../../core/analysis/plots/layout';
+import { chartOption } from '../../core/analysis/plots/option';
+import type { Look } from '../../core/analysis/plots/palette';
+import type { Results } from '../../core/analysis/results';
 import { button } from '../shared/controls';
 import { fill, h } from '../shared/dom';
 import { onThemeChange, themeColor, themeKind } from '../shared/theme';
@@ -96,7 +96,7 @@ export class Chart {
   }
 
   private async start(): Promise<EChartsType> {
-    const { init } = await import('../../core/experiment/analysis/plots/echarts');
+    const { init } = await import('../../core/analysis/plots/echarts');
     const chart = init(this.canvas, null, { width: 1, height: 1 });
     chart.on('legendselectchanged', (event) => {
       this.switches = (event as { selected: Record<string, boolean> }).selected;

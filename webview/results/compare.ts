@@ -4,9 +4,9 @@ import {
   gainTitle,
   type Comparison,
   type Measure,
-} from '../../core/experiment/analysis/comparison';
-import { formatMeasure, titleWithUnit } from '../../core/experiment/analysis/numbers';
-import { withoutEmptyColumns } from '../../core/experiment/analysis/table';
+} from '../../core/analysis/comparison';
+import { formatMeasure, titleWithUnit } from '../../core/analysis/numbers';
+import { withoutEmptyColumns } from '../../core/analysis/table';
 import { plural } from '../../core/text/plural';
 import { button, checkbox } from '../shared/controls';
 import { h } from '../shared/dom';

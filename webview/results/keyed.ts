@@ -1,4 +1,4 @@
-import type { Runs } from '../../core/experiment/analysis/results';
+import type { Runs } from '../../core/analysis/results';
 
 /** `inputs` is JSON that holds everything that the element is built from. */
 export type Keyed = readonly [inputs: unknown, build: () => HTMLElement];

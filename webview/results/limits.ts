@@ -1,5 +1,5 @@
-import { reviewLimits, type Advice, type LimitChange } from '../../core/experiment/analysis/advice';
-import { formatCount } from '../../core/experiment/analysis/numbers';
+import { reviewLimits, type Advice, type LimitChange } from '../../core/analysis/advice';
+import { formatCount } from '../../core/analysis/numbers';
 import { formatDuration } from '../../core/gourd/duration';
 import { button } from '../shared/controls';
 import { h } from '../shared/dom';

@@ -1,7 +1,7 @@
-import { inputValues } from '../../core/experiment/analysis/inputs';
-import { formatCount } from '../../core/experiment/analysis/numbers';
-import { failuresOf, progressOf, type Failure, type Progress } from '../../core/experiment/analysis/overview';
-import type { Results, Runs } from '../../core/experiment/analysis/results';
+import { inputValues } from '../../core/analysis/inputs';
+import { formatCount } from '../../core/analysis/numbers';
+import { failuresOf, progressOf, type Failure, type Progress } from '../../core/analysis/overview';
+import type { Results, Runs } from '../../core/analysis/results';
 import { plural } from '../../core/text/plural';
 import { button } from '../shared/controls';
 import { fill, h } from '../shared/dom';

@@ -1,12 +1,12 @@
 import { UserError } from '../../core/errors';
-import { PLOT_KINDS, type PlotKind, type Scale } from '../../core/experiment/analysis/formats';
-import type { Figure, PlotRequest } from '../../core/experiment/analysis/plots/figure';
-import { chartOption } from '../../core/experiment/analysis/plots/option';
-import { PAPER } from '../../core/experiment/analysis/plots/palette';
-import { plot } from '../../core/experiment/analysis/plots/plot';
-import { paperSize, PNG_SCALE, renderSvg } from '../../core/experiment/analysis/plots/svg';
-import type { Results, Runs } from '../../core/experiment/analysis/results';
-import { likeliestFirst } from '../../core/experiment/analysis/trials';
+import { PLOT_KINDS, type PlotKind, type Scale } from '../../core/analysis/formats';
+import type { Figure, PlotRequest } from '../../core/analysis/plots/figure';
+import { chartOption } from '../../core/analysis/plots/option';
+import { PAPER } from '../../core/analysis/plots/palette';
+import { plot } from '../../core/analysis/plots/plot';
+import { paperSize, PNG_SCALE, renderSvg } from '../../core/analysis/plots/svg';
+import type { Results, Runs } from '../../core/analysis/results';
+import { likeliestFirst } from '../../core/analysis/trials';
 import type { Choice } from '../shared/controls';
 import { fill, h } from '../shared/dom';
 import { Chart } from './chart';
@@ -133,7 +133,7 @@ function imageExports(chart: Chart, actions: Actions) {
 }
 
 async function drawPng(figure: Figure): Promise<Uint8Array> {
-  const { init } = await import('../../core/experiment/analysis/plots/echarts');
+  const { init } = await import('../../core/analysis/plots/echarts');
   const [canvas, size] = [h('canvas'), paperSize(figure)];
   const chart = init(canvas, null, { ...size, devicePixelRatio: PNG_SCALE });
   try {

@@ -1,10 +1,10 @@
-import { formatCell } from '../../core/experiment/analysis/columns';
-import { Outcome } from '../../core/experiment/analysis/fields';
-import { formatCount, titleWithUnit } from '../../core/experiment/analysis/numbers';
-import type { PlotRequest, Point } from '../../core/experiment/analysis/plots/figure';
-import type { Results } from '../../core/experiment/analysis/results';
-import { mean, median } from '../../core/experiment/analysis/statistics';
-import { byContender } from '../../core/experiment/analysis/trials';
+import { formatCell } from '../../core/analysis/columns';
+import { Outcome } from '../../core/analysis/fields';
+import { formatCount, titleWithUnit } from '../../core/analysis/numbers';
+import type { PlotRequest, Point } from '../../core/analysis/plots/figure';
+import type { Results } from '../../core/analysis/results';
+import { mean, median } from '../../core/analysis/statistics';
+import { byContender } from '../../core/analysis/trials';
 import { plural } from '../../core/text/plural';
 import { h } from '../shared/dom';
 

@@ -1,6 +1,6 @@
-import { formatCount } from '../../core/experiment/analysis/numbers';
-import { groupRuns } from '../../core/experiment/analysis/order';
-import type { Results } from '../../core/experiment/analysis/results';
+import { formatCount } from '../../core/analysis/numbers';
+import { groupRuns } from '../../core/analysis/order';
+import type { Results } from '../../core/analysis/results';
 import type { ExperimentInfo } from '../../core/experiment/model';
 import { button } from '../shared/controls';
 import { h } from '../shared/dom';

@@ -1,6 +1,6 @@
-import { formatMeasure } from '../../core/experiment/analysis/numbers';
-import type { Ratio } from '../../core/experiment/analysis/statistics';
-import type { Table } from '../../core/experiment/analysis/table';
+import { formatMeasure } from '../../core/analysis/numbers';
+import type { Ratio } from '../../core/analysis/statistics';
+import type { Table } from '../../core/analysis/table';
 import { h, type Child } from '../shared/dom';
 import { cellsOf, plainTable } from './widgets';
 

@@ -1,12 +1,12 @@
-import type { Measure } from '../../core/experiment/analysis/comparison';
-import { formatMeasure, titleWithUnit, type Unit } from '../../core/experiment/analysis/numbers';
+import type { Measure } from '../../core/analysis/comparison';
+import { formatMeasure, titleWithUnit, type Unit } from '../../core/analysis/numbers';
 import {
   changeTable,
   findRegressions,
   regressionTable,
   type Regressions,
-} from '../../core/experiment/analysis/regressions';
-import type { Table } from '../../core/experiment/analysis/table';
+} from '../../core/analysis/regressions';
+import type { Table } from '../../core/analysis/table';
 import { button } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { VirtualTable } from '../shared/virtual-table';

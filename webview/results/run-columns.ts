@@ -1,10 +1,10 @@
 // Which columns the table of runs shows, and how wide.
-import { formatCell, type Column } from '../../core/experiment/analysis/columns';
-import { areInputsTheirParameters } from '../../core/experiment/analysis/inputs';
-import { formatCount, titleWithUnit } from '../../core/experiment/analysis/numbers';
-import { split } from '../../core/experiment/analysis/order';
-import type { Results } from '../../core/experiment/analysis/results';
-import { stepOf } from '../../core/experiment/analysis/trials';
+import { formatCell, type Column } from '../../core/analysis/columns';
+import { areInputsTheirParameters } from '../../core/analysis/inputs';
+import { formatCount, titleWithUnit } from '../../core/analysis/numbers';
+import { split } from '../../core/analysis/order';
+import type { Results } from '../../core/analysis/results';
+import { stepOf } from '../../core/analysis/trials';
 import { checkbox } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { ruler } from '../shared/ruler';

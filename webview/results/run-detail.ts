@@ -1,8 +1,8 @@
-import { formatCell } from '../../core/experiment/analysis/columns';
-import { Outcome } from '../../core/experiment/analysis/fields';
-import { titleWithUnit } from '../../core/experiment/analysis/numbers';
-import type { Results } from '../../core/experiment/analysis/results';
-import { byContender } from '../../core/experiment/analysis/trials';
+import { formatCell } from '../../core/analysis/columns';
+import { Outcome } from '../../core/analysis/fields';
+import { titleWithUnit } from '../../core/analysis/numbers';
+import type { Results } from '../../core/analysis/results';
+import { byContender } from '../../core/analysis/trials';
 import { button } from '../shared/controls';
 import { h } from '../shared/dom';
 import type { Keyed } from './keyed';

@@ -1,10 +1,10 @@
-import { formatCell, orNull, type Column } from '../../core/experiment/analysis/columns';
-import { Outcome } from '../../core/experiment/analysis/fields';
-import { titleWithUnit } from '../../core/experiment/analysis/numbers';
-import { groupName, groupRuns, sortByKey, sortRuns, type Group } from '../../core/experiment/analysis/order';
-import type { Results, Runs } from '../../core/experiment/analysis/results';
-import { mean } from '../../core/experiment/analysis/statistics';
-import { runTable, summaryTable } from '../../core/experiment/analysis/table';
+import { formatCell, orNull, type Column } from '../../core/analysis/columns';
+import { Outcome } from '../../core/analysis/fields';
+import { titleWithUnit } from '../../core/analysis/numbers';
+import { groupName, groupRuns, sortByKey, sortRuns, type Group } from '../../core/analysis/order';
+import type { Results, Runs } from '../../core/analysis/results';
+import { mean } from '../../core/analysis/statistics';
+import { runTable, summaryTable } from '../../core/analysis/table';
 import { plural } from '../../core/text/plural';
 import { button } from '../shared/controls';
 import { h, type Child } from '../shared/dom';

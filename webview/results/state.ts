@@ -1,4 +1,4 @@
-import type { PlotKind, Scale } from '../../core/experiment/analysis/formats';
+import type { PlotKind, Scale } from '../../core/analysis/formats';
 import type { ExperimentAddress } from '../../core/pages/results';
 import { savedState } from '../shared/editor';
 

@@ -1,4 +1,4 @@
-import type { Results, Runs } from '../../core/experiment/analysis/results';
+import type { Results, Runs } from '../../core/analysis/results';
 import type { FromResultsPage } from '../../core/pages/results';
 import type { State } from './state';
 

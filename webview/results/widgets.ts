@@ -1,10 +1,10 @@
 // Small parts that several tabs use.
-import type { Column } from '../../core/experiment/analysis/columns';
-import { exportTable, shownRows } from '../../core/experiment/analysis/export';
-import { Outcome } from '../../core/experiment/analysis/fields';
-import { FILE_TYPES, TABLE_FORMATS } from '../../core/experiment/analysis/formats';
-import type { Results } from '../../core/experiment/analysis/results';
-import type { Table } from '../../core/experiment/analysis/table';
+import type { Column } from '../../core/analysis/columns';
+import { exportTable, shownRows } from '../../core/analysis/export';
+import { Outcome } from '../../core/analysis/fields';
+import { FILE_TYPES, TABLE_FORMATS } from '../../core/analysis/formats';
+import type { Results } from '../../core/analysis/results';
+import type { Table } from '../../core/analysis/table';
 import { button, dropdown, type Choice } from '../shared/controls';
 import { fill, h, type Child } from '../shared/dom';
 import type { Keyed } from './keyed';

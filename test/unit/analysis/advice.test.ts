@@ -1,7 +1,7 @@
 import { parse } from 'smol-toml';
 import { describe, expect, test } from 'vitest';
-import { reviewLimits, type LimitChange } from '../../../core/experiment/analysis/advice';
-import { writeLimits } from '../../../core/experiment/analysis/write-limits';
+import { reviewLimits, type LimitChange } from '../../../core/analysis/advice';
+import { writeLimits } from '../../../core/analysis/write-limits';
 import { resultsOf, type RunSketch } from './statuses';
 
 describe('advice', () => {

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_CUSTOM_METRICS, RunEncoder } from '../../../core/experiment/analysis/encoder';
-import { customMetrics } from '../../../core/experiment/analysis/custom-metrics';
-import { filterRuns } from '../../../core/experiment/analysis/filter';
-import { groupRuns, sortRuns } from '../../../core/experiment/analysis/order';
-import { Results } from '../../../core/experiment/analysis/results';
-import { RunStore } from '../../../core/experiment/analysis/store';
-import { runTable } from '../../../core/experiment/analysis/table';
+import { MAX_CUSTOM_METRICS, RunEncoder } from '../../../core/analysis/encoder';
+import { customMetrics } from '../../../core/analysis/custom-metrics';
+import { filterRuns } from '../../../core/analysis/filter';
+import { groupRuns, sortRuns } from '../../../core/analysis/order';
+import { Results } from '../../../core/analysis/results';
+import { RunStore } from '../../../core/analysis/store';
+import { runTable } from '../../../core/analysis/table';
 import { largeStatus, resultsOf, statusOf } from './statuses';
 
 describe('custom metrics', () => {

@@ -1,8 +1,8 @@
 // The expected values are worked out by hand beside each test, and the one interval by SciPy.
 import { describe, expect, test } from 'vitest';
-import { compare } from '../../../core/experiment/analysis/comparison';
-import { failuresOf, progressOf } from '../../../core/experiment/analysis/overview';
-import { findRegressions } from '../../../core/experiment/analysis/regressions';
+import { compare } from '../../../core/analysis/comparison';
+import { failuresOf, progressOf } from '../../../core/analysis/overview';
+import { findRegressions } from '../../../core/analysis/regressions';
 import { resultsOf, type RunSketch } from './statuses';
 
 const near = (value: number) => expect.closeTo(value, 6) as number;

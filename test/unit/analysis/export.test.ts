@@ -1,8 +1,8 @@
 import { csvParseRows } from 'd3-dsv';
 import { expect, test } from 'vitest';
-import type { Cell } from '../../../core/experiment/analysis/columns';
-import { exportTable } from '../../../core/experiment/analysis/export';
-import { heading, measure, type Table } from '../../../core/experiment/analysis/table';
+import type { Cell } from '../../../core/analysis/columns';
+import { exportTable } from '../../../core/analysis/export';
+import { heading, measure, type Table } from '../../../core/analysis/table';
 
 function table(...rows: Cell[][]): Table {
   return {

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { PLOT_KINDS } from '../../../core/experiment/analysis/formats';
-import { ticksOf } from '../../../core/experiment/analysis/plots/axes';
-import type { PlotRequest } from '../../../core/experiment/analysis/plots/figure';
-import { plot } from '../../../core/experiment/analysis/plots/plot';
-import { frameOf } from '../../../core/experiment/analysis/plots/layout';
-import { PAPER } from '../../../core/experiment/analysis/plots/palette';
-import { paperSize, renderSvg } from '../../../core/experiment/analysis/plots/svg';
-import { Results } from '../../../core/experiment/analysis/results';
+import { PLOT_KINDS } from '../../../core/analysis/formats';
+import { ticksOf } from '../../../core/analysis/plots/axes';
+import type { PlotRequest } from '../../../core/analysis/plots/figure';
+import { plot } from '../../../core/analysis/plots/plot';
+import { frameOf } from '../../../core/analysis/plots/layout';
+import { PAPER } from '../../../core/analysis/plots/palette';
+import { paperSize, renderSvg } from '../../../core/analysis/plots/svg';
+import { Results } from '../../../core/analysis/results';
 import { largeStatus, resultsOf, type RunSketch } from './statuses';
 
 const cell = (n: number, mode: string) => ({ name: `${mode}${n}`, parameters: { n: String(n), mode } });

@@ -9,7 +9,7 @@ import {
   ratioOfMeans,
   standardDeviation,
   studentCritical,
-} from '../../../core/experiment/analysis/statistics';
+} from '../../../core/analysis/statistics';
 
 const near = (value: number) => expect.closeTo(value, 6) as number;
 

@@ -1,5 +1,5 @@
 // Experiments as analysis receives them, made up so that the right answers can be worked out by hand.
-import { Results } from '../../../core/experiment/analysis/results';
+import { Results } from '../../../core/analysis/results';
 import { isFinished, RUN_STATES } from '../../../core/experiment/model';
 import type { ExperimentStatus, RunMetrics, RunStatus, StateCounts } from '../../../core/experiment/model';
 import type { PlannedInput } from '../../../core/gourd/plan-model';

@@ -1,4 +1,4 @@
-import { plural } from '../../text/plural';
+import { plural } from '../text/plural';
 import { orNull } from './columns';
 import { gainOf, gainTitle, type Gain, type Measure, type Pair } from './comparison';
 import { Outcome } from './fields';

@@ -1,6 +1,6 @@
 // Steps that several kinds of plot share.
-import { UserError } from '../../../errors';
-import { plural } from '../../../text/plural';
+import { UserError } from '../../errors';
+import { plural } from '../../text/plural';
 import type { Column } from '../columns';
 import { Outcome } from '../fields';
 import { formatCount, inShownUnit } from '../numbers';

@@ -1,4 +1,4 @@
-import { RUN_STATES, type RunState } from '../model';
+import { RUN_STATES, type RunState } from '../experiment/model';
 import { Outcome } from './fields';
 import { splitByName, type Group } from './order';
 import type { Results, Runs } from './results';

@@ -1,4 +1,4 @@
-import { plural } from '../../text/plural';
+import { plural } from '../text/plural';
 import { Outcome } from './fields';
 import { significant } from './numbers';
 import { splitByName } from './order';

@@ -1,4 +1,4 @@
-import { UserError } from '../../../errors';
+import { UserError } from '../../errors';
 import { Outcome } from '../fields';
 import { inShownUnit, titleWithUnit } from '../numbers';
 import { extent } from '../statistics';

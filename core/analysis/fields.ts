@@ -1,5 +1,5 @@
 // The columns that every experiment has. Where Gourd has the column, the key is Gourd's.
-import type { ExperimentStatus, RunMetrics, RunStatus } from '../model';
+import type { ExperimentStatus, RunMetrics, RunStatus } from '../experiment/model';
 import type { Unit } from './numbers';
 
 export interface Field {

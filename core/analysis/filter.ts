@@ -1,4 +1,4 @@
-import { UserError } from '../../errors';
+import { UserError } from '../errors';
 import type { Column } from './columns';
 import { inShownUnit, parseNumber } from './numbers';
 import type { Results, Runs } from './results';

@@ -1,4 +1,4 @@
-import { plural } from '../../text/plural';
+import { plural } from '../text/plural';
 import { orNull, type Column } from './columns';
 import { Outcome } from './fields';
 import type { Results, Runs } from './results';

@@ -1,6 +1,6 @@
-import { UserError } from '../../errors';
-import { closest } from '../../text/suggest';
-import type { ExperimentInfo, ExperimentStatus } from '../model';
+import { UserError } from '../errors';
+import { closest } from '../text/suggest';
+import type { ExperimentInfo, ExperimentStatus } from '../experiment/model';
 import { RunEncoder } from './encoder';
 import { columnsOf, type Column } from './columns';
 import { CUSTOM_PREFIX, Outcome, OUTCOME_KEY, PARAMETER_PREFIX, THEN } from './fields';

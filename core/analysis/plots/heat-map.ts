@@ -1,4 +1,4 @@
-import { UserError } from '../../../errors';
+import { UserError } from '../../errors';
 import type { Column } from '../columns';
 import { formatCount } from '../numbers';
 import { groupRuns } from '../order';

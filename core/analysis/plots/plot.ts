@@ -1,4 +1,4 @@
-import { UserError } from '../../../errors';
+import { UserError } from '../../errors';
 import type { PlotKind } from '../formats';
 import type { Results, Runs } from '../results';
 import { cactus } from './cactus';

@@ -1,10 +1,10 @@
-import { UserError } from '../../errors';
-import { formatDuration } from '../../gourd/duration';
-import { declared } from '../../gourd/read';
-import { parseToml, type TomlDocument } from '../../gourd/toml/document';
-import { childrenOf, nodeAt, pathOf, type TomlNode } from '../../gourd/toml/tree';
-import { addPairs, addSection, dottedKey, tomlString } from '../../gourd/toml/write';
-import type { Edit } from '../../text/problem';
+import { UserError } from '../errors';
+import { formatDuration } from '../gourd/duration';
+import { declared } from '../gourd/read';
+import { parseToml, type TomlDocument } from '../gourd/toml/document';
+import { childrenOf, nodeAt, pathOf, type TomlNode } from '../gourd/toml/tree';
+import { addPairs, addSection, dottedKey, tomlString } from '../gourd/toml/write';
+import type { Edit } from '../text/problem';
 import { LIMIT_KEYS, type LimitChange } from './advice';
 
 const TABLE = 'resource_limits';

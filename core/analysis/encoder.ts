@@ -1,6 +1,6 @@
-import type { PlannedInput } from '../../gourd/plan-model';
-import { plural } from '../../text/plural';
-import { isFailure, isFinished, type ExperimentStatus, type RunStatus } from '../model';
+import type { PlannedInput } from '../gourd/plan-model';
+import { plural } from '../text/plural';
+import { isFailure, isFinished, type ExperimentStatus, type RunStatus } from '../experiment/model';
 import { BatchWriter, type Dictionaries, type RunBatch } from './batch';
 import { customMetrics } from './custom-metrics';
 import {
