@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { CancelledError } from '../../core/errors';
-import { describeCost, isLarge } from '../../core/experiment/launch/cost';
-import { draftExperiment, type Draft } from '../../core/experiment/launch/draft';
-import { describeDraft, previewRuns, previewScripts } from '../../core/experiment/launch/preview';
-import { startExperiment } from '../../core/experiment/launch/start';
+import { describeCost, isLarge } from '../../core/experiment/lifecycle/start/cost';
+import { draftExperiment, type Draft } from '../../core/experiment/lifecycle/start/draft';
+import { describeDraft, previewRuns, previewScripts } from '../../core/experiment/lifecycle/start/preview';
+import { startExperiment } from '../../core/experiment/lifecycle/start/start';
 import type { RunMode } from '../../core/experiment/model';
 import { loadConfig } from '../../core/gourd/load';
 import { positionsIn } from '../../core/text/lines';

@@ -1,5 +1,5 @@
 import { CancelledError, UserError } from '../../core/errors';
-import { describeLimits } from '../../core/experiment/describe';
+import { describeLimits } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { failedRuns, rerunClosure, suggestRaise } from '../../core/experiment/lifecycle/rerun';
 import { isFinished, type RunState } from '../../core/experiment/model';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { UserError } from '../../core/errors';
-import { listExperiments } from '../../core/experiment/catalog';
+import { listExperiments } from '../../core/experiment/store/numbers';
 import { Experiment } from '../../core/experiment/experiment';
 import type { ExperimentStatus } from '../../core/experiment/model';
 import { experimentsFolderOf } from '../../core/gourd/load';

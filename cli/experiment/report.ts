@@ -1,7 +1,7 @@
-import { describeCounts, describeSeconds, placeOf } from '../../core/experiment/describe';
+import { describeCounts, describeSeconds, placeOf } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { argumentsOf, isFailure, type ExperimentStatus, type RunStatus } from '../../core/experiment/model';
-import { nameOf } from '../../core/experiment/run-name';
+import { nameOf } from '../../core/experiment/status/run-name';
 import { plural } from '../../core/text/plural';
 import { formatTable, printable } from '../output';
 import type { ExperimentOptions } from './options';

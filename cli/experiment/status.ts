@@ -1,6 +1,6 @@
 import { UserError } from '../../core/errors';
-import { describeCounts, placeOf } from '../../core/experiment/describe';
-import { describeRun } from '../../core/experiment/describe-run';
+import { describeCounts, placeOf } from '../../core/experiment/status/describe';
+import { describeRun } from '../../core/experiment/status/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
 import { formatTable, printJson, printJsonWithList } from '../output';
 import { findExperiments, openExperiment, readStatus, withHostOf } from './open';

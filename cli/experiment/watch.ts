@@ -1,5 +1,5 @@
 import { isCancellation, UserError } from '../../core/errors';
-import { describeCounts } from '../../core/experiment/describe';
+import { describeCounts } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { isFailure, type ExperimentStatus } from '../../core/experiment/model';
 import type { Host } from '../../core/hosts/host';

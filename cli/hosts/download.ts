@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { planDownload } from '../../core/experiment/download';
+import { planDownload } from '../../core/experiment/lifecycle/download';
 import { formatBytes } from '../../core/text/bytes';
 import { plural } from '../../core/text/plural';
 import type { DownloadFlags } from '../commands/hosts';

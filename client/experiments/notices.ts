@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeCounts } from '../../core/experiment/describe';
+import { describeCounts } from '../../core/experiment/status/describe';
 import { failedRuns } from '../../core/experiment/lifecycle/rerun';
 import { isFinished, RUN_STATES, type ExperimentStatus } from '../../core/experiment/model';
 import { plural } from '../../core/text/plural';

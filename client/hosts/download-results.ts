@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { CancelledError } from '../../core/errors';
-import { planDownload } from '../../core/experiment/download';
+import { planDownload } from '../../core/experiment/lifecycle/download';
 import { formatBytes } from '../../core/text/bytes';
 import { plural } from '../../core/text/plural';
 import { requireTrust, withoutLinks, withProgress } from '../commands';

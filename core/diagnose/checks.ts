@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { findPython } from '../experiment/local/python';
+import { findPython } from '../experiment/executors/pool/python';
 import { NOT_FOUND_EXIT_CODE, type Host } from '../hosts/host';
 import { localHost } from '../hosts/local';
 import type { RemoteHost } from '../hosts/remote/host';

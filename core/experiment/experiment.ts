@@ -5,22 +5,22 @@ import type { ResourceLimits } from '../gourd/config';
 import type { Host } from '../hosts/host';
 import { readQueue, type QueueSource } from '../slurm/submit/queue';
 import type { Task } from '../task';
-import { runAfterscripts, type AfterscriptOptions } from './afterscripts';
-import { createLabeller, type Labeller } from './labeller';
-import { Ledger } from './ledger';
+import { runAfterscripts, type AfterscriptOptions } from './status/afterscripts';
+import { createLabeller, type Labeller } from './status/labeller';
+import { Store } from './store/store';
 import { cancelRuns } from './lifecycle/cancel';
 import { deleteExperiment, removeFiles } from './lifecycle/delete';
 import { addReruns } from './lifecycle/rerun';
 import { schedule, type Turn } from './lifecycle/schedule';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from './model';
-import { Observation } from './observation';
-import { hasOpenRuns, observe, type Mender } from './observe';
-import { cancelTasks } from './slurm/cancel';
-import { SCRIPT_FILE } from './slurm/launch';
-import { slurmLog } from './slurm/script';
-import { deriveStatus } from './status';
+import { Observation } from './executors/observation';
+import { hasOpenRuns, observe, type Mender } from './status/refresh';
+import { cancelTasks } from './executors/slurm/cancel';
+import { SCRIPT_FILE } from './executors/slurm/launch';
+import { slurmLog } from './executors/slurm/script';
+import { deriveStatus } from './status/derive';
 import { toRanges } from './store/ranges';
-import type { StoredPlan } from './store/store';
+import type { StoredPlan } from './store/files';
 
 export interface RefreshOptions {
   /** Whoever refreshes often passes a source that spares Slurm. By default `squeue` is asked each time. */
@@ -45,33 +45,33 @@ export class Experiment {
   private previousWork: Promise<unknown> = Promise.resolve();
 
   private constructor(
-    private readonly ledger: Ledger,
+    private readonly store: Store,
     private readonly labeller: Labeller,
     private latest: ExperimentStatus,
   ) {}
 
   /** Reads the store alone; it runs nothing and needs no host. */
   static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Experiment> {
-    const ledger = await Ledger.open(experimentsFolder, number, justStored);
-    const labeller = await createLabeller(ledger.record);
-    const status = await deriveStatus({ ledger, labeller, observation: new Observation(), stale: null }, []);
-    return new Experiment(ledger, labeller, status);
+    const store = await Store.open(experimentsFolder, number, justStored);
+    const labeller = await createLabeller(store.record);
+    const status = await deriveStatus({ store, labeller, observation: new Observation(), stale: null }, []);
+    return new Experiment(store, labeller, status);
   }
 
   get info(): ExperimentInfo {
-    return this.ledger.record.info;
+    return this.store.record.info;
   }
 
   /** The command line's flags for reaching the host, as given at launch. */
   get connection(): Readonly<Record<string, string>> {
-    return this.ledger.record.connection;
+    return this.store.record.connection;
   }
 
   /** Whether a refresh has anything to ask or run on the host. */
   get needsHost(): boolean {
     const { runs, afterscriptsDue, waitingForRoom } = this.latest;
     const afterscripts = afterscriptsDue > 0 || runs.some((run) => run.afterscriptError !== null);
-    return afterscripts || waitingForRoom || hasOpenRuns(this.ledger);
+    return afterscripts || waitingForRoom || hasOpenRuns(this.store);
   }
 
   /** As last seen. */
@@ -81,17 +81,17 @@ export class Experiment {
 
   /** Throws a UserError for a run that does not exist. */
   paths(id: number): RunPaths {
-    return this.ledger.paths(id);
+    return this.store.paths(id);
   }
 
   /** The folders on the host that hold every run's outputs and metrics. */
   get folders(): { output: string; metrics: string } {
-    return { output: this.ledger.layout.output, metrics: this.ledger.layout.metrics };
+    return { output: this.store.layout.output, metrics: this.store.layout.metrics };
   }
 
   /** The batch script of a submitted run, and Slurm's own output for its task. */
   slurmPaths(id: number): { script: string; log: string } | null {
-    const { index, layout, record } = this.ledger;
+    const { index, layout, record } = this.store;
     const batch = index.batchOf[id];
     if (!record.slurm || typeof batch?.jobId !== 'number') return null;
     const log = slurmLog(record.slurm, layout, batch.jobId, index.taskOf[id] ?? 0);
@@ -101,7 +101,7 @@ export class Experiment {
   /** Takes in what other processes have stored, without the host. `stale` says why it cannot be asked. */
   reload(stale: string | null = null): Promise<ExperimentStatus> {
     return this.inOrder(async () => {
-      await this.ledger.sync();
+      await this.store.sync();
       return this.derive(stale);
     });
   }
@@ -109,13 +109,13 @@ export class Experiment {
   /** Asks the host about the runs that have not finished, and runs the afterscripts that are due. */
   async refresh(host: Host, options: RefreshOptions = {}): Promise<ExperimentStatus> {
     await this.inOrder(async () => {
-      await this.ledger.sync();
-      await this.look(host, (change) => this.ledger.ifFree(change), options.queue);
+      await this.store.sync();
+      await this.look(host, (change) => this.store.ifFree(change), options.queue);
     });
     if (options.tend) await this.tend(host, options.queue);
     // Outside the order of work, so that a slow afterscript cannot hold up a cancellation.
     const { afterscripts = {} } = options;
-    const ran = afterscripts && (await runAfterscripts(this.ledger, host, this.latest.runs, afterscripts));
+    const ran = afterscripts && (await runAfterscripts(this.store, host, this.latest.runs, afterscripts));
     return ran ? this.inOrder(() => this.derive()) : this.latest;
   }
 
@@ -157,7 +157,7 @@ export class Experiment {
     return this.takeTurn(host, {}, async ({ save, runs }) => {
       const chosen = this.existing(ids).filter((id) => runs[id]?.state === 'unscheduled');
       if (chosen.length > 0)
-        await save({ limits: [...this.ledger.state.limits, { runs: toRanges(chosen), limits }] });
+        await save({ limits: [...this.store.state.limits, { runs: toRanges(chosen), limits }] });
       return chosen;
     });
   }
@@ -165,7 +165,7 @@ export class Experiment {
   /** Removes the experiment and its runs' files for good. Refuses while runs are going. */
   delete(host: Host): Promise<void> {
     return this.takeTurn(host, {}, async () => {
-      if (!this.latest.active) return deleteExperiment(this.ledger, host);
+      if (!this.latest.active) return deleteExperiment(this.store, host);
       throw new UserError(
         `Experiment ${this.info.number} has runs that are still going.`,
         'Cancel it first.',
@@ -176,9 +176,9 @@ export class Experiment {
   /** Takes back an experiment of which nothing was ever launched. Returns whether that was so. */
   discardIfUnlaunched(host: Host): Promise<boolean> {
     return this.inOrder(() =>
-      this.ledger.exclusively(async () => {
-        if (this.ledger.state.batches.length > 0) return false;
-        await removeFiles(this.ledger, host);
+      this.store.exclusively(async () => {
+        if (this.store.state.batches.length > 0) return false;
+        await removeFiles(this.store, host);
         return true;
       }),
     );
@@ -186,7 +186,7 @@ export class Experiment {
 
   /** Waits between refreshes, but no longer than it takes a pool on this machine to finish. */
   async pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
-    const { state, layout } = this.ledger;
+    const { state, layout } = this.store;
     const tag = this.info.host === null && this.info.mode === 'local' ? state.batches.at(-1)?.tag : undefined;
     const done = tag === undefined ? undefined : layout.batch(tag, 'done');
     if (done === undefined) return sleep(milliseconds, undefined, { signal });
@@ -210,7 +210,7 @@ export class Experiment {
     const { runs, waitingForRoom } = this.latest;
     const isStranded = (id: number) => runs[id]?.state === 'skipped' && this.observation.sightings.has(id);
     if (this.info.mode === 'slurm' && runs.some(({ id }) => isStranded(id)))
-      await cancelTasks(this.ledger, host, isStranded);
+      await cancelTasks(this.store, host, isStranded);
     if (waitingForRoom) await this.continue(host, {}, queue);
   }
 
@@ -219,33 +219,33 @@ export class Experiment {
     options: Task & { queue?: QueueSource },
     work: (turn: Turn) => Promise<T>,
   ): Promise<T> {
-    const { ledger } = this;
+    const { store } = this;
     return this.inOrder(() =>
-      ledger.exclusively(async (save) => {
+      store.exclusively(async (save) => {
         await this.look(host, (change) => change(save), options.queue);
-        const before = ledger.state;
+        const before = store.state;
         try {
-          return await work({ ledger, host, save, runs: this.latest.runs });
+          return await work({ store, host, save, runs: this.latest.runs });
         } finally {
-          if (ledger.state !== before) await this.derive();
+          if (store.state !== before) await this.derive();
         }
       }, options.signal),
     );
   }
 
   private async look(host: Host, mend: Mender, queue: QueueSource = () => readQueue(host)): Promise<void> {
-    this.observation = await observe(this.ledger, host, queue, mend);
+    this.observation = await observe(this.store, host, queue, mend);
     await this.derive();
   }
 
   private async derive(stale: string | null = null): Promise<ExperimentStatus> {
-    const { ledger, observation, labeller } = this;
-    this.latest = await deriveStatus({ ledger, observation, labeller, stale }, this.latest.runs);
+    const { store, observation, labeller } = this;
+    this.latest = await deriveStatus({ store, observation, labeller, stale }, this.latest.runs);
     return this.latest;
   }
 
   private existing(ids: readonly number[] | undefined): readonly number[] {
-    for (const id of ids ?? []) this.ledger.run(id);
+    for (const id of ids ?? []) this.store.run(id);
     return ids ?? this.latest.runs.map((run) => run.id);
   }
 

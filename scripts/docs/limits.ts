@@ -1,11 +1,11 @@
 import {
   DEFAULT_AFTERSCRIPT_TIMEOUT_SECONDS,
   MAX_AFTERSCRIPT_BYTES,
-} from '../../core/experiment/afterscripts';
+} from '../../core/experiment/status/afterscripts';
 import { MAX_METRIC_DEPTH } from '../../core/analysis/custom-metrics';
 import { MAX_CUSTOM_METRICS } from '../../core/analysis/encoder';
 import { MAX_HEAT_MAP_CELLS } from '../../core/analysis/plots/heat-map';
-import { BUILD_TIMEOUT_MS } from '../../core/experiment/launch/git-build';
+import { BUILD_TIMEOUT_MS } from '../../core/experiment/lifecycle/start/git-build';
 import * as gourd from '../../core/gourd/limits';
 import { DOWNLOAD_STALL_MS } from '../../core/hosts/download';
 import { GLOB_LIMITS } from '../../core/hosts/glob';

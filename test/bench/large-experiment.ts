@@ -2,8 +2,8 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { dirname } from 'node:path';
 import { Experiment } from '../../core/experiment/experiment';
-import { draftExperiment } from '../../core/experiment/launch/draft';
-import { createExperiment } from '../../core/experiment/launch/start';
+import { draftExperiment } from '../../core/experiment/lifecycle/start/draft';
+import { createExperiment } from '../../core/experiment/lifecycle/start/start';
 import { loadConfig } from '../../core/gourd/load';
 import { localHost } from '../../core/hosts/local';
 import { localSite } from '../../core/hosts/local-site';

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { findPython, PYTHON_FLAGS } from '../../core/experiment/local/python';
+import { findPython, PYTHON_FLAGS } from '../../core/experiment/executors/pool/python';
 import { localHost } from '../../core/hosts/local';
 import { Project } from '../lab/project';
 import { ms, percentile, time } from './measure';

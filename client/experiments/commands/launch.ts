@@ -1,11 +1,11 @@
 import { basename, dirname, sep } from 'node:path';
 import * as vscode from 'vscode';
 import { UserError } from '../../../core/errors';
-import { describeCost, isLarge, type Cost } from '../../../core/experiment/launch/cost';
-import { draftExperiment, type Draft } from '../../../core/experiment/launch/draft';
-import { BuildError } from '../../../core/experiment/launch/git-build';
-import { describeDraft, previewScripts } from '../../../core/experiment/launch/preview';
-import { PartialLaunchError, startExperiment } from '../../../core/experiment/launch/start';
+import { describeCost, isLarge, type Cost } from '../../../core/experiment/lifecycle/start/cost';
+import { draftExperiment, type Draft } from '../../../core/experiment/lifecycle/start/draft';
+import { BuildError } from '../../../core/experiment/lifecycle/start/git-build';
+import { describeDraft, previewScripts } from '../../../core/experiment/lifecycle/start/preview';
+import { PartialLaunchError, startExperiment } from '../../../core/experiment/lifecycle/start/start';
 import type { RunMode } from '../../../core/experiment/model';
 import { ConfigError, loadConfig } from '../../../core/gourd/load';
 import { SlurmError } from '../../../core/slurm/commands';

@@ -1,5 +1,5 @@
 import { UserError } from '../../../core/errors';
-import { describeLimits } from '../../../core/experiment/describe';
+import { describeLimits } from '../../../core/experiment/status/describe';
 import { isFinished, type RunStatus } from '../../../core/experiment/model';
 import { plural } from '../../../core/text/plural';
 import { requireTrust, withProgress } from '../../commands';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { UserError } from '../../../core/errors';
-import { describeRun } from '../../../core/experiment/describe-run';
+import { describeRun } from '../../../core/experiment/status/describe-run';
 import type { RunStatus } from '../../../core/experiment/model';
 import { localHost } from '../../../core/hosts/local';
 import type { Services } from '../services';

@@ -1,9 +1,9 @@
 // What the palette asks in place of a row of the tree.
 import * as vscode from 'vscode';
 import { CancelledError, UserError } from '../../../core/errors';
-import { describeCounts, placeOf } from '../../../core/experiment/describe';
+import { describeCounts, placeOf } from '../../../core/experiment/status/describe';
 import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
-import { nameOf } from '../../../core/experiment/run-name';
+import { nameOf } from '../../../core/experiment/status/run-name';
 import { plural } from '../../../core/text/plural';
 import { answered, input, pick } from '../prompts';
 import type { Listing } from '../tracking/shelf';

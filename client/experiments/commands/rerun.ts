@@ -1,5 +1,5 @@
-import { describeLimits } from '../../../core/experiment/describe';
-import { worstCaseCost, type Cost } from '../../../core/experiment/launch/cost';
+import { describeLimits } from '../../../core/experiment/status/describe';
+import { worstCaseCost, type Cost } from '../../../core/experiment/lifecycle/start/cost';
 import { suggestRaise } from '../../../core/experiment/lifecycle/rerun';
 import { isFailure, isFinished, type RunStatus } from '../../../core/experiment/model';
 import type { ResourceLimits } from '../../../core/gourd/config';

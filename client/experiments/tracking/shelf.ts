@@ -1,8 +1,8 @@
 import { stat } from 'node:fs/promises';
 import { messageOf } from '../../../core/errors';
-import { listExperiments } from '../../../core/experiment/catalog';
+import { listExperiments } from '../../../core/experiment/store/numbers';
 import type { ExperimentInfo } from '../../../core/experiment/model';
-import { readRecord, storeFolder } from '../../../core/experiment/store/store';
+import { readRecord, storeFolder } from '../../../core/experiment/store/files';
 import type { ExperimentRef } from '../api';
 
 /** A stored experiment, as far as its small record tells. */

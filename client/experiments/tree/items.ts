@@ -1,6 +1,11 @@
 // Tooltips are plain strings, never Markdown: names, arguments and afterscripts' output are the user's text.
 import * as vscode from 'vscode';
-import { describeCounts, describeLimits, describeSeconds, placeOf } from '../../../core/experiment/describe';
+import {
+  describeCounts,
+  describeLimits,
+  describeSeconds,
+  placeOf,
+} from '../../../core/experiment/status/describe';
 import { isFailure, isFinished } from '../../../core/experiment/model';
 import type {
   ExperimentInfo,
@@ -8,7 +13,7 @@ import type {
   RunStatus,
   StateCounts,
 } from '../../../core/experiment/model';
-import { nameOf } from '../../../core/experiment/run-name';
+import { nameOf } from '../../../core/experiment/status/run-name';
 import { plural } from '../../../core/text/plural';
 import { titleOf } from '../tracking/tracked';
 import { countOf, iconOf, leadingState, summarise, tally, type Tally } from './look';

@@ -1,18 +1,18 @@
 import { dirname, join } from 'node:path';
 import type { Host } from '../../hosts/host';
 import { localHost } from '../../hosts/local';
-import { retireNumber } from '../catalog';
-import type { Ledger } from '../ledger';
-import { RECORD_FILE } from '../store/store';
+import { retireNumber } from '../store/numbers';
+import type { Store } from '../store/store';
+import { RECORD_FILE } from '../store/files';
 
 /** Removes an experiment's outputs, metrics, Slurm logs and store. Its number is not used again. */
-export async function deleteExperiment(ledger: Ledger, host: Host): Promise<void> {
-  await retireNumber(dirname(ledger.folder), ledger.record.info.number);
-  await removeFiles(ledger, host);
+export async function deleteExperiment(store: Store, host: Host): Promise<void> {
+  await retireNumber(dirname(store.folder), store.record.info.number);
+  await removeFiles(store, host);
 }
 
 /** The store goes last, so that a removal that is cut short can be asked for again. */
-export async function removeFiles({ folder, layout, record, state }: Ledger, host: Host): Promise<void> {
+export async function removeFiles({ folder, layout, record, state }: Store, host: Host): Promise<void> {
   const [claim] = await host.read([{ path: layout.claim }]);
   // Without our claim the folders are gone already, or have become somebody else's.
   const ours = claim?.data.toString() === record.id;

@@ -66,7 +66,7 @@ export function rerunClosure(runs: readonly RunStatus[], ids: readonly number[])
  * limits. `limits` apply to all; `raised` only to those that ran into a lower one.
  */
 export async function addReruns(
-  { ledger, save, runs }: Turn,
+  { store, save, runs }: Turn,
   ids: readonly number[],
   { limits = {}, raised = {} }: { limits?: ResourceLimits; raised?: ResourceLimits },
 ): Promise<number[]> {
@@ -94,6 +94,6 @@ export async function addReruns(
     runs: toRanges(group.ids),
     limits: group.limits,
   }));
-  await save({ reruns: ledger.state.reruns.concat(reruns), limits: ledger.state.limits.concat(changes) });
+  await save({ reruns: store.state.reruns.concat(reruns), limits: store.state.limits.concat(changes) });
   return [...newIds.values()];
 }

@@ -1,22 +1,22 @@
 import type { Host } from '../../hosts/host';
 import type { Task } from '../../task';
-import type { Ledger, Save } from '../ledger';
+import type { Store, Save } from '../store/store';
 import type { RunStatus } from '../model';
-import { launchPool } from '../local/launch';
-import { RunSet } from '../run-set';
-import { submitRuns } from '../slurm/launch';
+import { launchPool } from '../executors/pool/launch';
+import { RunSet } from '../store/run-set';
+import { submitRuns } from '../executors/slurm/launch';
 
 /** What a verb works with: the lock is held, and `runs` is as the host had it a moment ago. */
 export interface Turn {
-  readonly ledger: Ledger;
+  readonly store: Store;
   readonly host: Host;
   readonly save: Save;
   readonly runs: readonly RunStatus[];
 }
 
 /** Launches the unscheduled runs, or as many of them as Slurm has room for. */
-export async function schedule({ ledger, host, save, runs }: Turn, task: Task): Promise<void> {
-  const { slurm } = ledger.record;
+export async function schedule({ store, host, save, runs }: Turn, task: Task): Promise<void> {
+  const { slurm } = store.record;
   const chosen = new RunSet();
   for (const { id, state, parent } of runs) {
     if (state !== 'unscheduled') continue;
@@ -27,6 +27,6 @@ export async function schedule({ ledger, host, save, runs }: Turn, task: Task): 
   }
   const ids = chosen.toArray();
   if (ids.length === 0) return;
-  if (slurm) await submitRuns({ ledger, host, save, slurm }, ids, task);
-  else await launchPool(ledger, host, save, ids);
+  if (slurm) await submitRuns({ store, host, save, slurm }, ids, task);
+  else await launchPool(store, host, save, ids);
 }

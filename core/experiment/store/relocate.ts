@@ -1,6 +1,6 @@
 import { dirname, relative, resolve, sep } from 'node:path';
 import type { ExperimentRecord } from './format';
-import type { StoredPlan } from './store';
+import type { StoredPlan } from './files';
 
 /**
  * Follows a project that was moved or copied with its experiments inside it. Otherwise a copy would show,

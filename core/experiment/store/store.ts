@@ -1,128 +1,158 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { z } from 'zod';
-import { messageOf, UserError } from '../../errors';
-import type { Plan, PlannedInput, PlannedRun } from '../../gourd/plan-model';
-import { nullIfMissing, writeAtomically } from '../../hosts/files';
-import { yieldingForEach } from '../../yielding';
-import { FORMAT, INITIAL_STATE, planChunkSchema, recordSchema, stateSchema } from './format';
-import type { ExperimentRecord, State } from './format';
-import { splitLines } from './lines';
+import { UserError } from '../../errors';
+import type { ResourceLimits } from '../../gourd/config';
+import type { PlannedInput, PlannedRun } from '../../gourd/plan-model';
+import { Layout } from './layout';
+import type { ProgramInfo, RunPaths } from '../model';
+import { Cache } from './cache';
+import type { Batch, ExperimentRecord, State } from './format';
+import { lock, tryLock, type Lock } from './lock';
+import { relocate } from './relocate';
+import { readPlan, readRecord, readState, storeFolder, writeState, type StoredPlan } from './files';
+import { indexRuns, type RunIndex } from './run-index';
 
-export type StoredPlan = Pick<Plan, 'inputs' | 'runs'>;
+/** Replaces the stored state. Only a holder of the lock gets one. */
+export type Save = (change: Partial<State>) => Promise<void>;
 
-export const RECORD_FILE = 'experiment.json';
-const PLAN_FILE = 'plan.jsonl';
-const STATE_FILE = 'state.json';
-const CHUNK_SIZE = 2000;
+/** All that is stored about one experiment, in memory, with the questions that the engine asks of it. */
+export class Store {
+  readonly layout: Layout;
+  readonly cache: Cache;
+  private indexed?: { state: State; index: RunIndex };
 
-/** An experiment's own folder. The store is always on this machine, wherever the runs are. */
-export function storeFolder(experimentsFolder: string, number: number): string {
-  return join(experimentsFolder, `${number}.trellis`);
-}
-
-/** The record goes last: a folder without one is not an experiment. */
-export async function writeExperiment(
-  folder: string,
-  record: ExperimentRecord,
-  plan: StoredPlan,
-): Promise<void> {
-  await Promise.all([
-    writeAtomically(join(folder, PLAN_FILE), planLines(plan)),
-    writeState(folder, INITIAL_STATE),
-  ]);
-  await writeAtomically(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
-}
-
-function* planLines({ inputs, runs }: StoredPlan): Generator<string> {
-  for (let at = 0; at < Math.max(inputs.length, runs.length); at += CHUNK_SIZE) {
-    const figures = runs
-      .slice(at, at + CHUNK_SIZE)
-      .flatMap((run) => [run.program, run.input, run.parent ?? -1, run.repeat]);
-    yield `${JSON.stringify({ inputs: inputs.slice(at, at + CHUNK_SIZE), runs: figures })}\n`;
+  private constructor(
+    readonly folder: string,
+    readonly record: ExperimentRecord,
+    private readonly plan: StoredPlan,
+    private current: State,
+  ) {
+    this.layout = new Layout(record, record.info.number, record.info.host);
+    this.cache = new Cache(folder);
   }
-}
 
-export async function readRecord(folder: string): Promise<ExperimentRecord> {
-  const path = join(folder, RECORD_FILE);
-  return parse(path, (await read(path)).toString(), recordSchema);
-}
+  /** `justStored` spares reading back a plan that the caller has in hand. */
+  static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Store> {
+    const folder = storeFolder(experimentsFolder, number);
+    const stored = await readRecord(folder);
+    const state = await readState(folder, stored);
+    const { record, plan } = relocate(
+      stored,
+      justStored ?? (await readPlan(folder, stored)),
+      experimentsFolder,
+    );
+    const store = new Store(folder, record, plan, state);
+    await store.cache.sync();
+    return store;
+  }
 
-export async function readPlan(folder: string, record: ExperimentRecord): Promise<StoredPlan> {
-  const path = join(folder, PLAN_FILE);
-  const inputs: PlannedInput[] = [];
-  const runs: PlannedRun[] = [];
-  await yieldingForEach(splitLines(await read(path)), (line) => {
-    const chunk = parse(path, line, planChunkSchema);
-    inputs.push(...chunk.inputs);
-    for (let at = 0; at < chunk.runs.length; at += 4) {
-      const [program = 0, input = 0, parent = -1, repeat = 0] = chunk.runs.slice(at, at + 4);
-      if (program >= record.info.programs.length || input >= record.inputCount || parent >= runs.length) {
-        throw damaged(path, `run ${runs.length} refers to something that is not there`);
-      }
-      runs.push({ program, input, parent: parent < 0 ? null : parent, repeat });
+  get state(): State {
+    return this.current;
+  }
+
+  get index(): RunIndex {
+    if (this.indexed?.state !== this.current) {
+      this.indexed = {
+        state: this.current,
+        index: indexRuns(this.plan.runs, this.record.info.programs, this.current),
+      };
     }
-  });
-  if (inputs.length !== record.inputCount || runs.length !== record.runCount)
-    throw damaged(path, 'it is cut short');
-  return { inputs, runs };
-}
-
-/** Returns `known` itself when the file still holds it, so that what is derived from it can be kept. */
-export async function readState(folder: string, record: ExperimentRecord, known?: State): Promise<State> {
-  const path = join(folder, STATE_FILE);
-  const text = (await read(path)).toString();
-  if (known && text === JSON.stringify(known)) return known;
-  const state = parse(path, text, stateSchema);
-  const ranges = [
-    ...state.batches.flatMap((batch) => [...batch.runs, ...batch.released]),
-    ...state.limits.flatMap((change) => change.runs),
-    ...state.cancelled,
-  ];
-  const strays =
-    ranges.some(([, last]) => last >= record.runCount + state.reruns.length) ||
-    state.reruns.some(([of, parent], index) => Math.max(of, parent ?? 0) >= record.runCount + index);
-  if (strays) throw damaged(path, 'it refers to a run that is not there');
-  return state;
-}
-
-export function writeState(folder: string, state: State): Promise<void> {
-  return writeAtomically(join(folder, STATE_FILE), JSON.stringify(state));
-}
-
-async function read(path: string): Promise<Buffer> {
-  const data = await readFile(path)
-    .catch(nullIfMissing)
-    .catch((error: unknown) => {
-      throw new UserError(`Cannot read ${path}: ${messageOf(error)}.`, 'Check its permissions.');
-    });
-  if (!data) throw damaged(path, 'it is missing');
-  return data;
-}
-
-function parse<T>(path: string, text: string, schema: z.ZodType<T>): T {
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    throw damaged(path, 'it is cut short or is not JSON');
+    return this.indexed.index;
   }
-  const parsed = schema.safeParse(json);
-  if (parsed.success) return parsed.data;
-  const format = z.object({ format: z.number() }).safeParse(json).data?.format ?? FORMAT;
-  if (format > FORMAT) {
-    throw new UserError(
-      `${path} was written by a newer release of Trellis (format ${format}; this release reads up to ${FORMAT}).`,
-      'Nothing was changed. Update Trellis to open this experiment.',
+
+  /** Takes in what other windows and commands have done. */
+  async sync(): Promise<void> {
+    this.current = await readState(this.folder, this.record, this.current);
+    await this.cache.sync();
+  }
+
+  /** Does `work` as the only process that may change the experiment, on its newest state. */
+  async exclusively<T>(work: (save: Save) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.holding(await lock(this.folder, 'state', signal), work);
+  }
+
+  /** As `exclusively`, but leaves the work undone when another process is at it. */
+  async ifFree(work: (save: Save) => Promise<void>): Promise<void> {
+    const held = await tryLock(this.folder, 'state');
+    if (held) await this.holding(held, work);
+  }
+
+  private async holding<T>(held: Lock, work: (save: Save) => Promise<T>): Promise<T> {
+    try {
+      await this.sync();
+      return await work(async (change) => {
+        const state = { ...this.current, ...change };
+        await held.assertHeld();
+        await writeState(this.folder, state);
+        this.current = state;
+      });
+    } finally {
+      await held.release();
+    }
+  }
+
+  /** The batches, with one of them changed, or removed if `change` is null. */
+  batchesWith(tag: string, change: Partial<Batch> | null): Batch[] {
+    return this.current.batches.flatMap((batch) =>
+      batch.tag !== tag ? batch : change ? { ...batch, ...change } : [],
     );
   }
-  const [issue] = parsed.error.issues;
-  throw damaged(path, `${issue?.path.join('.') ?? ''}: ${issue?.message ?? ''}`);
+
+  run(id: number): PlannedRun {
+    const run = this.index.runs[id];
+    if (run) return run;
+    const { number } = this.record.info;
+    throw new UserError(
+      `Experiment ${number} has no run ${id}.`,
+      `Its runs are 0 to ${this.index.runs.length - 1}.`,
+    );
+  }
+
+  programOf(id: number): ProgramInfo {
+    return at(this.record.info.programs, this.run(id).program);
+  }
+
+  inputOf(id: number): PlannedInput {
+    return at(this.plan.inputs, this.run(id).input);
+  }
+
+  limitsOf(id: number): ResourceLimits {
+    return this.index.changedLimits.get(id) ?? this.programOf(id).limits;
+  }
+
+  /** Whether the run has no outcome yet, or one that may still change. */
+  isOpen(id: number): boolean {
+    return this.cache.outcomes.get(id)?.provisionalSince !== null;
+  }
+
+  /** A run's folder, from the experiment's output or metrics folder. */
+  placeOf(id: number): string {
+    return `${this.run(id).program}/${id}`;
+  }
+
+  /** The first run of its pipeline, in whose folder it works. */
+  rootOf(id: number): number {
+    let root = id;
+    for (let { parent } = this.run(id); parent !== null; { parent } = this.run(parent)) root = parent;
+    return root;
+  }
+
+  paths(id: number): RunPaths {
+    const { parent } = this.run(id);
+    return {
+      stdout: this.outputFile(id, 'stdout'),
+      stderr: this.outputFile(id, 'stderr'),
+      metrics: this.layout.runFile('metrics', this.run(id).program, id, 'metrics'),
+      workFolder: this.outputFile(this.rootOf(id)),
+      stdin: parent === null ? this.inputOf(id).stdin : this.outputFile(parent, 'stdout'),
+    };
+  }
+
+  outputFile(id: number, name?: string): string {
+    return this.layout.runFile('output', this.run(id).program, id, name);
+  }
 }
 
-function damaged(path: string, why: string): UserError {
-  return new UserError(
-    `${path} is damaged: ${why}.`,
-    "Nothing was changed, and the runs' own files are untouched. Restore it from a backup, or start a new experiment.",
-  );
+function at<T>(items: readonly T[], index: number): T {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`No item ${index} among ${items.length}.`);
+  return item;
 }

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { hostname } from 'node:os';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { describeCost, isLarge, worstCaseCost } from '../../../core/experiment/launch/cost';
-import { Layout } from '../../../core/experiment/layout';
-import { parseResult } from '../../../core/experiment/result-file';
-import { slurmEnding } from '../../../core/experiment/slurm/endings';
-import { batchScript, destinationOf } from '../../../core/experiment/slurm/script';
-import { Findings } from '../../../core/experiment/store/findings';
+import { describeCost, isLarge, worstCaseCost } from '../../../core/experiment/lifecycle/start/cost';
+import { Layout } from '../../../core/experiment/store/layout';
+import { parseResult } from '../../../core/experiment/executors/result-file';
+import { slurmEnding } from '../../../core/experiment/executors/slurm/endings';
+import { batchScript, destinationOf } from '../../../core/experiment/executors/slurm/script';
+import { Cache } from '../../../core/experiment/store/cache';
 import { lock, tryLock } from '../../../core/experiment/store/lock';
 import { fromRanges, toRanges } from '../../../core/experiment/store/ranges';
 import type { SlurmConfig } from '../../../core/gourd/config';
@@ -168,7 +168,7 @@ it('reads the tasks of an array id with steps and a throttle', () => {
 
 it('misses no finding when two readings of them overlap', async () => {
   const { folder } = tempProject();
-  const [writer, reader] = [new Findings(folder), new Findings(folder)];
+  const [writer, reader] = [new Cache(folder), new Cache(folder)];
   const result = { output: 'fine', error: null, stamp: '' };
   await writer.addAfterscript(0, result);
   await Promise.all([reader.sync(), reader.sync()]);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { childrenOf, type ProgramNode, type TreeNode } from '../../../client/experiments/tree/nodes';
 import { earlierAttempts, PAGE_SIZE, runsOfProgram } from '../../../client/experiments/tree/paging';
-import { nameOf } from '../../../core/experiment/run-name';
+import { nameOf } from '../../../core/experiment/status/run-name';
 import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
 
 const program = { kind: 'program', id: 'p', program: 0 } as ProgramNode;

@@ -1,0 +1,65 @@
+import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../../errors';
+import type { Command, Host } from '../../../hosts/host';
+import { RUNNER_FILE } from '../../../runner/protocol';
+import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
+import type { Store, Save } from '../../store/store';
+import { lastWords, LOG_TAIL } from '../observation';
+import { findPython, PYTHON_FLAGS } from './python';
+
+const START_TIMEOUT_MS = 30_000;
+/** A runner that starts says nothing, so one that speaks has only this long left. */
+const LAST_WORDS_MS = 2000;
+const LONGEST_PAUSE_MS = 200;
+
+/** Starts a detached pool for the runs, and returns once it has taken them on. */
+export async function launchPool(
+  store: Store,
+  host: Host,
+  save: Save,
+  ids: readonly number[],
+): Promise<void> {
+  const { layout, record } = store;
+  const tag = newTag();
+  const runner = await runnerCommand(store, host, tag);
+  const wanted = record.local.numThreads ?? (await processorCount(host));
+  const threads = wanted === 0 ? ids.length : wanted;
+  const { enforceTimeLimit } = record.local;
+  await intendBatch(store, host, save, { tag, ids, runsPerTask: ids.length, threads, enforceTimeLimit });
+
+  const log = layout.batch(tag, 'log');
+  await host.startDetached([...runner, layout.batch(tag)], log);
+  let deadline = Date.now() + START_TIMEOUT_MS;
+  for (let pause = 5; Date.now() < deadline; pause = Math.min(pause * 1.5, LONGEST_PAUSE_MS)) {
+    await sleep(pause);
+    const [owner, said] = await host.read([{ path: layout.batch(tag, 'owner') }, { path: log }]);
+    if (owner) return confirmBatch(store, save, tag, null);
+    if (said?.data.length) deadline = Math.min(deadline, Date.now() + LAST_WORDS_MS);
+  }
+  if (await settleBatch(store, host, save, tag)) return;
+  const [said] = await host.read([{ path: log, ...LOG_TAIL }]);
+  throw new UserError(
+    `The runner did not start: ${lastWords(said?.data) || 'it gave no sign of life'}.`,
+    `Check that ${runner[0]} works and is Python 3.6 or later, then continue the experiment.`,
+  );
+}
+
+async function runnerCommand({ layout }: Store, host: Host, tag: string): Promise<Command> {
+  const python = await findPython(host);
+  if (python !== undefined) return [python, ...PYTHON_FLAGS, layout.batch(tag, RUNNER_FILE)];
+  if (host.name !== null) {
+    throw new UserError(`${host.name} has no Python 3.6 or later.`, "Load one in the host's set-up command.");
+  }
+  const path = layout.batch(tag, 'runner.cjs');
+  await host.write(path, (await import('../../../runner/node-runner?bundle')).default);
+  return [process.execPath, path];
+}
+
+async function processorCount(host: Host): Promise<number> {
+  if (host.name === null) return availableParallelism();
+  const { stdout } = await host.run(['sh', '-c', 'nproc || getconf _NPROCESSORS_ONLN'], {
+    unsetEnv: ['OMP_*'],
+  });
+  return Number.parseInt(stdout) || 1;
+}

@@ -1,0 +1,168 @@
+import { UserError } from '../../../errors';
+import type { ResourceLimits, SlurmConfig } from '../../../gourd/config';
+import type { Host } from '../../../hosts/host';
+import { RUNNER_FILE } from '../../../runner/protocol';
+import { readQueue } from '../../../slurm/submit/queue';
+import { readSubmitLimits, roomUnder, type Cap, type SubmitLimits } from '../../../slurm/submit/room';
+import { isArrayTooLarge, isInDoubt, isOutOfRoom, sbatch } from '../../../slurm/submit/sbatch';
+import type { Task } from '../../../task';
+import { plural } from '../../../text/plural';
+import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
+import type { Store, Save } from '../../store/store';
+import { groupRuns } from './grouping';
+import { batchScript, destinationOf } from './script';
+
+export const SCRIPT_FILE = 'job.sh';
+/** How often a submission is tried when Slurm neither takes nor refuses it. */
+const ATTEMPTS = 2;
+/** A cluster's limits seldom change, and a watcher may submit at every poll. */
+const LIMITS_KEPT_MS = 300_000;
+
+const knownLimits = new WeakMap<Store, { limits: SubmitLimits; at: number }>();
+
+interface Submission {
+  readonly store: Store;
+  readonly host: Host;
+  readonly save: Save;
+  readonly slurm: SlurmConfig;
+}
+
+/** Submits as many of the runs as fit, parents first, and records why the rest must wait. */
+export async function submitRuns(submission: Submission, ids: readonly number[], task: Task): Promise<void> {
+  const { store, host, save, slurm } = submission;
+  const limits = await limitsFor(submission);
+  let arraySize = usableArraySize(slurm, limits);
+  const own: Cap[] = slurm.maxSubmit
+    ? [{ name: 'max_submit in the config', most: slurm.maxSubmit, scope: {} }]
+    : [];
+  // A cap of nothing is left to Slurm to explain.
+  const caps = [...limits.caps, ...own].filter((cap) => cap.most > 0);
+  const { room, cap } = caps.length > 0 ? roomUnder(caps, await readQueue(host)) : { room: Infinity };
+  const gauge = new RoomGauge(room, cap ? `${cap.name} is ${cap.most}.` : '');
+
+  await host.makeFolder(slurm.outputFolder);
+  let sent = 0;
+  for (const group of groupRuns(store.index.runs, ids, (id) => store.limitsOf(id))) {
+    for (let at = 0; at < group.ids.length && gauge.next > 0;) {
+      task.signal?.throwIfAborted();
+      task.report?.(`Submitting ${plural(ids.length, 'run')}`, sent / ids.length);
+      const part = group.ids.slice(at, at + Math.min(gauge.next, arraySize) * slurm.runsPerTask);
+      const tasks = Math.ceil(part.length / slurm.runsPerTask);
+      try {
+        await submitArray(submission, part, group.limits);
+        gauge.accepted(tasks);
+        at += part.length;
+        sent += part.length;
+      } catch (error) {
+        if (isOutOfRoom(error)) gauge.refused(tasks, `Slurm said "${error.words.split('\n')[0] ?? ''}".`);
+        else if (isArrayTooLarge(error) && tasks > 1) arraySize = Math.ceil(tasks / 2);
+        else throw error;
+      }
+    }
+  }
+  const heldBecause = sent < ids.length ? `The queue has no more room: ${gauge.reason}` : null;
+  if (heldBecause !== store.state.heldBecause) await save({ heldBecause });
+}
+
+/** Looks for the job of a batch whose `sbatch` gave no id, and gives the batch up if there is none. */
+export async function settleSubmission(store: Store, host: Host, save: Save, tag: string): Promise<boolean> {
+  const [owner] = await host.read([{ path: store.layout.batch(tag, 'owner') }]);
+  const jobs = owner ? [] : (await readQueue(host)).jobs;
+  const job = jobs.find(({ command, comment }) => command.includes(tag) || comment.includes(tag));
+  if (!job) return settleBatch(store, host, save, tag);
+  await confirmBatch(store, save, tag, job.id.job);
+  return true;
+}
+
+export function usableArraySize(slurm: SlurmConfig, limits: Pick<SubmitLimits, 'arraySize'>): number {
+  if (limits.arraySize > 0) return Math.min(limits.arraySize, slurm.arraySizeLimit || Infinity);
+  throw new UserError(
+    'This cluster has job arrays turned off (MaxArraySize is 0), and Trellis submits runs as arrays.',
+    'Ask its administrators to allow them, or run locally inside an allocation.',
+  );
+}
+
+async function submitArray(
+  { store, host, save, slurm }: Submission,
+  ids: number[],
+  limits: ResourceLimits,
+): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    const tag = newTag();
+    const path = store.layout.batch(tag, SCRIPT_FILE);
+    const script = batchScript(slurm, store.layout, {
+      tag,
+      runs: ids.length,
+      limits,
+      after: parentJobs(store, ids),
+    });
+    await host.write(path, script);
+    await intendBatch(store, host, save, {
+      tag,
+      ids,
+      runsPerTask: slurm.runsPerTask,
+      threads: 1,
+      enforceTimeLimit: true,
+    });
+    let jobId: number;
+    try {
+      jobId = await sbatch(host, path, script);
+    } catch (error) {
+      // When the doubt cannot be settled now, the intent stays for the next look.
+      const settled = (isInDoubt(error) ? settleSubmission : settleBatch)(store, host, save, tag);
+      if (await settled.catch(() => Promise.reject(error as Error))) return;
+      // The claim stays behind to stop a job that turns up late.
+      const useless = isInDoubt(error) ? [] : [SCRIPT_FILE, RUNNER_FILE, 'plan'];
+      await Promise.all(useless.map((file) => host.remove(store.layout.batch(tag, file))));
+      if (isInDoubt(error) && !isOutOfRoom(error) && attempt < ATTEMPTS) continue;
+      throw error;
+    }
+    return confirmBatch(store, save, tag, jobId);
+  }
+}
+
+/** The jobs that the runs' parents may still be in. */
+function parentJobs(store: Store, ids: readonly number[]): number[] {
+  const jobs = new Set<number>();
+  for (const id of ids) {
+    const { parent } = store.run(id);
+    if (parent === null || store.cache.outcomes.has(parent)) continue;
+    const jobId = store.index.batchOf[parent]?.jobId;
+    if (typeof jobId === 'number') jobs.add(jobId);
+  }
+  return [...jobs];
+}
+
+async function limitsFor({ store, host, slurm }: Submission): Promise<SubmitLimits> {
+  const known = knownLimits.get(store);
+  if (known && Date.now() - known.at < LIMITS_KEPT_MS) return known.limits;
+  const limits = await readSubmitLimits(host, destinationOf(slurm));
+  knownLimits.set(store, { limits, at: Date.now() });
+  return limits;
+}
+
+/** Feels for the room in the queue. Limits shared with other people show only when Slurm refuses. */
+class RoomGauge {
+  /** The most tasks to offer next; 0 when the queue is full. */
+  next: number;
+  private refusals = 0;
+
+  constructor(
+    private room: number,
+    public reason: string,
+  ) {
+    this.next = room;
+  }
+
+  accepted(tasks: number): void {
+    this.room -= tasks;
+    this.next = this.refusals === 0 ? this.room : Math.ceil(this.room / 2);
+  }
+
+  /** After a first refusal one task is offered, so that a full queue costs two tries and not ten. */
+  refused(tasks: number, reason: string): void {
+    this.reason = reason;
+    this.room = tasks - 1;
+    this.next = this.refusals++ === 0 ? Math.min(1, this.room) : Math.ceil(this.room / 2);
+  }
+}

@@ -1,0 +1,49 @@
+import { eachIndex } from '../../../slurm/job-id';
+import type { QueuedJob } from '../../../slurm/submit/queue';
+import type { Store } from '../../store/store';
+import type { Batch } from '../../store/format';
+
+/** Slurm's word on array tasks, by job and index. */
+export class TaskTable {
+  private readonly byJob = new Map<number, QueuedJob[]>();
+  private readonly expanded = new Map<number, Map<number, QueuedJob>>();
+
+  constructor(jobs: readonly QueuedJob[]) {
+    for (const job of jobs) {
+      const rows = this.byJob.get(job.id.job) ?? [];
+      rows.push(job);
+      this.byJob.set(job.id.job, rows);
+    }
+  }
+
+  get(jobId: number, index: number): QueuedJob | undefined {
+    let tasks = this.expanded.get(jobId);
+    if (!tasks) {
+      tasks = new Map();
+      for (const row of this.byJob.get(jobId) ?? []) {
+        for (const each of eachIndex(row.id.tasks ?? [])) tasks.set(each, row);
+      }
+      this.expanded.set(jobId, tasks);
+    }
+    // Tasks that were cancelled together while pending can show as the bare job.
+    return tasks.get(index) ?? this.byJob.get(jobId)?.find((row) => !row.id.tasks);
+  }
+}
+
+/** Some runs of a batch, by their array task. */
+export function byTask({ index }: Store, ids: readonly number[]): Map<number, number[]> {
+  const tasks = new Map<number, number[]>();
+  for (const id of ids) {
+    const task = index.taskOf[id] ?? 0;
+    const members = tasks.get(task);
+    if (members) members.push(id);
+    else tasks.set(task, [id]);
+  }
+  return tasks;
+}
+
+export type SubmittedBatch = Batch & { readonly jobId: number; readonly launchedAt: number };
+
+export function isSubmitted(batch: Batch): batch is SubmittedBatch {
+  return batch.jobId !== null && batch.launchedAt !== null;
+}

@@ -1,0 +1,53 @@
+import type { PlannedRun } from '../../../gourd/plan-model';
+import { plural } from '../../../text/plural';
+import type { ProgramInfo, RunMode } from '../../model';
+
+/** What an experiment takes if every run uses all its time. Hours are null when a run has no time limit. */
+export interface Cost {
+  readonly runs: number;
+  readonly cpuHours: number | null;
+  readonly gpuHours: number | null;
+}
+
+/** Above any of these, the user is asked first. */
+export const LARGE = { runs: 1000, cpuHours: 1000, gpuHours: 100 } as const;
+
+export function worstCaseCost(
+  runs: readonly Pick<PlannedRun, 'program'>[],
+  programs: readonly Pick<ProgramInfo, 'limits'>[],
+): Cost {
+  const counts = programs.map(() => 0);
+  for (const { program } of runs) counts[program] = (counts[program] ?? 0) + 1;
+  let [cpuSeconds, gpuSeconds] = [0, 0];
+  for (const [index, { limits }] of programs.entries()) {
+    if (!limits.timeLimitSeconds) return { runs: runs.length, cpuHours: null, gpuHours: null };
+    const seconds = limits.timeLimitSeconds * (counts[index] ?? 0);
+    cpuSeconds += seconds * (limits.cpus ?? 1);
+    gpuSeconds += seconds * gpusIn(limits.gres ?? '');
+  }
+  return { runs: runs.length, cpuHours: cpuSeconds / 3600, gpuHours: gpuSeconds / 3600 };
+}
+
+/** Local runs spend no allocation, so only their number counts. */
+export function isLarge({ runs, cpuHours, gpuHours }: Cost, mode: RunMode): boolean {
+  return (
+    runs > LARGE.runs ||
+    (mode === 'slurm' && ((cpuHours ?? 0) > LARGE.cpuHours || (gpuHours ?? 0) > LARGE.gpuHours))
+  );
+}
+
+/** Such as "24 runs, at most 2 CPU hours and 0.5 GPU hours". */
+export function describeCost({ runs, cpuHours, gpuHours }: Cost): string {
+  if (cpuHours === null) return plural(runs, 'run');
+  const hours = (amount: number, unit: string) =>
+    plural(amount < 100 ? Number(amount.toPrecision(2)) : Math.round(amount), `${unit} hour`);
+  return `${plural(runs, 'run')}, at most ${hours(cpuHours, 'CPU')}${gpuHours ? ` and ${hours(gpuHours, 'GPU')}` : ''}`;
+}
+
+/** `gpu`, `gpu:2`, `gpu:a100` and `gpu:a100:2`, among other resources. */
+function gpusIn(gres: string): number {
+  const counts = gres
+    .split(',')
+    .map((item) => /^(?:gres[:/])?gpu(?::[^:]+?)??(?::(\d+))?$/.exec(item.trim()));
+  return counts.reduce((sum, match) => sum + (match ? Number(match[1] ?? 1) : 0), 0);
+}

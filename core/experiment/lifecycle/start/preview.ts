@@ -1,0 +1,109 @@
+import { quoteWord } from '../../../hosts/quote';
+import { SlurmError } from '../../../slurm/commands';
+import { readSubmitLimits } from '../../../slurm/submit/room';
+import { plural } from '../../../text/plural';
+import { formatTable, printable } from '../../../text/table';
+import { nextNumber } from '../../store/numbers';
+import { Layout } from '../../store/layout';
+import { groupRuns } from '../../executors/slurm/grouping';
+import { usableArraySize } from '../../executors/slurm/launch';
+import { batchScript, destinationOf } from '../../executors/slurm/script';
+import { describeCost } from './cost';
+import type { Draft } from './draft';
+
+export interface PreviewedRun {
+  readonly id: number;
+  readonly program: string;
+  readonly input: string;
+  /** All that the program gets. */
+  readonly arguments: readonly string[];
+  readonly stdin: string | null;
+  readonly parent: number | null;
+  readonly repeat: number;
+}
+
+export interface PreviewedScript {
+  readonly program: string;
+  readonly runs: number;
+  readonly text: string;
+}
+
+/** Slurm's default, for a preview made where the cluster cannot be asked. */
+const ASSUMED_LIMITS = { arraySize: 1001 };
+
+/** A run with a parent reads that parent's stdout, which has no path until the experiment has a number. */
+export function previewRuns({ plan, programs }: Draft, most = Infinity): PreviewedRun[] {
+  return plan.runs.slice(0, most).map(({ program, input, parent, repeat }, id) => ({
+    id,
+    program: programs[program]?.name ?? '',
+    input: plan.inputs[input]?.name ?? '',
+    arguments: [...(programs[program]?.arguments ?? []), ...(plan.inputs[input]?.arguments ?? [])],
+    stdin: parent === null ? (plan.inputs[input]?.stdin ?? null) : null,
+    parent,
+    repeat,
+  }));
+}
+
+/**
+ * The batch scripts as they would be submitted to an empty queue. `batch-N` and `JOB_N` stand for the tag and
+ * the job id that the Nth script gets at launch.
+ */
+export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
+  const { slurm, plan, programs, site } = draft;
+  if (!slurm) return [];
+  const limits = await readSubmitLimits(site.host, destinationOf(slurm)).catch((error: unknown) => {
+    if (error instanceof SlurmError) return ASSUMED_LIMITS;
+    throw error;
+  });
+  const layout = new Layout(draft, await nextNumber(draft, site.host), site.host.name);
+  const size = usableArraySize(slurm, limits) * slurm.runsPerTask;
+  const programOf = (id: number) => programs[plan.runs[id]?.program ?? 0];
+
+  const scripts: PreviewedScript[] = [];
+  const scriptOf = new Int32Array(plan.runs.length);
+  for (const group of groupRuns(plan.runs, plan.runs.keys(), (id) => programOf(id)?.limits ?? {})) {
+    for (let at = 0; at < group.ids.length; at += size) {
+      const ids = group.ids.slice(at, at + size);
+      for (const id of ids) scriptOf[id] = scripts.length + 1;
+      const parents = new Set(ids.flatMap((id) => scriptOf[plan.runs[id]?.parent ?? -1] ?? []));
+      const after = [...parents].map((number) => `JOB_${number}`);
+      const request = { tag: `batch-${scripts.length + 1}`, runs: ids.length, limits: group.limits, after };
+      scripts.push({
+        program: programOf(ids[0] ?? 0)?.name ?? '',
+        runs: ids.length,
+        text: batchScript(slurm, layout, request),
+      });
+    }
+  }
+  return scripts;
+}
+
+/** A preview as plain text, with at most so many runs and scripts. */
+export function describeDraft(
+  draft: Draft,
+  scripts: readonly PreviewedScript[],
+  most: { runs: number; scripts: number },
+): string {
+  const runs = previewRuns(draft, most.runs);
+  const rows = runs.map((run) => [
+    String(run.id),
+    run.program,
+    run.input,
+    run.arguments.map(quoteWord).join(' '),
+    run.parent === null ? (run.stdin ?? '') : `run ${run.parent}`,
+  ]);
+  const more = (count: number, what: string) =>
+    count > 0 ? [`… and ${plural(count, `more ${what}`)}, which "trellis plan --full" shows.`] : [];
+  return [
+    formatTable([['RUN', 'PROGRAM', 'INPUT', 'ARGUMENTS', 'STDIN'], ...rows]),
+    ...more(draft.cost.runs - runs.length, 'run'),
+    ...scripts
+      .slice(0, most.scripts)
+      .map(
+        ({ runs: count, program, text }, index) =>
+          `Script ${index + 1}: ${plural(count, 'run')} of ${printable(program)}\n\n${text.trimEnd()}`,
+      ),
+    ...more(scripts.length - most.scripts, 'script'),
+    `${draft.mode === 'slurm' ? describeCost(draft.cost) : plural(draft.cost.runs, 'run')}.`,
+  ].join('\n\n');
+}

@@ -1,0 +1,148 @@
+import { plural } from '../../text/plural';
+import { yieldingForEach } from '../../yielding';
+import type { Labeller } from './labeller';
+import type { Store } from '../store/store';
+import { isFinished, RUN_STATES } from '../model';
+import type { ExperimentStatus, RunState, RunStatus } from '../model';
+import type { Observation } from '../executors/observation';
+import { CANCELLED_REASON } from '../store/outcome';
+
+type Standing = Pick<RunStatus, 'state' | 'reason'>;
+
+const UNSCHEDULED: Standing = { state: 'unscheduled', reason: null };
+const PENDING: Standing = { state: 'pending', reason: null };
+const LAUNCHING: Standing = { state: 'pending', reason: 'Its launch is not confirmed yet.' };
+const CANCELLED: Standing = { state: 'cancelled', reason: CANCELLED_REASON };
+const SKIPPED: Standing = { state: 'skipped', reason: 'The run before it did not succeed.' };
+
+export interface StatusSources {
+  readonly store: Store;
+  readonly observation: Observation;
+  readonly labeller: Labeller;
+  readonly stale: string | null;
+}
+
+/** A run that has not changed keeps its object from `previous`, so that views can tell by identity. */
+export async function deriveStatus(
+  sources: StatusSources,
+  previous: readonly RunStatus[],
+): Promise<ExperimentStatus> {
+  const { store, observation, labeller, stale } = sources;
+  const { info } = store.record;
+  const counts = noRuns();
+  const countsByProgram = info.programs.map(noRuns);
+  // At its full size from the start: growing it at each refresh would leave twice as much garbage.
+  const runs = new Array<RunStatus>(store.index.runs.length);
+  let afterscriptsDue = 0;
+  await yieldingForEach(store.index.runs, (planned, id) => {
+    const before = previous[id];
+    const parent = planned.parent === null ? undefined : runs[planned.parent];
+    const run =
+      before && isSettled(store, before)
+        ? before
+        : describeRun(sources, id, standingOf(sources, id, parent), before);
+    runs[id] = run;
+    if (run.replacedBy !== null) return;
+    counts[run.state]++;
+    (countsByProgram[run.program] ?? noRuns())[run.state]++;
+    if (wantsAfterscript(store, run) && !store.cache.afterscripts.has(id)) afterscriptsDue++;
+  });
+
+  const { heldBecause } = store.state;
+  const waitingForRoom = heldBecause !== null && counts.unscheduled > 0;
+  const notices = [
+    ...observation.notices,
+    ...(waitingForRoom ? [`${plural(counts.unscheduled, 'run')} still to submit. ${heldBecause}`] : []),
+    ...labeller.notices,
+    ...(store.cache.writeFailure === null ? [] : [store.cache.writeFailure]),
+  ];
+  const active = counts.pending + counts.running > 0;
+  return { info, runs, counts, countsByProgram, active, waitingForRoom, afterscriptsDue, notices, stale };
+}
+
+/** An afterscript judges the output of a program that came to its own end, well or badly. */
+export function wantsAfterscript(store: Store, run: RunStatus): boolean {
+  const ended = run.metrics !== null && (run.state === 'succeeded' || run.state === 'failed');
+  return ended && store.programOf(run.id).afterscript !== null;
+}
+
+/** Once a run has a result, only a rerun or its afterscript can change it. */
+function isSettled({ index, cache }: Store, { id, metrics, replacedBy, afterscript }: RunStatus): boolean {
+  return (
+    metrics !== null &&
+    replacedBy === (index.replacedBy.get(id) ?? null) &&
+    (afterscript !== null || !cache.afterscripts.has(id))
+  );
+}
+
+function standingOf(
+  { store, observation }: StatusSources,
+  id: number,
+  parent: RunStatus | undefined,
+): Standing {
+  const outcome = store.cache.outcomes.get(id);
+  if (outcome?.metrics) return outcome;
+  const { cancelled, batchOf } = store.index;
+  const sighting = observation.sightings.get(id);
+  // A pool's run counts as going until the pool has killed it; Slurm has promised to kill its own.
+  const dying = sighting?.state === 'running' && store.record.info.mode === 'local';
+  if (cancelled.has(id) && !dying) return CANCELLED;
+  if (parent && isFinished(parent.state) && parent.state !== 'succeeded') return SKIPPED;
+  const batch = batchOf[id];
+  if (!batch || observation.unstarted.get(batch.tag)?.has(id)) return UNSCHEDULED;
+  return outcome ?? sighting ?? (batch.launchedAt === null ? LAUNCHING : PENDING);
+}
+
+function describeRun(
+  { store, labeller }: StatusSources,
+  id: number,
+  standing: Standing,
+  before?: RunStatus,
+): RunStatus {
+  const { index, cache } = store;
+  const outcome = cache.outcomes.get(id);
+  const after = cache.afterscripts.get(id);
+  const jobId = index.batchOf[id]?.jobId ?? null;
+  const slurmId = jobId === null ? null : `${jobId}_${index.taskOf[id] ?? 0}`;
+  const limits = store.limitsOf(id);
+  const replacedBy = index.replacedBy.get(id) ?? null;
+  const metrics = outcome?.metrics ?? null;
+  const afterscript = after?.output ?? null;
+  const afterscriptError = after?.error ?? null;
+  const unchanged =
+    before?.state === standing.state &&
+    before.reason === standing.reason &&
+    before.metrics === metrics &&
+    before.slurmId === slurmId &&
+    before.limits === limits &&
+    before.replacedBy === replacedBy &&
+    before.afterscript === afterscript &&
+    before.afterscriptError === afterscriptError;
+  if (unchanged) return before;
+
+  const { program, parent, repeat } = store.run(id);
+  return {
+    id,
+    program,
+    input: store.inputOf(id),
+    parent,
+    repeat,
+    rerunOf: index.rerunOf.get(id) ?? null,
+    replacedBy,
+    state: standing.state,
+    reason: standing.reason,
+    exitCode: outcome?.exitCode ?? null,
+    signal: outcome?.signal ?? null,
+    metrics,
+    machine: outcome?.machine ?? null,
+    limits,
+    slurmId,
+    afterscript,
+    afterscriptError,
+    label: afterscript === null ? null : labeller.labelOf(id, afterscript),
+  };
+}
+
+function noRuns(): Record<RunState, number> {
+  return Object.fromEntries(RUN_STATES.map((state) => [state, 0])) as Record<RunState, number>;
+}

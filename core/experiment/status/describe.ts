@@ -1,0 +1,34 @@
+// The words for runs and experiments that the command line and the editor share.
+import type { ResourceLimits } from '../../gourd/config';
+import { formatDuration } from '../../gourd/duration';
+import { plural } from '../../text/plural';
+import { RUN_STATES, type ExperimentInfo, type StateCounts } from '../model';
+
+/** Such as "2 running, 5 succeeded, 1 failed". */
+export function describeCounts(counts: StateCounts): string {
+  const present = RUN_STATES.filter((state) => counts[state] > 0);
+  return present.map((state) => plural(counts[state], state, state)).join(', ') || 'no runs';
+}
+
+/** Such as "5min, 2 CPUs, 512 MB a CPU, gpu:1". */
+export function describeLimits({ timeLimitSeconds, cpus, memPerCpuMb, gres }: ResourceLimits): string {
+  const parts = [
+    timeLimitSeconds === undefined ? '' : formatDuration(timeLimitSeconds),
+    cpus === undefined ? '' : plural(cpus, 'CPU'),
+    memPerCpuMb === undefined ? '' : `${memPerCpuMb} MB a CPU`,
+    gres,
+  ];
+  return parts.filter(Boolean).join(', ') || 'none';
+}
+
+/** A measured time, to about three figures. */
+export function describeSeconds(seconds: number): string {
+  if (seconds >= 60) return formatDuration(Math.round(seconds));
+  return seconds < 1 ? `${Number((seconds * 1000).toPrecision(3))} ms` : `${seconds.toFixed(2)} s`;
+}
+
+/** Where an experiment runs, to follow "on". */
+export function placeOf({ mode, host }: ExperimentInfo): string {
+  if (mode === 'slurm') return host === null ? 'Slurm' : `Slurm at ${host}`;
+  return host ?? 'this machine';
+}

@@ -1,0 +1,98 @@
+import { UserError } from '../../errors';
+import type { Host } from '../../hosts/host';
+import type { QueueSource } from '../../slurm/submit/queue';
+import { releaseRuns, settleBatch } from '../executors/batch';
+import type { Store, Save } from '../store/store';
+import { observePool } from '../executors/pool/observe';
+import { Observation } from '../executors/observation';
+import { PROVISIONAL_MS, type Outcome } from '../store/outcome';
+import { settleSubmission } from '../executors/slurm/launch';
+import { observeArrays } from '../executors/slurm/observe';
+import { isSubmitted } from '../executors/slurm/tasks';
+import type { Batch } from '../store/format';
+
+/** Runs `change` under the experiment's lock, or not at all. */
+export type Mender = (change: (save: Save) => Promise<void>) => Promise<void>;
+
+/** Brings the store up to date with the host, mending what a killed launch or a dead batch left behind. */
+export async function observe(
+  store: Store,
+  host: Host,
+  source: QueueSource,
+  mend: Mender,
+): Promise<Observation> {
+  const observation = new Observation();
+  if (store.state.batches.some((batch) => batch.launchedAt === null)) {
+    await mend((save) => settleDoubts(store, host, save));
+  }
+  const open = openBatches(store);
+  const startedAt = Date.now();
+  if (store.record.info.mode === 'local') {
+    for (const [batch, ids] of open) await observePool(store, host, batch.tag, ids, observation);
+  } else if (open.length > 0) {
+    const queue = await source().catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      observation.notices.push(
+        `Slurm's queue could not be read, so only result files count. ${error.reason}`,
+      );
+      return undefined;
+    });
+    observation.queueAskedAt = queue?.askedAt;
+    const submitted = open.flatMap(([batch, ids]) =>
+      isSubmitted(batch) ? [[batch, ids.filter((id) => store.isOpen(id))] as const] : [],
+    );
+    await observeArrays(store, host, new Map(submitted), queue, observation);
+  }
+  await store.cache.reopen(revived(store, observation, observation.queueAskedAt ?? startedAt));
+  if (observation.notices.length === 0) await confirmProvisional(store, startedAt);
+  if (observation.unstarted.size > 0) {
+    // On a full or read-only disk the status is still worth showing.
+    await mend((save) => releaseRuns(store, save, observation.unstarted)).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      observation.notices.push(error.message);
+    });
+  }
+  return observation;
+}
+
+/** Whether the host could tell anything new. */
+export function hasOpenRuns(store: Store): boolean {
+  return [...store.index.members.values()].some((ids) => anyOpen(store, ids));
+}
+
+/** The launched batches that have an open run, each with all its runs. */
+function openBatches(store: Store): [Batch, readonly number[]][] {
+  return [...store.index.members].filter(([batch, ids]) => batch.launchedAt !== null && anyOpen(store, ids));
+}
+
+/** From the end, since runs end roughly in order. */
+function anyOpen(store: Store, ids: readonly number[]): boolean {
+  return ids.findLast((id) => store.isOpen(id)) !== undefined;
+}
+
+/** With the lock in hand, an intent that stands is one whose launcher failed or died. */
+async function settleDoubts(store: Store, host: Host, save: Save): Promise<void> {
+  const settle = store.record.info.mode === 'slurm' ? settleSubmission : settleBatch;
+  for (const { tag, launchedAt } of store.state.batches) {
+    if (launchedAt === null) await settle(store, host, save, tag);
+  }
+}
+
+/** The runs that were thought to have ended and have been seen alive since, as after a requeue. */
+function revived({ cache }: Store, { sightings }: Observation, seenAt: number): number[] {
+  return [...sightings.keys()].filter(
+    (id) => (cache.outcomes.get(id)?.provisionalSince ?? Infinity) < seenAt,
+  );
+}
+
+async function confirmProvisional({ cache, index }: Store, lookedAt: number): Promise<void> {
+  const confirmed = new Map<number, Outcome>();
+  for (const id of cache.provisional) {
+    if (typeof index.batchOf[id]?.launchedAt !== 'number') continue;
+    const outcome = cache.outcomes.get(id);
+    if (outcome && (outcome.provisionalSince ?? Infinity) + PROVISIONAL_MS < lookedAt) {
+      confirmed.set(id, { ...outcome, provisionalSince: null });
+    }
+  }
+  await cache.addOutcomes(confirmed);
+}
