@@ -14,10 +14,9 @@ import { addReruns } from './lifecycle/rerun';
 import { schedule, type Turn } from './lifecycle/schedule';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from './model';
 import { Observation } from './executors/observation';
-import { hasOpenRuns, observe, type Mender } from './status/refresh';
-import { cancelTasks } from './executors/slurm/cancel';
-import { SCRIPT_FILE } from './executors/slurm/launch';
-import { slurmLog } from './executors/slurm/script';
+import { hasOpenRuns, refresh, type Mender } from './status/refresh';
+import { executorOf } from './executors/choose';
+import type { Executor } from './executors/executor';
 import { deriveStatus } from './status/derive';
 import { toRanges } from './store/ranges';
 import type { StoredPlan } from './store/files';
@@ -46,6 +45,7 @@ export class Experiment {
 
   private constructor(
     private readonly store: Store,
+    private readonly executor: Executor,
     private readonly labeller: Labeller,
     private latest: ExperimentStatus,
   ) {}
@@ -54,8 +54,12 @@ export class Experiment {
   static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Experiment> {
     const store = await Store.open(experimentsFolder, number, justStored);
     const labeller = await createLabeller(store.record);
-    const status = await deriveStatus({ store, labeller, observation: new Observation(), stale: null }, []);
-    return new Experiment(store, labeller, status);
+    const executor = executorOf(store);
+    const status = await deriveStatus(
+      { store, executor, labeller, observation: new Observation(), stale: null },
+      [],
+    );
+    return new Experiment(store, executor, labeller, status);
   }
 
   get info(): ExperimentInfo {
@@ -91,11 +95,7 @@ export class Experiment {
 
   /** The batch script of a submitted run, and Slurm's own output for its task. */
   slurmPaths(id: number): { script: string; log: string } | null {
-    const { index, layout, record } = this.store;
-    const batch = index.batchOf[id];
-    if (!record.slurm || typeof batch?.jobId !== 'number') return null;
-    const log = slurmLog(record.slurm, layout, batch.jobId, index.taskOf[id] ?? 0);
-    return { script: layout.batch(batch.tag, SCRIPT_FILE), log };
+    return this.executor.explain(id);
   }
 
   /** Takes in what other processes have stored, without the host. `stale` says why it cannot be asked. */
@@ -165,7 +165,7 @@ export class Experiment {
   /** Removes the experiment and its runs' files for good. Refuses while runs are going. */
   delete(host: Host): Promise<void> {
     return this.takeTurn(host, {}, async () => {
-      if (!this.latest.active) return deleteExperiment(this.store, host);
+      if (!this.latest.active) return deleteExperiment(this.store, this.executor, host);
       throw new UserError(
         `Experiment ${this.info.number} has runs that are still going.`,
         'Cancel it first.',
@@ -178,7 +178,7 @@ export class Experiment {
     return this.inOrder(() =>
       this.store.exclusively(async () => {
         if (this.store.state.batches.length > 0) return false;
-        await removeFiles(this.store, host);
+        await removeFiles(this.store, this.executor, host);
         return true;
       }),
     );
@@ -186,9 +186,7 @@ export class Experiment {
 
   /** Waits between refreshes, but no longer than it takes a pool on this machine to finish. */
   async pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
-    const { state, layout } = this.store;
-    const tag = this.info.host === null && this.info.mode === 'local' ? state.batches.at(-1)?.tag : undefined;
-    const done = tag === undefined ? undefined : layout.batch(tag, 'done');
+    const done = this.executor.doneFile();
     if (done === undefined) return sleep(milliseconds, undefined, { signal });
     const deadline = Date.now() + milliseconds;
     // Not `sleep` in a loop, whose listeners and promises take processor time from the runs.
@@ -209,8 +207,7 @@ export class Experiment {
     this.tendedAt = askedAt;
     const { runs, waitingForRoom } = this.latest;
     const isStranded = (id: number) => runs[id]?.state === 'skipped' && this.observation.sightings.has(id);
-    if (this.info.mode === 'slurm' && runs.some(({ id }) => isStranded(id)))
-      await cancelTasks(this.store, host, isStranded);
+    if (runs.some(({ id }) => isStranded(id))) await this.executor.cancel(host, isStranded);
     if (waitingForRoom) await this.continue(host, {}, queue);
   }
 
@@ -219,13 +216,13 @@ export class Experiment {
     options: Task & { queue?: QueueSource },
     work: (turn: Turn) => Promise<T>,
   ): Promise<T> {
-    const { store } = this;
+    const { store, executor } = this;
     return this.inOrder(() =>
       store.exclusively(async (save) => {
         await this.look(host, (change) => change(save), options.queue);
         const before = store.state;
         try {
-          return await work({ store, host, save, runs: this.latest.runs });
+          return await work({ store, executor, host, save, runs: this.latest.runs });
         } finally {
           if (store.state !== before) await this.derive();
         }
@@ -234,13 +231,13 @@ export class Experiment {
   }
 
   private async look(host: Host, mend: Mender, queue: QueueSource = () => readQueue(host)): Promise<void> {
-    this.observation = await observe(this.store, host, queue, mend);
+    this.observation = await refresh(this.store, this.executor, host, queue, mend);
     await this.derive();
   }
 
   private async derive(stale: string | null = null): Promise<ExperimentStatus> {
-    const { store, observation, labeller } = this;
-    this.latest = await deriveStatus({ store, observation, labeller, stale }, this.latest.runs);
+    const { store, executor, observation, labeller } = this;
+    this.latest = await deriveStatus({ store, executor, observation, labeller, stale }, this.latest.runs);
     return this.latest;
   }
 

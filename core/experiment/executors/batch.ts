@@ -96,14 +96,13 @@ export async function releaseRuns(
   store: Store,
   save: Save,
   byTag: ReadonlyMap<string, RunSet>,
+  relaunchReason: string | null,
 ): Promise<void> {
   const batches = store.state.batches.map((batch) => {
     const ids = byTag.get(batch.tag);
     return ids ? { ...batch, released: addToRanges(batch.released, ids.toArray()) } : batch;
   });
-  // Slurm's watchers send them again. After a pool's death, going on is for the user to decide.
-  const waiting = store.record.slurm ? 'Their tasks ended before their turn.' : null;
-  await save({ batches, heldBecause: store.state.heldBecause ?? waiting });
+  await save({ batches, heldBecause: store.state.heldBecause ?? relaunchReason });
 }
 
 function lineOf(store: Store, id: number, enforceTimeLimit: boolean): BatchLine {

@@ -1,12 +1,11 @@
 import { isFinished } from '../model';
 import { RunSet } from '../store/run-set';
-import { cancelTasks } from '../executors/slurm/cancel';
 import { addToRanges, toRanges } from '../store/ranges';
 import type { Turn } from './schedule';
 
 /** Cancels those of the runs that have not finished, and returns them. */
 export async function cancelRuns(
-  { store, host, save, runs }: Turn,
+  { store, executor, host, save, runs }: Turn,
   ids: readonly number[],
 ): Promise<number[]> {
   const chosen = new RunSet(ids.filter((id) => !isFinished(runs[id]?.state ?? 'lost')));
@@ -15,14 +14,14 @@ export async function cancelRuns(
   const isCancelled = (id: number) => chosen.has(id) || store.index.cancelled.has(id);
   const batches = [...store.index.members].filter(([, members]) => members.some((id) => chosen.has(id)));
 
-  // Slurm goes first: if it cannot be reached, nothing is recorded that has not happened.
-  if (store.record.slurm && batches.length > 0) {
+  // The executor goes first: if Slurm cannot be reached, nothing is recorded that has not happened.
+  if (batches.length > 0) {
     const pointless = new RunSet();
     for (const { id, parent, state } of runs) {
       const orphaned = parent !== null && pointless.has(parent) && !isFinished(state);
       if (chosen.has(id) || orphaned || state === 'skipped') pointless.add(id);
     }
-    await cancelTasks(store, host, (id) => pointless.has(id) || isCancelled(id));
+    await executor.cancel(host, (id) => pointless.has(id) || isCancelled(id));
   }
   for (const [{ tag }, members] of batches) {
     await host.write(

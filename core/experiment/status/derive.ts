@@ -1,5 +1,6 @@
 import { plural } from '../../text/plural';
 import { yieldingForEach } from '../../yielding';
+import type { Executor } from '../executors/executor';
 import type { Labeller } from './labeller';
 import type { Store } from '../store/store';
 import { isFinished, RUN_STATES } from '../model';
@@ -17,6 +18,7 @@ const SKIPPED: Standing = { state: 'skipped', reason: 'The run before it did not
 
 export interface StatusSources {
   readonly store: Store;
+  readonly executor: Executor;
   readonly observation: Observation;
   readonly labeller: Labeller;
   readonly stale: string | null;
@@ -76,7 +78,7 @@ function isSettled({ index, cache }: Store, { id, metrics, replacedBy, afterscri
 }
 
 function standingOf(
-  { store, observation }: StatusSources,
+  { store, executor, observation }: StatusSources,
   id: number,
   parent: RunStatus | undefined,
 ): Standing {
@@ -84,8 +86,7 @@ function standingOf(
   if (outcome?.metrics) return outcome;
   const { cancelled, batchOf } = store.index;
   const sighting = observation.sightings.get(id);
-  // A pool's run counts as going until the pool has killed it; Slurm has promised to kill its own.
-  const dying = sighting?.state === 'running' && store.record.info.mode === 'local';
+  const dying = sighting?.state === 'running' && !executor.promisesToKill;
   if (cancelled.has(id) && !dying) return CANCELLED;
   if (parent && isFinished(parent.state) && parent.state !== 'succeeded') return SKIPPED;
   const batch = batchOf[id];

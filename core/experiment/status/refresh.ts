@@ -1,56 +1,40 @@
 import { UserError } from '../../errors';
 import type { Host } from '../../hosts/host';
 import type { QueueSource } from '../../slurm/submit/queue';
-import { releaseRuns, settleBatch } from '../executors/batch';
+import { releaseRuns } from '../executors/batch';
+import type { Executor, OpenBatches } from '../executors/executor';
 import type { Store, Save } from '../store/store';
-import { observePool } from '../executors/pool/observe';
 import { Observation } from '../executors/observation';
 import { PROVISIONAL_MS, type Outcome } from '../store/outcome';
-import { settleSubmission } from '../executors/slurm/launch';
-import { observeArrays } from '../executors/slurm/observe';
-import { isSubmitted } from '../executors/slurm/tasks';
-import type { Batch } from '../store/format';
 
 /** Runs `change` under the experiment's lock, or not at all. */
 export type Mender = (change: (save: Save) => Promise<void>) => Promise<void>;
 
 /** Brings the store up to date with the host, mending what a killed launch or a dead batch left behind. */
-export async function observe(
+export async function refresh(
   store: Store,
+  executor: Executor,
   host: Host,
   source: QueueSource,
   mend: Mender,
 ): Promise<Observation> {
   const observation = new Observation();
   if (store.state.batches.some((batch) => batch.launchedAt === null)) {
-    await mend((save) => settleDoubts(store, host, save));
+    await mend((save) => settleDoubts(store, executor, host, save));
   }
   const open = openBatches(store);
   const startedAt = Date.now();
-  if (store.record.info.mode === 'local') {
-    for (const [batch, ids] of open) await observePool(store, host, batch.tag, ids, observation);
-  } else if (open.length > 0) {
-    const queue = await source().catch((error: unknown) => {
-      if (!(error instanceof UserError)) throw error;
-      observation.notices.push(
-        `Slurm's queue could not be read, so only result files count. ${error.reason}`,
-      );
-      return undefined;
-    });
-    observation.queueAskedAt = queue?.askedAt;
-    const submitted = open.flatMap(([batch, ids]) =>
-      isSubmitted(batch) ? [[batch, ids.filter((id) => store.isOpen(id))] as const] : [],
-    );
-    await observeArrays(store, host, new Map(submitted), queue, observation);
-  }
+  if (open.length > 0) await executor.observe(host, open, source, observation);
   await store.cache.reopen(revived(store, observation, observation.queueAskedAt ?? startedAt));
   if (observation.notices.length === 0) await confirmProvisional(store, startedAt);
   if (observation.unstarted.size > 0) {
     // On a full or read-only disk the status is still worth showing.
-    await mend((save) => releaseRuns(store, save, observation.unstarted)).catch((error: unknown) => {
-      if (!(error instanceof UserError)) throw error;
-      observation.notices.push(error.message);
-    });
+    await mend((save) => releaseRuns(store, save, observation.unstarted, executor.relaunchReason)).catch(
+      (error: unknown) => {
+        if (!(error instanceof UserError)) throw error;
+        observation.notices.push(error.message);
+      },
+    );
   }
   return observation;
 }
@@ -71,10 +55,9 @@ function anyOpen(store: Store, ids: readonly number[]): boolean {
 }
 
 /** With the lock in hand, an intent that stands is one whose launcher failed or died. */
-async function settleDoubts(store: Store, host: Host, save: Save): Promise<void> {
-  const settle = store.record.info.mode === 'slurm' ? settleSubmission : settleBatch;
+async function settleDoubts(store: Store, executor: Executor, host: Host, save: Save): Promise<void> {
   for (const { tag, launchedAt } of store.state.batches) {
-    if (launchedAt === null) await settle(store, host, save, tag);
+    if (launchedAt === null) await executor.settle(host, save, tag);
   }
 }
 
