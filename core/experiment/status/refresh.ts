@@ -44,8 +44,7 @@ export function hasOpenRuns(store: Store): boolean {
   return [...store.index.members.values()].some((ids) => anyOpen(store, ids));
 }
 
-/** The launched batches that have an open run, each with all its runs. */
-function openBatches(store: Store): [Batch, readonly number[]][] {
+function openBatches(store: Store): OpenBatches {
   return [...store.index.members].filter(([batch, ids]) => batch.launchedAt !== null && anyOpen(store, ids));
 }
 
