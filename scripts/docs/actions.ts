@@ -1,11 +1,11 @@
 import type { Action, Field } from '../../core/slurm/control/model';
 import { actionsOn, ENTITIES } from '../../core/slurm/control/table';
-import type { GeneratedPage } from '.';
+import type { GeneratedPage } from '../docs';
 import { code, markdownTable } from '../markdown';
 
 const INTRODUCTION = `# Actions on a cluster
 
-\`npm run docs\` writes this page from \`core/slurm/control/table.ts\`. [Watching a cluster](cluster.md) explains
+\`npm run docs\` writes this page from \`core/slurm/control/table.ts\`. [Watching a cluster](../guide/cluster.md) explains
 how to take an action. On the command line it is \`trellis control ENTITY VERB [ITEM…] [Key=value…]\`.
 
 "For" is the least standing to which the editor offers the action. In a command, \`{list}\`, \`{words}\` and \`{one}\`
@@ -20,7 +20,7 @@ export default function (): GeneratedPage {
       markdownTable(['field', 'verbs', 'value', 'meaning'], fieldRows(actions)),
     ];
   });
-  return { path: 'docs/actions.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
+  return { path: 'docs/reference/actions.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }
 
 function actionCells({ verb, title, privilege, danger, fields = [], command, removedIn }: Action): string[] {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createProgram } from '../../cli/program';
-import type { GeneratedPage } from '.';
+import type { GeneratedPage } from '../docs';
 import { code, markdownTable } from '../markdown';
 
 export default function commandLineReference(): GeneratedPage {
@@ -20,7 +20,7 @@ ${termsOf(program)}
 
 ${program.commands.flatMap((verb) => sectionsOf(verb, 'trellis')).join('\n\n')}
 `;
-  return { path: 'docs/cli.md', text };
+  return { path: 'docs/reference/cli.md', text };
 }
 
 function sectionsOf(verb: Command, prefix: string): string[] {

@@ -21,7 +21,7 @@ export default function diagnosticsReference(): { path: string; text: string } {
       members.map((rule) => [code(rule.code), rule.severity, rule.explanation]),
     ),
   ]);
-  return { path: 'docs/diagnostics.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
+  return { path: 'docs/reference/diagnostics.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }
 
 function familyOf(rule: Rule): string {

@@ -23,7 +23,7 @@ arguments = ["--seed", "param|seed"]
 values = ["1", "2", "3", "4"]
 \`\`\`
 
-The format is [Gourd's](from-gourd.md), with a few keys of Trellis's own. The editor takes \`gourd.toml\` and
+The format is [Gourd's](../guide/from-gourd.md), with a few keys of Trellis's own. The editor takes \`gourd.toml\` and
 \`*.gourd.toml\` for it; the command line takes any name after \`-c\`. The file may be UTF-8 or UTF-16, with
 either kind of line end. [Diagnostics](diagnostics.md) lists what is checked, and [Limits](limits.md) how large
 an experiment may be.`;
@@ -106,7 +106,7 @@ export default function gourdTomlReference(): { path: string; text: string } {
     ...TABLES.flatMap(tableSection),
     EXPANSION,
   ];
-  return { path: 'docs/gourd-toml.md', text: `${parts.join('\n\n')}\n` };
+  return { path: 'docs/reference/gourd-toml.md', text: `${parts.join('\n\n')}\n` };
 }
 
 function tableSection(header: string): string[] {

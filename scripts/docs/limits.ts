@@ -20,7 +20,7 @@ import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
 import { MAX_DIRECTIVES } from '../../server/sbatch/script';
 import * as slurmConf from '../../server/slurm-conf/limits';
-import type { GeneratedPage } from '.';
+import type { GeneratedPage } from '../docs';
 import { markdownTable } from '../markdown';
 
 type Limit = readonly [what: string, most: number | string];
@@ -114,8 +114,8 @@ export default function limitsReference(): GeneratedPage {
 
 <!-- Generated from the code's constants by scripts/docs/limits.ts. -->
 
-How much of a long list is shown is told with [the Experiments view](experiments-view.md#long-lists), and what Trellis
-asks of Slurm with [the cluster views](cluster.md).
+How much of a long list is shown is told with [the Experiments view](../guide/experiments-view.md#long-lists), and what Trellis
+asks of Slurm with [the cluster views](../guide/cluster.md).
 
 ${sections.join('\n\n')}
 
@@ -134,5 +134,5 @@ experiment removes only folders that carry its own id.
 - Kerberos and security keys, which go through the system's \`ssh\`.
 - Desktop VS Code and its Remote-SSH. The editor tests drive code-server, whose extension host is a remote one too.
 `;
-  return { path: 'docs/limits.md', text };
+  return { path: 'docs/reference/limits.md', text };
 }

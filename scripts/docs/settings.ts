@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { GeneratedPage } from '.';
+import type { GeneratedPage } from '../docs';
 import { renderManifest } from '../manifest';
 import { code, markdownTable } from '../markdown';
 
@@ -35,7 +35,7 @@ A value that does not fit is ignored in favour of the default, and the Trellis l
 
 ${markdownTable(['Setting', 'Values', 'Default', 'Meaning'], rows)}
 `;
-  return { path: 'docs/settings.md', text };
+  return { path: 'docs/reference/settings.md', text };
 }
 
 function valuesOf({ type = '', enum: values, minimum, maximum }: z.output<typeof settingSchema>): string {

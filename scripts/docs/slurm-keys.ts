@@ -10,11 +10,11 @@ const INTRODUCTION = `# Keys of Slurm's configuration files
 <!-- Generated from the key tables by scripts/docs/slurm-keys.ts. -->
 
 The editor shows the same text on hover. Keys ignore case. An empty default means that there is none or that
-Trellis does not record it. [slurm-config.md](slurm-config.md) describes the checks.`;
+Trellis does not record it. [slurm-config.md](../guide/slurm-config.md) describes the checks.`;
 
 export default function slurmKeysReference(): { path: string; text: string } {
   const sections = [GRES_CONF, SLURMDBD_CONF, SLURM_CONF].flatMap(sectionsOf);
-  return { path: 'docs/slurm-keys.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
+  return { path: 'docs/reference/slurm-keys.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }
 
 function sectionsOf({ fileName, keys }: Format): string[] {

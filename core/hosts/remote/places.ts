@@ -4,7 +4,7 @@ import nodePath, { posix } from 'node:path';
 
 export const DEFAULT_REMOTE_FOLDER = '~/.trellis';
 
-/** Where one launch of a project puts things on a host. docs/remote.md draws the tree. */
+/** Where one launch of a project puts things on a host. docs/guide/remote.md draws the tree. */
 export class Places {
   readonly cache: string;
   /** Uploads grow here, and move to `snapshot` once whole. */

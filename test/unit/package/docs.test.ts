@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { generatePages } from '../../../scripts/docs';
 import { ROOT } from '../../lab/project';
 
-const PAGES = globSync(['README.md', 'docs/*.md', 'media/**/*.md'], { cwd: ROOT });
+const PAGES = globSync(['README.md', 'docs/**/*.md', 'media/**/*.md'], { cwd: ROOT });
 
 const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
 const prose = (path: string) => read(path).replace(/```[^]*?```/g, '');
