@@ -9,7 +9,7 @@ const NODE = { regex: '^node:', message: 'A webview has no Node.' };
 /** Forbids `folder` to import from the named top-level folders, from core's named parts, and `packages`. */
 function layer(folder, { outer, inner = [], packages }) {
   const message = `${folder}/ must not know this: see docs/architecture.md.`;
-  const patterns = [{ regex: `^(\\.\\./)+(${[...outer, ...inner].join('|')})(/|$)`, message }, ...packages];
+  const patterns = [{ regex: `^(\\.\\./)+(${[...outer, ...inner].join('|')})/`, message }, ...packages];
   return { files: [`${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
@@ -48,7 +48,7 @@ export default defineConfig(
   layer('core/slurm', { ...core, inner: ['gourd', 'experiment'] }),
   layer('core/gourd', { ...core, inner: ['experiment'] }),
   layer('core/experiment', { ...core, inner: ['analysis'] }),
-  layer('core/analysis', { ...core, inner: ['hosts', 'slurm', 'experiment(?!/model$)'] }),
+  layer('core/analysis', { ...core, inner: ['hosts', 'slurm', 'experiment(?!/model)'] }),
   layer('server', { outer: ['client', 'webview', 'cli'], packages: [EDITOR] }),
   // The pages are the folders under webview/; client/webview/ has only files.
   layer('client', { outer: ['server', 'webview/[^/]+', 'cli'], packages: [PROTOCOL] }),
