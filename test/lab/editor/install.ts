@@ -31,7 +31,7 @@ export interface InstalledExtension {
 /** Packages the VSIX and installs it outside the checkout, where it has no node_modules to lean on. */
 export async function installExtension(): Promise<InstalledExtension> {
   if (!existsSync(CODE_SERVER)) await installCodeServer();
-  showEveryNotification();
+  restoreAsShipped();
   const folder = mkdtempSync(join(tmpdir(), 'trellis-vsix-'));
   const extensionsFolder = join(folder, 'extensions');
   const args = [
@@ -51,14 +51,13 @@ export function profileFlags(profile: string, extensionsFolder: string): string[
   ];
 }
 
-/** VS Code does not show a fourth notification within 800 ms. Tests, unlike people, sometimes act that fast. */
-function showEveryNotification(): void {
+/** The cache is shared among checkouts, and those of release 0.1.0 lift VS Code's limit on notifications in it. */
+function restoreAsShipped(): void {
   const path = join(CACHE, 'node_modules/code-server/lib/vscode/out/vs/code/browser/workbench/workbench.js');
-  const [guarded, lifted] = ['{interval:800,limit:', '{interval:800,limit:1e9||'];
+  const [shipped, lifted] = ['{interval:800,limit:', '{interval:800,limit:1e9||'];
   const code = readFileSync(path, 'utf8');
-  if (code.includes(lifted)) return;
-  if (!code.includes(guarded)) throw new Error(`The limit on notifications is not in ${path}.`);
-  writeFileSync(`${path}.new`, code.replace(guarded, lifted));
+  if (!code.includes(lifted)) return;
+  writeFileSync(`${path}.new`, code.replace(lifted, shipped));
   renameSync(`${path}.new`, path);
 }
 
