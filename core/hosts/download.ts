@@ -1,9 +1,9 @@
 import { createWriteStream } from 'node:fs';
-import { chmod, rename } from 'node:fs/promises';
+import { chmod } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { CancelledError, codeOf, messageOf, UserError } from '../errors';
 import type { Task } from '../task';
-import { withScratchFile } from './files';
+import { renamePatiently, withScratchFile } from './files';
 import { localHost } from './local';
 import type { Download } from './site';
 
@@ -30,7 +30,7 @@ export async function downloadHere(
   }
   await withScratchFile(path, async (scratch) => {
     await receive(download, scratch, task, stallMs);
-    await rename(scratch, path);
+    await renamePatiently(scratch, path);
   });
 }
 

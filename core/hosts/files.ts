@@ -1,8 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, renameSync } from 'node:fs';
 import { link, mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, UserError } from '../errors';
+import { WINDOWS } from './programs';
+
+/** Windows renames no file that is open, as in a virus scanner, OneDrive or another window. These make 5 s. */
+const RENAME_PAUSES_MS = [10, 20, 40, 80, 150, ...Array<number>(19).fill(250)];
 
 /** Replaces a file on this machine so that a crash or a full disk leaves the old content whole. */
 export async function writeAtomically(
@@ -18,8 +23,41 @@ export async function writeAtomically(
     } finally {
       await file.close();
     }
-    await rename(scratch, path);
+    await renamePatiently(scratch, path);
   });
+}
+
+export async function renamePatiently(from: string, to: string): Promise<void> {
+  for (let tries = 0; ; tries++) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      await sleep(pauseAfter(error, tries, to));
+    }
+  }
+}
+
+export function renamePatientlySync(from: string, to: string): void {
+  for (let tries = 0; ; tries++) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseAfter(error, tries, to));
+    }
+  }
+}
+
+/** Throws when waiting is of no more use. */
+function pauseAfter(error: unknown, tries: number, path: string): number {
+  if (!WINDOWS || !['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error) ?? '')) throw error;
+  const pause = RENAME_PAUSES_MS[tries];
+  if (pause !== undefined) return pause;
+  throw new UserError(
+    `Cannot replace ${path}: another program has it open, or it is read-only.`,
+    'Nothing was overwritten. Close it there and try again.',
+    { cause: error },
+  );
 }
 
 /** `Host.claim` on this machine. A hard link makes the file appear whole or not at all, on NFS too. */

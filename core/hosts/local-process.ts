@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { once } from 'node:events';
-import { spawn } from 'node:child_process';
-import { CancelledError, codeOf } from '../errors';
+import type { ChildProcess } from 'node:child_process';
+import { CancelledError, codeOf, messageOf } from '../errors';
 import {
   DEFAULT_MAX_OUTPUT_BYTES,
   DEFAULT_TIMEOUT_MS,
@@ -11,34 +11,42 @@ import {
   type RunOptions,
 } from './host';
 import { HAS_PROCESS_GROUPS, killGroup } from './processes';
+import { WINDOWS } from './programs';
+import { startProgram } from './start-program';
 
 const CANNOT_EXECUTE_EXIT_CODE = 126;
 
 /** `Host.run` on this machine. */
-export async function runLocally(
-  [program, ...args]: Command,
-  options: RunOptions = {},
-): Promise<CommandResult> {
-  // Loading execa takes longer than a whole `trellis status`, so only those who need it pay.
-  const { execa } = await import('execa');
+export async function runLocally(command: Command, options: RunOptions = {}): Promise<CommandResult> {
   if (options.signal?.aborted) throw new CancelledError();
-  const child = execa(program, args, {
-    cwd: options.cwd,
-    env: environment(options),
-    extendEnv: false,
-    input: options.stdin ?? '',
-    detached: HAS_PROCESS_GROUPS,
-    buffer: false,
-    reject: false,
-  });
+  let child: ChildProcess;
+  try {
+    child = startProgram(command, {
+      cwd: options.cwd,
+      env: environment(options),
+      detached: HAS_PROCESS_GROUPS,
+    });
+    await once(child, 'spawn');
+  } catch (error) {
+    const missing = codeOf(error) === 'ENOENT';
+    return {
+      exitCode: missing ? NOT_FOUND_EXIT_CODE : CANNOT_EXECUTE_EXIT_CODE,
+      stdout: '',
+      // On Windows the words are ours, and may be about a script's interpreter.
+      stderr: `${command[0]}: ${missing && !WINDOWS ? 'not found' : messageOf(error)}`,
+      exceeded: null,
+    };
+  }
+  // A command need not read its input.
+  child.stdin?.on('error', () => undefined).end(options.stdin);
 
   const stopped: { exceeded: CommandResult['exceeded'] } = { exceeded: null };
   const stop = (limit: CommandResult['exceeded']) => {
     stopped.exceeded ??= limit;
     if (child.pid !== undefined) killGroup(child.pid);
     // A descendant that left the group could hold the pipes open for ever.
-    child.stdout.destroy();
-    child.stderr.destroy();
+    child.stdout?.destroy();
+    child.stderr?.destroy();
   };
   const maxBytes = options.maxOutputBytes ?? DEFAULT_MAX_OUTPUT_BYTES;
   const stdout = collect(child.stdout, maxBytes, () => stop('output'));
@@ -46,32 +54,20 @@ export async function runLocally(
   const cancel = () => stop(null);
   const deadline = setTimeout(stop, options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 'time');
   options.signal?.addEventListener('abort', cancel);
-  const result = await child;
+  if (options.signal?.aborted) cancel();
+  const exitCode = await new Promise<number | null>((resolve) => child.once('close', resolve));
   clearTimeout(deadline);
   options.signal?.removeEventListener('abort', cancel);
 
   if (options.signal?.aborted) throw new CancelledError();
-  if (child.pid === undefined) {
-    const missing = codeOf(result.cause) === 'ENOENT';
-    return {
-      exitCode: missing ? NOT_FOUND_EXIT_CODE : CANNOT_EXECUTE_EXIT_CODE,
-      stdout: '',
-      stderr: `${program}: ${missing ? 'not found' : (result.originalMessage ?? 'cannot be run')}`,
-      exceeded: null,
-    };
-  }
-  return { exitCode: result.exitCode ?? null, stdout: stdout(), stderr: stderr(), ...stopped };
+  return { exitCode, stdout: stdout(), stderr: stderr(), ...stopped };
 }
 
-/** `Host.startDetached` on this machine. With no pipes to mind, it needs nothing of execa. */
-export async function startLocally([program, ...args]: Command, log: string): Promise<void> {
+/** `Host.startDetached` on this machine. */
+export async function startLocally(command: Command, log: string): Promise<void> {
   const output = openSync(log, 'a');
   try {
-    const child = spawn(program, args, {
-      detached: true,
-      stdio: ['ignore', output, output],
-      windowsHide: true,
-    });
+    const child = startProgram(command, { detached: true, stdio: ['ignore', output, output] });
     child.unref();
     await once(child, 'spawn');
   } finally {
@@ -87,10 +83,14 @@ function environment({ env = {}, unsetEnv = [] }: RunOptions): NodeJS.ProcessEnv
   return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !isUnset(name))), ...env };
 }
 
-function collect(stream: NodeJS.ReadableStream, maxBytes: number, onOverflow: () => void): () => string {
+function collect(
+  stream: NodeJS.ReadableStream | null,
+  maxBytes: number,
+  onOverflow: () => void,
+): () => string {
   const chunks: Buffer[] = [];
   let size = 0;
-  stream.on('data', (chunk: Buffer) => {
+  stream?.on('data', (chunk: Buffer) => {
     chunks.push(chunk);
     size += chunk.length;
     if (size > maxBytes) onOverflow();

@@ -1,13 +1,13 @@
 // The local pool for a machine without Python, and for Windows. It speaks runner.py's protocol, but Node
 // cannot read a child's rusage, so it records only the wall time and the exit status.
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import * as fs from 'node:fs';
 import { constants, cpus, hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { stringify } from 'smol-toml';
 import { codeOf, messageOf } from '../errors';
-import { claimFile } from '../hosts/files';
-import { killGroup } from '../hosts/processes';
+import { claimFile, renamePatientlySync } from '../hosts/files';
+import { HAS_PROCESS_GROUPS, killGroup, wearMark } from '../hosts/processes';
+import { startProgram } from '../hosts/start-program';
 import type { BatchHeader, BatchLine, JournalLine, ResultNotes } from './protocol';
 
 const TICK_MS = 100;
@@ -21,6 +21,7 @@ const header = JSON.parse(headerText) as BatchHeader;
 async function main(): Promise<void> {
   const owner = JSON.stringify({ pid: process.pid, node: hostname(), ...machine });
   if ((await claimFile(join(folder, 'owner'), owner)) !== owner) return;
+  wearMark(header.tag);
   setInterval(() => fs.utimesSync(join(folder, 'owner'), new Date(), new Date()), HEARTBEAT_MS).unref();
 
   const runs = lines.map((line) => JSON.parse(line) as BatchLine);
@@ -82,24 +83,22 @@ async function supervise(
   const [id, program, inputArguments, stdin, workPlace, , timeLimit, repeat] = run;
   const [binary = '', ...programArguments] = header.programs[program] ?? [];
   if (stdin !== null) streams.push(fs.openSync(stdin, 'r'));
-  const child = spawn(binary, [...programArguments, ...inputArguments], {
+  const child = startProgram([binary, ...programArguments, ...inputArguments], {
     cwd: join(header.output, workPlace ?? placeOf(run)),
     env: {
       ...process.env,
-      ELECTRON_RUN_AS_NODE: undefined,
       TRELLIS_RUN: `${header.tag}/${id}`,
       TRELLIS_REPEAT: String(repeat),
     },
     stdio: [streams[2] ?? 'ignore', streams[0], streams[1]],
-    detached: process.platform !== 'win32',
-    windowsHide: true,
+    detached: HAS_PROCESS_GROUPS,
   });
   const deadline = performance.now() + (timeLimit ?? Infinity) * 1000;
   let notes: ResultNotes = {};
   const watch = setInterval(() => {
     if (notes.stopped || (!isCancelled(id) && performance.now() < deadline)) return;
     notes = { stopped: performance.now() < deadline ? 'cancelled' : 'timeout' };
-    killTree(child);
+    if (child.pid !== undefined) killGroup(child.pid);
   }, TICK_MS);
   const [code, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) => {
     child.once('error', reject).once('exit', (...ending) => resolve(ending));
@@ -121,14 +120,8 @@ function publish(place: string, text: string): void {
   fs.writeFileSync(`${path}.trellis`, text);
   let aside = path;
   while (fs.existsSync(aside)) aside += '.program';
-  if (aside !== path) fs.renameSync(path, aside);
-  fs.renameSync(`${path}.trellis`, path);
-}
-
-function killTree({ pid }: ChildProcess): void {
-  if (pid === undefined) return;
-  if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
-  else killGroup(pid);
+  if (aside !== path) renamePatientlySync(path, aside);
+  renamePatientlySync(`${path}.trellis`, path);
 }
 
 function isCancelled(id: number): boolean {

@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { basename, delimiter, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { isExecutable } from '../../hosts/files';
 import { hasWildcard } from '../../hosts/glob';
+import { findOnPath } from '../../hosts/programs';
 import { memo } from '../../memo';
 import type { Fix, Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
@@ -94,7 +95,7 @@ function adviceOn(
   if (node.name === 'file' && hasWildcard(written)) {
     return { advice: 'A pattern goes under "glob".', fixes: [replacement(nameSpanOf(node), 'glob')] };
   }
-  const command = role === 'executable' ? findCommand(written) : undefined;
+  const command = role === 'executable' && !/[/\\]/.test(written) ? findOnPath(written) : undefined;
   if (command) return { advice: `PATH is not searched: write ${quoted(command)}.`, fixes: instead(command) };
   const [folder, name] = [dirname(path), basename(path)];
   const siblings = memo(listings, folder, () => namesIn(folder));
@@ -109,12 +110,6 @@ function adviceOn(
     return { advice: 'If it is a command line, put all but the program under "arguments".', fixes: [] };
   }
   return { advice: path === written ? 'Check the path.' : `Trellis looked for ${quoted(path)}.`, fixes: [] };
-}
-
-function findCommand(name: string): string | undefined {
-  if (/[/\\]/.test(name)) return undefined;
-  const candidates = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
-  return candidates.find((path) => kindOf(path) === 'file' && isExecutable(path));
 }
 
 function namesIn(folder: string): string[] {

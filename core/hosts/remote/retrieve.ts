@@ -1,11 +1,11 @@
-import { mkdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
-import { open, rename, utimes } from 'node:fs/promises';
+import { mkdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { open, utimes } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { codeOf, UserError } from '../../errors';
 import type { Task } from '../../task';
 import { plural } from '../../text/plural';
 import { yieldingForEach } from '../../yielding';
-import { explainWriteError, withScratchFile } from '../files';
+import { explainWriteError, renamePatiently, renamePatientlySync, withScratchFile } from '../files';
 import type { RemoteHost } from './host';
 import type { FoundFile } from './protocol';
 import {
@@ -87,7 +87,7 @@ function writeSmall({ here, modified, mode }: Wanted, data: Buffer): void {
     try {
       writeFileSync(scratch, data, { mode });
       utimesSync(scratch, modified, modified);
-      renameSync(scratch, here);
+      renamePatientlySync(scratch, here);
     } catch (error) {
       rmSync(scratch, { force: true });
       throw error;
@@ -119,7 +119,7 @@ function retrieveLarge(host: RemoteHost, file: Wanted, task: Task, advance: Adva
       await copy.close();
     }
     await utimes(scratch, modified, modified);
-    await rename(scratch, here);
+    await renamePatiently(scratch, here);
     advance(1, 0);
   });
 }

@@ -1,4 +1,5 @@
 // The shell text that turns a bare `sh -s` into the helper, in the environment of the user's login.
+import { FIND_PYTHON } from '../pythons';
 import { quoteWord } from '../quote';
 import calls from './helper/trellis_calls.py?raw';
 import files from './helper/trellis_files.py?raw';
@@ -10,11 +11,6 @@ import { HEARTBEAT_MS } from './protocol';
 
 /** Each comes after those that it imports. */
 const MODULES = Object.entries({ calls, files, globs, processes, transfers, serve });
-
-const FIND_PYTHON = `for name in python3 python /usr/libexec/platform-python /usr/bin/python3; do
-  "$name" -I -S -c 'import sys; sys.exit(sys.version_info < (3, 6))' 2>/dev/null && command -v "$name" && exit
-done
-echo false`;
 
 /** Debian's /etc/profile starts the PATH afresh, dropping what sshd and ~/.bashrc had put on it. */
 const RESTORE_PATH = `IFS=: before= after= seen=
@@ -51,7 +47,7 @@ export function startScript(marker: string, setup: string): string {
   const variables = {
     TRELLIS_SETUP: setup.trim() || 'true',
     TRELLIS_RESTORE_PATH: RESTORE_PATH,
-    TRELLIS_FIND: FIND_PYTHON,
+    TRELLIS_FIND: `${FIND_PYTHON}\necho false`,
     TRELLIS_HELPER: loader(marker),
     TRELLIS_SCRIPT: `PATH=$(/bin/sh -c "$TRELLIS_RESTORE_PATH"); ${script('"$(sh -c "$TRELLIS_FIND")"')}`,
   };

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { Host } from '../../../hosts/host';
-import { isRunning } from '../../../hosts/processes';
+import { bearsMark, isRunning } from '../../../hosts/processes';
 import { yieldingForEach } from '../../../yielding';
 import { parsePoolOwner, type PoolOwner } from '../batch';
 import type { Store } from '../../store/store';
@@ -89,12 +89,19 @@ async function isAlive(
   tag: string,
   { pid, node }: PoolOwner,
 ): Promise<boolean> {
-  if (host.name === null && node === hostname()) return isRunning(pid, tag);
+  const hasHeartbeat = async () => {
+    const heartbeat = await host.stat(layout.batch(tag, 'owner'));
+    return heartbeat !== null && Date.now() - heartbeat.modifiedMs < SILENCE_MS;
+  };
+  if (host.name === null && node === hostname()) {
+    if (process.platform === 'linux' || !isRunning(pid)) return isRunning(pid, tag);
+    // A heartbeat is quicker to ask for, but it is old in a laptop that has just woken.
+    return (await hasHeartbeat()) || bearsMark(pid, tag);
+  }
   if (host.name !== null) {
     const script = 'uname -n; cat "/proc/$1/cmdline" || ps -ww -o args= -p "$1"';
     const { stdout } = await host.run(['sh', '-c', script, 'sh', String(pid)]);
     if (stdout.startsWith(`${node}\n`)) return stdout.includes(tag);
   }
-  const heartbeat = await host.stat(layout.batch(tag, 'owner'));
-  return heartbeat !== null && Date.now() - heartbeat.modifiedMs < SILENCE_MS;
+  return hasHeartbeat();
 }

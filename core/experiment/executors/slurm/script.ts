@@ -1,10 +1,11 @@
 import type { ResourceLimits, SlurmConfig } from '../../../gourd/config';
+import { FIND_PYTHON } from '../../../hosts/pythons';
 import { quoteCommand, quoteWord } from '../../../hosts/quote';
 import { RUNNER_FILE } from '../../../runner/protocol';
 import { directive, literalFolder } from '../../../slurm/submit/directives';
 import type { Destination } from '../../../slurm/submit/room';
 import type { Layout } from '../../store/layout';
-import { PYTHON_FLAGS, PYTHONS } from '../pool/python';
+import { PYTHON_FLAGS } from '../pool/python';
 import { JOB_COMMENT_PREFIX } from '../../model';
 
 /** One job array: runs of one program, with equal limits. */
@@ -44,7 +45,7 @@ export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRe
     ...option('dependency', dependencies.join(',') || undefined),
     ...option('array', `0-${Math.ceil(runs / slurm.runsPerTask) - 1}`),
     '',
-    `python=$(${PYTHONS.map((python) => `command -v ${python}`).join(' || ')})`,
+    `python=$(${FIND_PYTHON})`,
     ...loadModules(slurm.modules),
     `exec "\${python:-python3}" ${quoteCommand([...PYTHON_FLAGS, layout.batch(tag, RUNNER_FILE), layout.batch(tag)])} "$SLURM_ARRAY_TASK_ID"`,
     '',
