@@ -95,6 +95,13 @@ export interface RunStatus {
 /** Without Python, or on Windows, only the wall time is known. */
 export interface RunMetrics extends Partial<Usage> {
   readonly wallSeconds: number;
+  /** Of the run's whole process tree. Results from before these were measured have only `Usage`. */
+  readonly cpuSeconds?: number;
+  readonly peakMemoryKb?: number;
+  /** Set when the figure is only a bound. `lower`: a part of the run was not seen, so it may have used more. */
+  readonly cpuBound?: 'lower';
+  /** `upper`: it used less than the runner, whose size is the least that the system reports. */
+  readonly memoryBound?: 'lower' | 'upper';
 }
 
 /** The fields of `struct rusage`. */
