@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { UserError } from '../../errors';
 import type { Host } from '../../hosts/host';
 import { PlanWriter, RUNNER_FILE, type BatchHeader, type BatchLine } from '../../runner/protocol';
-import runnerSource from '../../runner/runner.py?raw';
+import { runnerSource } from '../../runner/source';
 import { yieldingForEach } from '../../yielding';
 import type { Store, Save } from '../store/store';
 import type { RunSet } from '../store/run-set';
