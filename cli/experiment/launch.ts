@@ -57,7 +57,7 @@ async function withDraft(
     const draft = await draftExperiment({
       config,
       site,
-      mode: mode ?? (config.slurm ? 'slurm' : 'local'),
+      mode: mode ?? (config.hasSlurmTable ? 'slurm' : 'local'),
       sequential,
       enforceTimeLimit,
     });

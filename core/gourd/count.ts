@@ -1,14 +1,13 @@
+import { memo } from '../memo';
 import { plural } from '../text/plural';
 import { parseArgument } from './arguments';
-import type { Config, InputConfig, ParameterConfig } from './config';
+import type { Config, InputConfig } from './config';
+import { axesOf, type Grid, gridOf, inputsOf, product } from './grid';
 import { MAX_EXPANDED_ARGUMENTS, MAX_RUNS } from './limits';
-import { type Pipeline, runsByProgram } from './pipeline';
+import { inOrder, type Pipeline, rootsOf } from './pipeline';
 
 /** The parts of a config that decide how many runs it makes. */
-export interface Design extends Pick<Config, 'repeat' | 'parameters'> {
-  readonly programs: readonly { readonly name: string; readonly next: readonly string[] }[];
-  readonly inputs: readonly InputConfig[];
-}
+export type Design = Pick<Config, 'repeat' | 'sample' | 'parameters' | 'programs' | 'inputs'>;
 
 /** A pattern to expand. One for standard input matches no folders. */
 export interface Glob {
@@ -18,35 +17,73 @@ export interface Glob {
 
 export interface RunCount {
   readonly total: number;
-  /** How many inputs each of `Design.inputs` expands to. */
-  readonly expansions: readonly number[];
-  /** The runs that one expanded input makes, with follow-ups and repeats. */
-  readonly runsPerInput: number;
+  readonly byProgram: ReadonlyMap<string, number>;
+  /** The runs on each of `Design.inputs`, with follow-ups and repeats. */
+  readonly byInput: readonly number[];
   readonly arguments: number;
 }
 
+/** Pipelines that branch and join can make a grid for each path; past this many, counting gives up. */
+const MAX_GRIDS = 10_000;
+
 /** Counts by arithmetic alone, so it is quick however large the answer. */
 export function countRuns(design: Design, matchCount: (glob: Glob) => number): RunCount {
-  const runsPerInput = design.repeat * sum(runsByProgram(pipelineOf(design)).values());
-  const expansions = design.inputs.map((input) =>
-    product([
-      ...globsOf(input).map(matchCount),
-      ...parametersOf(input).map((name) => valueCount(design.parameters.get(name))),
-    ]),
-  );
-  return {
-    total: product([runsPerInput, sum(expansions)]),
-    expansions,
-    runsPerInput,
-    arguments: sum(design.inputs.map((input, at) => product([input.arguments.length, expansions[at] ?? 0]))),
+  const programs = new Map(design.programs.map((program) => [program.name, program]));
+  const pipeline = pipelineOf(design);
+  // For each grid, how many ways there are to reach each program with it.
+  const grids = new Map<string, { grid: Grid; ways: number }>();
+  const reached = new Map<string, Map<string, number>>();
+  const reach = (name: string, ways: number, parent?: Grid) => {
+    const program = programs.get(name);
+    if (!program || grids.size > MAX_GRIDS) return;
+    const grid = gridOf(program, design, parent);
+    const key = JSON.stringify(grid);
+    memo(grids, key, () => ({ grid, ways: 0 })).ways += ways;
+    const own = memo(reached, name, () => new Map<string, number>());
+    own.set(key, (own.get(key) ?? 0) + ways);
   };
+  for (const name of rootsOf(pipeline)) reach(name, 1);
+  for (const name of inOrder(pipeline)) {
+    for (const [key, ways] of reached.get(name) ?? []) {
+      for (const child of pipeline.get(name) ?? []) reach(child, ways, grids.get(key)?.grid);
+    }
+  }
+
+  const byInput = design.inputs.map(() => 0);
+  const runsOfGrid = new Map<string, number>();
+  let words = 0;
+  for (const [key, { grid, ways }] of grids) {
+    const repeat = repeatOf(grid, design);
+    const sizes = sizesOf(grid, design, matchCount);
+    runsOfGrid.set(key, product([repeat, sum(sizes)]));
+    for (const [at, input] of (grid.isSummary ? [] : design.inputs).entries()) {
+      byInput[at] = (byInput[at] ?? 0) + product([ways, repeat, sizes[at] ?? 0]);
+      words += product([input.arguments.length, sizes[at] ?? 0]);
+    }
+  }
+  const runsOf = (own: Map<string, number>) =>
+    sum([...own].map(([key, ways]) => product([ways, runsOfGrid.get(key) ?? 0])));
+  const byProgram = new Map([...reached].map(([name, own]) => [name, runsOf(own)]));
+  const total = grids.size > MAX_GRIDS ? Infinity : sum(byProgram.values());
+  return { total, byProgram, byInput, arguments: words };
+}
+
+/** How many planned inputs each of a grid's inputs expands to. */
+export function sizesOf(grid: Grid, design: Design, matchCount: (glob: Glob) => number): number[] {
+  return inputsOf(grid, design).map((input) =>
+    product([...globsOf(input).map(matchCount), ...axesOf(input, grid, design).map(({ size }) => size)]),
+  );
+}
+
+export function repeatOf(grid: Grid, design: Design): number {
+  return grid.isSummary ? 1 : design.repeat;
 }
 
 /** Why an experiment of this size is refused, if it is. */
 export function sizeRefusal(count: RunCount): { reason: string; nextStep: string } | undefined {
   const refusal = (amount: number, limit: number, noun: string) => ({
     reason: `This experiment has ${describeCount(amount, noun)}; the limit is ${plural(limit, noun)}.`,
-    nextStep: 'Use fewer values, files or repeats, or split it into several experiments.',
+    nextStep: 'Use fewer values, files or repeats, or run some of the settings with sample = N.',
   });
   if (count.total > MAX_RUNS) return refusal(count.total, MAX_RUNS, 'run');
   if (count.arguments > MAX_EXPANDED_ARGUMENTS) {
@@ -64,6 +101,13 @@ export function pipelineOf(design: Pick<Design, 'programs'>): Pipeline {
   return new Map(design.programs.map(({ name, next }) => [name, next]));
 }
 
+/** Each program with those that wait for it, through its `next` or their `after`. */
+export function precedenceOf({ programs }: Pick<Design, 'programs'>): Pipeline {
+  const later = new Map(programs.map(({ name, next }) => [name, [...next]]));
+  for (const { name, rules } of programs) for (const earlier of rules.after) later.get(earlier)?.push(name);
+  return later;
+}
+
 /** The input's `glob`, then its `path|` arguments in order. */
 export function globsOf(input: InputConfig): Glob[] {
   const globs = input.stdin?.kind === 'glob' ? [{ pattern: input.stdin.pattern, filesOnly: true }] : [];
@@ -78,27 +122,8 @@ export function globKey({ pattern, filesOnly }: Glob): string {
   return `${filesOnly ? 'files' : 'all'}:${pattern}`;
 }
 
-/** The parameters that an input uses, each once, in name order. */
-export function parametersOf(input: InputConfig): string[] {
-  const names = input.arguments
-    .map(parseArgument)
-    .flatMap((use) => ('parameter' in use ? use.parameter : []));
-  return [...new Set(names)].sort();
-}
-
-export function valueCount(parameter: ParameterConfig | undefined): number {
-  if (parameter?.kind === 'values') return parameter.values.length;
-  const [first] = parameter?.subs.values() ?? [];
-  return first?.length ?? 0;
-}
-
 function sum(numbers: Iterable<number>): number {
   let total = 0;
   for (const number of numbers) total += number;
   return total;
-}
-
-/** Zero wins over an overflow to infinity. */
-function product(numbers: readonly number[]): number {
-  return numbers.includes(0) ? 0 : numbers.reduce((total, number) => total * number, 1);
 }

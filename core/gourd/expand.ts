@@ -1,49 +1,64 @@
 import { parseArgument } from './arguments';
-import type { Config, InputConfig } from './config';
-import { type Glob, globsOf, parametersOf, valueCount } from './count';
+import type { InputConfig, Values } from './config';
+import { type Glob, globsOf } from './count';
+import { axesOf, type Grid, product, type Sweep } from './grid';
+import { lookUp, valueCount } from './parameters';
 import type { PlannedInput } from './plan-model';
+import { shuffledGrid } from './sample';
 
-/** A list of values, of which the axis's current position picks one. */
+/** A list of values, and which of them the odometer is at. */
 interface Slot {
-  readonly axis: number;
-  readonly values: readonly string[];
+  readonly values: Pick<Values, 'at'>;
+  readonly index: () => number;
 }
 
-/** Each combination of an input's glob matches and parameter values. The last parameter varies fastest. */
+/** Each combination of an input's glob matches and a grid's settings. The last axis varies fastest. */
 export function* expandInput(
   input: InputConfig,
   file: string | null,
-  parameters: Config['parameters'],
+  grid: Grid,
+  sweep: Sweep,
   matchesOf: (glob: Glob) => readonly string[],
 ): Generator<PlannedInput> {
-  const globs = globsOf(input).map((glob, axis): Slot => ({ axis, values: matchesOf(glob) }));
-  const names = parametersOf(input);
-  const gridSizes = names.map((name) => valueCount(parameters.get(name)));
-  const gridSize = gridSizes.reduce((total, size) => total * size, 1);
-  const sizes = [...globs.map(({ values }) => values.length), ...gridSizes];
+  const { parameters } = sweep;
+  const matches = globsOf(input).map(matchesOf);
+  const axes = axesOf(input, grid, sweep);
+  const gridSize = product(axes.map(({ size }) => size));
+  const sizes = [...matches.map(({ length }) => length), ...axes.map(({ size }) => size)];
+  const position = sizes.map(() => 0);
 
-  let globsTaken = 0;
-  const stdin = input.stdin?.kind === 'glob' ? globs[globsTaken++] : undefined;
-  const axes = new Map(names.map((name, index) => [name, globs.length + index]));
+  const indices = new Map<string, () => number>();
+  for (const [axis, { parameters: names, isSampled }] of axes.entries()) {
+    const turn = () => position[matches.length + axis] ?? 0;
+    const point = isSampled && shuffledGrid(names.map((name) => valueCount(parameters.get(name))));
+    for (const [side, name] of names.entries())
+      indices.set(name, point ? () => point(turn())[side] ?? 0 : turn);
+  }
   const used = new Map<string, Slot>();
+  const use = (key: string, found = lookUp(parameters, key)): Slot => {
+    const slot = { values: found?.values ?? [], index: indices.get(found?.parameter ?? '') ?? (() => 0) };
+    used.set(key, slot);
+    return slot;
+  };
+
+  const globs = matches.map((values, axis): Slot => ({ values, index: () => position[axis] ?? 0 }));
+  const stdin = input.stdin?.kind === 'glob' ? globs.shift() : undefined;
   const template = input.arguments.map(parseArgument).map((argument): Slot | string => {
     if (argument.kind === 'text') return argument.text;
-    if (argument.kind === 'path') return globs[globsTaken++] ?? '';
-    const { parameter: name } = argument;
-    const parameter = parameters.get(name);
-    const sub = argument.kind === 'subparam' ? argument.sub : undefined;
-    const values = parameter?.kind === 'sub' ? parameter.subs.get(sub ?? '') : parameter?.values;
-    const slot = { axis: axes.get(name) ?? 0, values: values ?? [] };
-    used.set(sub === undefined ? name : `${name}.${sub}`, slot);
-    return slot;
+    if (argument.kind === 'path') return globs.shift() ?? '';
+    if (argument.kind === 'param') return use(argument.parameter);
+    const { parameter, sub } = argument;
+    const owner = parameters.get(parameter);
+    const values = owner?.kind === 'sub' ? owner.subs.get(sub) : undefined;
+    return use(`${parameter}.${sub}`, values && { parameter, values });
   });
+  for (const key of grid.stages.flat()) use(key);
 
-  const position = sizes.map(() => 0);
-  const pick = ({ axis, values }: Slot) => values[position[axis] ?? 0] ?? '';
-  let index = 0;
+  const pick = ({ values, index }: Slot) => values.at(index()) ?? '';
+  let count = 0;
   do {
-    let name = globs.length > 0 ? `${input.name}_glob_${Math.floor(index++ / gridSize)}` : input.name;
-    for (const [parameter, axis] of axes) name += `_${parameter}_${position[axis] ?? 0}`;
+    let name = matches.length > 0 ? `${input.name}_glob_${Math.floor(count++ / gridSize)}` : input.name;
+    for (const [parameter, index] of indices) name += `_${parameter}_${index()}`;
     const values: Record<string, string> = {};
     for (const [key, slot] of used) values[key] = pick(slot);
     yield {

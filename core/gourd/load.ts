@@ -11,6 +11,7 @@ import type { CheckOptions } from './checks/subject';
 import type { Config } from './config';
 import { MAX_FILE_BYTES } from './limits';
 import { searchGlob } from './paths';
+import { DEFAULT_FOLDER } from './read';
 import { TOO_LARGE } from './toml/document';
 import { nodeAt, stringOf } from './toml/tree';
 
@@ -42,7 +43,11 @@ export async function loadConfig(file: string, options: CheckOptions = {}): Prom
 /** The absolute path of a config's `experiments_folder` on this machine, whatever else is wrong with the file. */
 export async function experimentsFolderOf(file: string): Promise<string> {
   const source = readSource(resolve(file));
-  const written = stringOf(nodeAt(documentOf(source).root, 'experiments_folder'));
+  const document = documentOf(source);
+  const node = nodeAt(document.root, 'experiments_folder');
+  // A syntax error may be all that hides the key.
+  const isAbsent = !node && !document.unread && !source.text.includes('experiments_folder');
+  const written = isAbsent ? DEFAULT_FOLDER : stringOf(node);
   const folder = written && !written.includes('\0') ? written : (await loadConfig(file)).experimentsFolder;
   return resolveLocalPath(dirname(source.path), folder);
 }

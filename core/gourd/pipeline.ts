@@ -7,19 +7,17 @@ export function rootsOf(pipeline: Pipeline): string[] {
   return [...pipeline.keys()].filter((name) => !followers.has(name));
 }
 
-/** How many runs of each program one input makes: one for each way to reach it. A cycle's have no entry. */
-export function runsByProgram(pipeline: Pipeline): Map<string, number> {
+/** The programs, each after all that lead to it. Those in or behind a cycle are left out. */
+export function inOrder(pipeline: Pipeline): string[] {
   const waiting = new Map<string, number>();
   for (const child of [...pipeline.values()].flat()) waiting.set(child, (waiting.get(child) ?? 0) + 1);
-  const partial = new Map<string, number>();
-  const settled = new Map(rootsOf(pipeline).map((name) => [name, 1]));
-  // A map's iterator also visits what is added on the way.
-  for (const [name, ways] of settled) {
+  const settled = rootsOf(pipeline);
+  // An array's iterator also visits what is added on the way.
+  for (const name of settled) {
     for (const child of pipeline.get(name) ?? []) {
-      const [total, left] = [(partial.get(child) ?? 0) + ways, (waiting.get(child) ?? 0) - 1];
-      partial.set(child, total);
+      const left = (waiting.get(child) ?? 0) - 1;
       waiting.set(child, left);
-      if (left === 0 && pipeline.has(child)) settled.set(child, total);
+      if (left === 0 && pipeline.has(child)) settled.push(child);
     }
   }
   return settled;

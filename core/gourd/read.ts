@@ -1,51 +1,71 @@
 // Reads a config from its tree. What is malformed is passed over, so the editor can count runs in a file that
 // is half typed; only a file without errors is ever run.
+import { basename, dirname } from 'node:path';
+import { compileLine, compileWords } from './command/compile';
+import { namesIn, parseTemplate, type Template } from './command/template';
 import type {
   Config,
   FetchSource,
   InputConfig,
   LabelConfig,
+  MetricConfig,
   ParameterConfig,
   ProgramConfig,
   ResourceLimits,
+  RunRules,
   SlurmConfig,
 } from './config';
 import { parseDuration } from './duration';
-import { slurmBegin } from './format/slurm-values';
+import { parseMegabytes, slurmBegin } from './format/slurm-values';
 import { parseFetch } from './format/values';
+import { readValues, spellingOf } from './parameter-values';
 import type { TomlDocument } from './toml/document';
-import { childrenOf, nodeAt, numberOf, stringOf, stringsIn, type TomlNode } from './toml/tree';
+import { childrenOf, isString, nodeAt, numberOf, stringOf, stringsIn, type TomlNode } from './toml/tree';
 
-export type Declarable = 'program' | 'input' | 'parameter' | 'label';
+export type Declarable = 'program' | 'input' | 'parameter' | 'label' | 'metric';
+
+/** Where the three folders are, unless the file says otherwise. */
+export const DEFAULT_FOLDER = 'experiments';
+
+export const DEFAULT_CHECKPOINT = { signal: 'USR1', beforeSeconds: 60, restarts: 5 } as const;
 
 export function readConfig(file: string, document: TomlDocument, schema?: TomlDocument): Config {
   const { root, text } = document;
-  const slurm = nodeAt(root, 'slurm');
   const inNameOrder = (kind: Declarable) => [...declared(root, kind)].sort(([a], [b]) => (a < b ? -1 : 1));
+  const outputPath = stringAt(root, 'output_path') ?? DEFAULT_FOLDER;
   return {
     file,
     text,
-    outputPath: stringAt(root, 'output_path') ?? '',
-    metricsPath: stringAt(root, 'metrics_path') ?? '',
-    experimentsFolder: stringAt(root, 'experiments_folder') ?? '',
+    outputPath,
+    metricsPath: stringAt(root, 'metrics_path') ?? DEFAULT_FOLDER,
+    experimentsFolder: stringAt(root, 'experiments_folder') ?? DEFAULT_FOLDER,
     repeat: numberAt(root, 'repeat') ?? 1,
+    sample: numberAt(root, 'sample'),
+    files: stringsAt(root, 'files'),
+    links: Object.fromEntries(
+      childrenOf(nodeAt(root, 'links')).map((link) => [link.name, stringOf(link) ?? '']),
+    ),
+    stopAfterFailures: numberAt(root, 'stop_after_failures'),
+    enforceLimits: nodeAt(root, 'local', 'enforce_limits')?.value === true,
     warnOnLabelOverlap: nodeAt(root, 'warn_on_label_overlap')?.value === true,
     numThreads: numberAt(nodeAt(root, 'local'), 'num_threads'),
-    slurm: slurm && readSlurm(slurm),
+    slurm: readSlurm(nodeAt(root, 'slurm'), file, outputPath),
+    hasSlurmTable: nodeAt(root, 'slurm') !== undefined,
     limits: readLimits(nodeAt(root, 'resource_limits')),
-    programs: inNameOrder('program').map(([name, node]) => readProgram(name, node)),
+    programs: inNameOrder('program').map(([name, node]) => readProgram(name, node, document)),
     inputs: [
       ...inNameOrder('input').map(([name, node]) => readInput(name, node)),
       ...schemaInputs(schema?.root).map((node, index) => readInput(schemaInputName(index), node)),
     ],
-    parameters: new Map(inNameOrder('parameter').map(([name, node]) => [name, readParameter(node)])),
+    parameters: new Map(inNameOrder('parameter').map(([name, node]) => [name, readParameter(node, text)])),
     labels: [...declared(root, 'label')].map(([name, node]) => readLabel(name, node)),
+    metrics: [...declared(root, 'metric')].map(([name, node]) => readMetric(name, node)),
   };
 }
 
-/** The programs, inputs, parameters or labels by name, under either spelling of their table. */
+/** The tables of one kind by name, under either spelling of their table. */
 export function declared(root: TomlNode, kind: Declarable): Map<string, TomlNode> {
-  const plurals = kind === 'label' ? [] : childrenOf(nodeAt(root, `${kind}s`));
+  const plurals = kind === 'label' || kind === 'metric' ? [] : childrenOf(nodeAt(root, `${kind}s`));
   return new Map([...childrenOf(nodeAt(root, kind)), ...plurals].map((node) => [String(node.name), node]));
 }
 
@@ -63,10 +83,20 @@ export function readLimits(node: TomlNode | undefined): ResourceLimits {
   const limits = {
     timeLimitSeconds: parseDuration(stringAt(node, 'time_limit') ?? ''),
     cpus: numberAt(node, 'cpus') ?? numberAt(node, 'cpu_limit'),
-    memPerCpuMb: numberAt(node, 'mem_per_cpu'),
+    memPerCpuMb: parseMegabytes(nodeAt(node, 'mem_per_cpu')?.value),
     gres: stringAt(node, 'gres'),
+    memoryMb: parseMegabytes(nodeAt(node, 'memory')?.value),
+    memPerGpuMb: parseMegabytes(nodeAt(node, 'mem_per_gpu')?.value),
+    gpus: stringAt(node, 'gpus') ?? numberAt(node, 'gpus')?.toString(),
+    cpusPerGpu: numberAt(node, 'cpus_per_gpu'),
+    nodes: numberAt(node, 'nodes'),
+    tasks: numberAt(node, 'tasks'),
+    partition: stringAt(node, 'partition'),
+    qos: stringAt(node, 'qos'),
+    constraint: stringAt(node, 'constraint'),
+    exclude: stringAt(node, 'exclude'),
   };
-  return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
+  return withoutAbsent(limits);
 }
 
 export function readFetch(node: TomlNode | undefined): FetchSource | undefined {
@@ -86,15 +116,16 @@ export function readInput(name: string, node: TomlNode): InputConfig {
   return { name, stdin, arguments: stringsAt(node, 'arguments'), group: stringAt(node, 'group') };
 }
 
-function readSlurm(node: TomlNode): SlurmConfig {
+function readSlurm(node: TomlNode | undefined, file: string, outputPath: string): SlurmConfig {
   const unlessEmpty = (key: string) => (stringAt(node, key) === '' ? undefined : stringAt(node, key));
   return {
-    experimentName: stringAt(node, 'experiment_name') ?? '',
-    outputFolder: stringAt(node, 'output_folder') ?? '',
-    partition: stringAt(node, 'partition') ?? '',
+    experimentName: stringAt(node, 'experiment_name') ?? nameFromFile(file),
+    outputFolder: stringAt(node, 'output_folder') ?? `${outputPath}/slurm-logs`,
+    partition: stringAt(node, 'partition'),
     account: unlessEmpty('account'),
     arraySizeLimit: numberAt(node, 'array_size_limit'),
     maxSubmit: numberAt(node, 'max_submit'),
+    maxRunning: numberAt(node, 'max_running'),
     mailType: stringAt(node, 'mail_type')?.toUpperCase(),
     mailUser: unlessEmpty('mail_user'),
     begin: slurmBegin(stringAt(node, 'begin') ?? ''),
@@ -104,7 +135,13 @@ function readSlurm(node: TomlNode): SlurmConfig {
     ],
     runsPerTask: numberAt(node, 'runs_per_task') ?? 1,
     modules: stringsAt(node, 'modules'),
+    setup: linesAt(node, 'setup'),
   };
+}
+
+/** `sorting.gourd.toml` is "sorting", and a plain `gourd.toml` is called after its folder. */
+function nameFromFile(file: string): string {
+  return basename(file).replace(/(\.?gourd)?\.toml$/, '') || basename(dirname(file)) || 'experiment';
 }
 
 export function readSbatchOption(node: TomlNode): string {
@@ -114,19 +151,12 @@ export function readSbatchOption(node: TomlNode): string {
   return value === '' ? `--${name}` : `--${name}=${value}`;
 }
 
-function readProgram(name: string, node: TomlNode): ProgramConfig {
-  const git = nodeAt(node, 'git');
+function readProgram(name: string, node: TomlNode, document: TomlDocument): ProgramConfig {
+  const rules = readRules(node, document);
   return {
     name,
-    source: git
-      ? {
-          kind: 'git',
-          uri: stringAt(git, 'git_uri') ?? '',
-          commit: stringAt(git, 'commit_id') ?? '',
-          buildCommand: stringAt(git, 'build_command') ?? '',
-          path: stringAt(git, 'path') ?? '',
-        }
-      : (readFetch(nodeAt(node, 'fetch')) ?? { kind: 'binary', path: stringAt(node, 'binary') ?? '' }),
+    source: readSource(node, rules),
+    rules,
     arguments: stringsAt(node, 'arguments'),
     afterscript: stringAt(node, 'afterscript'),
     next: [...new Set(stringsAt(node, 'next'))],
@@ -134,10 +164,71 @@ function readProgram(name: string, node: TomlNode): ProgramConfig {
   };
 }
 
-function readParameter(node: TomlNode): ParameterConfig {
+function readSource(program: TomlNode, { checkpoint }: RunRules): ProgramConfig['source'] {
+  const [command, git] = [nodeAt(program, 'command'), nodeAt(program, 'git')];
+  if (isString(command)) return compileLine(command.value, checkpoint?.signal);
+  if (command) return compileWords(stringsAt(program, 'command'));
+  if (!git) {
+    return readFetch(nodeAt(program, 'fetch')) ?? { kind: 'binary', path: stringAt(program, 'binary') ?? '' };
+  }
+  return {
+    kind: 'git',
+    uri: stringAt(git, 'git_uri') ?? '',
+    commit: stringAt(git, 'commit_id') ?? '',
+    buildCommand: stringAt(git, 'build_command') ?? '',
+    path: stringAt(git, 'path') ?? '',
+  };
+}
+
+function readRules(program: TomlNode, { root, text }: TomlDocument): RunRules {
+  const after = [...new Set(stringsAt(program, 'after'))];
+  const envOf = (holder: TomlNode) =>
+    childrenOf(nodeAt(holder, 'env')).map((node): [string, Template] => [
+      String(node.name),
+      parseTemplate(spellingOf(node, text) ?? ''),
+    ]);
+  // The one run of a program with `after` has no input and no parameters to fill a shared variable with.
+  const shared = envOf(root).filter(
+    ([, value]) =>
+      after.length === 0 || namesIn([value]).every((name) => name === 'out' || name === 'repeat'),
+  );
+  const checkpoint = nodeAt(program, 'checkpoint');
+  return {
+    env: Object.fromEntries([...shared, ...envOf(program)]),
+    setup: [...linesAt(root, 'setup'), ...linesAt(program, 'setup')],
+    after,
+    ...withoutAbsent({
+      workdir: stringAt(program, 'workdir'),
+      successCodes: nodeAt(program, 'success_codes')?.items?.flatMap((code) => numberOf(code) ?? []),
+      checkpoint: checkpoint && {
+        signal: stringAt(checkpoint, 'signal')?.replace(/^SIG/, '') ?? DEFAULT_CHECKPOINT.signal,
+        beforeSeconds:
+          parseDuration(stringAt(checkpoint, 'before') ?? '') ?? DEFAULT_CHECKPOINT.beforeSeconds,
+        restarts: numberAt(checkpoint, 'restarts') ?? DEFAULT_CHECKPOINT.restarts,
+      },
+      graceSeconds: parseDuration(stringAt(program, 'grace') ?? ''),
+    }),
+  };
+}
+
+function readParameter(node: TomlNode, text: string): ParameterConfig {
+  const repeats = (nodeAt(node, 'repeats')?.value ?? node.name === 'seed') === true;
   const subs = childrenOf(nodeAt(node, 'sub'));
-  if (subs.length === 0) return { kind: 'values', values: stringsAt(node, 'values') };
-  return { kind: 'sub', subs: new Map(subs.map((sub) => [String(sub.name), stringsAt(sub, 'values')])) };
+  if (subs.length === 0) return { kind: 'values', repeats, values: readValues(node, text) };
+  return {
+    kind: 'sub',
+    repeats,
+    subs: new Map(subs.map((sub) => [String(sub.name), readValues(sub, text)])),
+  };
+}
+
+function readMetric(name: string, node: TomlNode): MetricConfig {
+  const extreme = (key: string) => (['min', 'max'] as const).find((word) => word === stringAt(node, key));
+  return {
+    name,
+    take: extreme('take') ?? 'last',
+    ...withoutAbsent({ regex: stringAt(node, 'regex'), file: stringAt(node, 'file'), goal: extreme('goal') }),
+  };
 }
 
 function readLabel(name: string, node: TomlNode): LabelConfig {
@@ -157,6 +248,16 @@ function numberAt(node: TomlNode | undefined, key: string): number | undefined {
   return numberOf(nodeAt(node, key));
 }
 
-function stringsAt(node: TomlNode, key: string): string[] {
+function stringsAt(node: TomlNode | undefined, key: string): string[] {
   return stringsIn(nodeAt(node, key)).map(({ value }) => value);
+}
+
+/** A list of strings, or one string. */
+function linesAt(node: TomlNode | undefined, key: string): string[] {
+  const single = stringAt(node, key);
+  return single === undefined ? stringsAt(node, key) : [single];
+}
+
+function withoutAbsent<T extends object>(values: T): Partial<T> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
 }

@@ -1,4 +1,5 @@
-import { CONFIG_FORMAT, LIMITS } from '../../core/gourd/format/format';
+import { CONFIG_FORMAT } from '../../core/gourd/format/format';
+import { LIMITS } from '../../core/gourd/format/slurm-tables';
 import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
 
 const OPENING = `# gourd.toml

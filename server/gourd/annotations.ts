@@ -69,15 +69,13 @@ function* runHints({ toml, isSchema }: Project, analysis: Analysis): Generator<I
     : declared(toml.root, 'input');
   let schemaRuns = 0;
   for (const [index, input] of config.inputs.entries()) {
-    const expansions = count.expansions[index] ?? 0;
-    const runs = expansions * count.runsPerInput;
+    const runs = count.byInput[index] ?? 0;
     const node = nodes.get(input.name);
     if (!node) schemaRuns += runs;
     if (!node || !(runs > 0)) continue;
     yield {
       offset: (node.header ?? node).span.end,
       label: describeRuns(analysis, [input], runs),
-      tooltip: `${describeCount(expansions, 'input')} × ${describeCount(count.runsPerInput, 'run')} each`,
     };
   }
   const schema = isSchema ? undefined : nodeAt(toml.root, 'input_schema');

@@ -1,11 +1,10 @@
 import type { Analysis } from '../../core/gourd/analyse';
 import { parseArgument } from '../../core/gourd/arguments';
 import type { Config } from '../../core/gourd/config';
-import { describeCount, type Glob, globKey, pipelineOf } from '../../core/gourd/count';
+import { describeCount, type Glob, globKey } from '../../core/gourd/count';
 import { formatDuration, parseDuration } from '../../core/gourd/duration';
 import { fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
 import { duration, megabytes } from '../../core/gourd/format/slurm-values';
-import { runsByProgram } from '../../core/gourd/pipeline';
 import type { KeyPath } from '../../core/gourd/toml/tree';
 import { plural } from '../../core/text/plural';
 import type { Document, Hover } from '../language';
@@ -80,9 +79,15 @@ function describeProgram({ config, count }: Analysis, name: string): string | un
   const program = config.programs.find((one) => one.name === name);
   if (!program) return undefined;
   const { source } = program;
-  const origin = source.kind === 'binary' ? source.path : source.kind === 'fetch' ? source.url : source.uri;
-  const ways = runsByProgram(pipelineOf(config)).get(name) ?? 0;
-  const runs = count.total === 0 ? 0 : (count.total / count.runsPerInput) * config.repeat * ways;
+  const origin =
+    'text' in source
+      ? source.text
+      : 'uri' in source
+        ? source.uri
+        : 'url' in source
+          ? source.url
+          : source.path;
+  const runs = count.byProgram.get(name) ?? 0;
   const parents = config.programs.filter(({ next }) => next.includes(name)).map((parent) => parent.name);
   const when = parents.length > 0 ? `after ${firstFew(parents, code).join(', ')}` : 'on the inputs';
   return `**program** ${code(name)}\n\n${code([origin, ...program.arguments].join(' '))}\n\n${describeCount(runs, 'run')}, ${when}.`;
@@ -97,7 +102,11 @@ function describeParameter({ parameters }: Config, name: string, sub?: string): 
     .slice(0, 20)
     .map(([key, values]) => {
       const title = code(parameter.kind === 'values' ? name : `${name}.${key}`);
-      return `**parameter** ${title}, ${plural(values.length, 'value')}: ${firstFew(values, code, 12).join(', ')}`;
+      return `**parameter** ${title}, ${plural(values.length, 'value')}: ${firstFew(
+        Array.from({ length: Math.min(values.length, 1000) }, (_, at) => values.at(at) ?? ''),
+        code,
+        12,
+      ).join(', ')}`;
     });
   return lines.join('\n\n') || undefined;
 }

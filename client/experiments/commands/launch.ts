@@ -105,7 +105,7 @@ async function prepare(
   return draftExperiment({
     config,
     site: await hosts.site(host, file),
-    mode: mode ?? (config.slurm ? 'slurm' : 'local'),
+    mode: mode ?? (config.hasSlurmTable ? 'slurm' : 'local'),
     enforceTimeLimit: readSetting(settings, 'experiments.enforceTimeLimitLocally', vscode.Uri.file(file)),
   });
 }

@@ -14,13 +14,25 @@ const limitsSchema = z.object({
   cpus: z.number().optional(),
   memPerCpuMb: z.number().optional(),
   gres: z.string().optional(),
+  memoryMb: z.number().optional(),
+  memPerGpuMb: z.number().optional(),
+  gpus: z.string().optional(),
+  cpusPerGpu: z.number().optional(),
+  nodes: z.number().optional(),
+  tasks: z.number().optional(),
+  partition: z.string().optional(),
+  qos: z.string().optional(),
+  constraint: z.string().optional(),
+  exclude: z.string().optional(),
 });
 
 const slurmSchema = z.object({
   experimentName: z.string(),
   /** On the host. */
   outputFolder: z.string(),
-  partition: z.string(),
+  partition: z.string().optional(),
+  maxRunning: z.number().optional(),
+  setup: z.array(z.string()).readonly().default([]),
   account: z.string().optional(),
   arraySizeLimit: z.number().optional(),
   maxSubmit: z.number().optional(),

@@ -4,6 +4,7 @@ import { closest } from '../../text/suggest';
 import { type Argument, parseArgument } from '../arguments';
 import type { ParameterConfig } from '../config';
 import { CONFIG_FORMAT } from '../format/format';
+import { keysOfProgram, lookUp } from '../parameters';
 import { declared } from '../read';
 import { problem } from '../rules';
 import { childrenOf, nameSpanOf, nodeAt, stringsIn, type StringNode, type TomlNode } from '../toml/tree';
@@ -35,6 +36,11 @@ export function* checkParameters({ document, config }: Subject, allInputsKnown: 
       const subs = uses.get(use.parameter) ?? new Set();
       uses.set(use.parameter, use.kind === 'subparam' ? subs.add(use.sub) : subs);
     }
+  }
+  for (const key of config.programs.flatMap((program) => keysOfProgram(program, config.parameters))) {
+    const name = lookUp(config.parameters, key)?.parameter ?? key;
+    const subs = uses.get(name) ?? new Set();
+    uses.set(name, name === key ? subs : subs.add(key.slice(name.length + 1)));
   }
   for (const [name, node] of declared(document.root, 'parameter')) {
     const subs = childrenOf(nodeAt(node, 'sub'));

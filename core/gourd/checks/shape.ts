@@ -22,7 +22,9 @@ export function* checkShape(subject: Subject): Generator<Problem> {
   yield* checkNode(subject, document.root, format);
   const collections: [TomlNode, Shape][] = [];
   walk(document.root, format, (node, shape) => {
-    const member = node.items ? shape.item : (shape.entry ?? shape.alternative?.entry);
+    const member = node.items
+      ? (shape.item ?? shape.alternative?.item)
+      : (shape.entry ?? shape.alternative?.entry);
     if (member) collections.push([node, member]);
   });
   for (const [node, shape] of collections) {

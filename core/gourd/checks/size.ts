@@ -8,9 +8,9 @@ import type { Subject } from './subject';
 export function checkSize({ document, config, inputs }: Subject, count: RunCount): Problem[] {
   const refusal = sizeRefusal(count);
   if (!refusal) return [];
-  const most = count.expansions.reduce((a, b) => Math.max(a, b), 0);
-  const largest = config.inputs[count.expansions.indexOf(most)]?.name;
-  const repeat = config.repeat > most ? nodeAt(document.root, 'repeat') : undefined;
+  const most = count.byInput.reduce((a, b) => Math.max(a, b), 0);
+  const largest = config.inputs[count.byInput.indexOf(most)]?.name;
+  const repeat = config.repeat ** 2 > most ? nodeAt(document.root, 'repeat') : undefined;
   const { span } = repeat ?? inputs.find(({ name }) => name === largest) ?? document.root;
   return [problem('too-many-runs', span, `${refusal.reason} ${refusal.nextStep}`)];
 }

@@ -1,5 +1,6 @@
 import type { Fix, Problem, Span } from '../../text/problem';
-import { INPUT, LIMITS } from '../format/format';
+import { INPUT } from '../format/format';
+import { LIMITS } from '../format/slurm-tables';
 import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
 import { parseFetch } from '../format/values';
 import { problem } from '../rules';

@@ -1,5 +1,7 @@
 import type { Problem } from '../../text/problem';
-import { CONFIG_FORMAT, INPUT, PARAMETER, PROGRAM } from '../format/format';
+import { CONFIG_FORMAT, INPUT } from '../format/format';
+import { PARAMETER } from '../format/parameter';
+import { PROGRAM } from '../format/program';
 import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
 import { declared } from '../read';
 import { problem } from '../rules';
@@ -46,17 +48,13 @@ export function* checkDeclarations(subject: Subject): Generator<Problem> {
   for (const parameter of declared(root, 'parameter').values()) {
     yield* exactlyOne(subject, parameter, PARAMETER);
   }
-  const hasInputs = subject.config.inputs.length > 0 || nodeAt(root, 'input_schema') !== undefined;
-  for (const [kind, present, firstKey] of [
-    ['program', programs.size > 0, 'binary = "./solver"'],
-    ['input', hasInputs, 'arguments = [""]'],
-  ] as const) {
-    const table = nodeAt(root, kind) ?? nodeAt(root, `${kind}s`);
-    if (present || (table ? table.kind !== 'table' : isMisspelledIn(root, CONFIG_FORMAT, kind))) continue;
-    const message = `There is no ${kind}, so nothing would run. Add a table [${kind}.NAME].`;
-    const fixes = fixOf(`Add [${kind}.first]`, addSection(document.text, [`[${kind}.first]`, firstKey]));
-    yield problem('missing-key', (table ?? root).span, message, { fixes });
-  }
+  const table = nodeAt(root, 'program') ?? nodeAt(root, 'programs');
+  if (programs.size > 0 || (table ? table.kind !== 'table' : isMisspelledIn(root, CONFIG_FORMAT, 'program')))
+    return;
+  const lines = ['[program.main]', `command = ${fieldOf(PROGRAM, 'command')?.example ?? ''}`];
+  const message = 'There is no program, so nothing would run. Add a table [program.NAME].';
+  const fixes = fixOf('Add [program.main]', addSection(document.text, lines));
+  yield problem('missing-key', (table ?? root).span, message, { fixes });
 }
 
 export function* checkNames({ document }: Subject): Generator<Problem> {

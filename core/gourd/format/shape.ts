@@ -51,6 +51,8 @@ export interface Field {
   readonly alias?: string;
   /** Gourd 1.2.1 refuses the key. */
   readonly trellisOnly?: boolean;
+  /** Gourd 1.2.1 refuses a table without the key. */
+  readonly gourdNeeds?: boolean;
 }
 
 export type NamedField = Field & { readonly name: string };

@@ -2,7 +2,7 @@ import { closest } from '../../text/suggest';
 import { DURATION_UNITS, formatDuration, parseDuration } from '../duration';
 import { stringOf, type TomlNode } from '../toml/tree';
 import { tomlString } from '../toml/write';
-import type { NearMiss, Shape } from './shape';
+import { either, type NearMiss, type Shape } from './shape';
 import { quotedNumber, textWhere, wholeNumber } from './values';
 
 export const duration: Shape = {
@@ -12,16 +12,43 @@ export const duration: Shape = {
   nearMiss: durationSlip,
 };
 
-export const megabytes: Shape = {
-  ...wholeNumber(1),
-  noun: 'a whole number of megabytes',
-  choices: { 512: '', 1024: '1 GiB', 2048: '2 GiB', 4096: '4 GiB', 8192: '8 GiB' },
-  nearMiss(node) {
-    const [, amount, unit = ''] =
-      /^(\d{1,9}(?:\.\d+)?) ?([KMGT])(?:i?B)?$/i.exec(stringOf(node)?.trim() ?? '') ?? [];
-    if (amount === undefined) return quotedNumber(node);
-    const count = Math.ceil(Number(amount) * 1024 ** ('KMGT'.indexOf(unit.toUpperCase()) - 1));
-    return { cause: `Write ${count}, with no unit and no quotes.`, meant: [String(count)] };
+/** The megabytes in a whole number, or in a text with a unit such as `16G`. */
+export function parseMegabytes(value: unknown): number | undefined {
+  if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0 ? value : undefined;
+  const text = typeof value === 'string' ? value : '';
+  const [, amount, unit = ''] = /^(\d{1,9}(?:\.\d+)?) ?([KMGT])(?:i?B)?$/i.exec(text) ?? [];
+  if (amount === undefined) return undefined;
+  return Math.ceil(Number(amount) * 1024 ** ('KMGT'.indexOf(unit.toUpperCase()) - 1));
+}
+
+export function memory(least: number): Shape {
+  const size = textWhere('', (value) => (parseMegabytes(value) ?? -1) >= least);
+  return {
+    ...either(size, wholeNumber(least), 'a size such as "16G", or a whole number of megabytes'),
+    choices: { '512M': '', '2G': '', '4G': '', '16G': '', '64G': '' },
+    nearMiss(node, raw) {
+      const meant = (stringOf(node) ?? raw).trim();
+      return parseMegabytes(meant)
+        ? { cause: `Write "${meant}".`, meant: [`"${meant}"`] }
+        : quotedNumber(node);
+    },
+  };
+}
+
+export const megabytes = memory(1);
+
+export const gpus: Shape = {
+  ...either(
+    wholeNumber(0),
+    textWhere('', (value) => /^([\w.+-]+:)?\d{1,6}$/.test(value) && !/^gpu:/.test(value)),
+    'a number, or a type and a number such as "a100:2"',
+  ),
+  nearMiss(node, raw) {
+    const typed = (stringOf(node) ?? raw).replace(/\s/g, '').replace(/^gpu:/, '');
+    if (/^\d+$/.test(typed)) return { cause: `Write ${typed}.`, meant: [typed] };
+    const meant = typed.includes(':') ? typed : `${typed}:1`;
+    const isRight = /^[a-z]/i.test(meant) && gpus.schema.safeParse(meant).success;
+    return isRight ? { cause: `Did you mean "${meant}"?`, meant: [tomlString(meant)] } : undefined;
   },
 };
 

@@ -1,8 +1,10 @@
 import * as z from 'zod/mini';
+import { closest } from '../../text/suggest';
+import { listed } from '../checks/subject';
 import { MAX_PATTERN_LENGTH } from '../limits';
 import { stringOf, type TomlNode } from '../toml/tree';
 import { tomlString } from '../toml/write';
-import { listOf, type NearMiss, type Role, type Shape } from './shape';
+import { either, listOf, named, type NearMiss, type Role, type Shape } from './shape';
 
 /** A string that `accepts` has the last word on. No program can be given a NUL. */
 export function textWhere(noun: string, accepts: (text: string) => boolean): Shape {
@@ -62,9 +64,49 @@ export const flag: Shape = {
   },
 };
 
-export function wholeNumber(least: number): Shape {
-  const noun = `a whole number from ${least}`;
-  return { schema: z.int().check(z.gte(least)), form: 'number', noun, nearMiss: quotedNumber };
+export function wholeNumber(least: number, most?: number): Shape {
+  const noun = `a whole number from ${least}${most === undefined ? '' : ` to ${most}`}`;
+  const schema = z.int().check(z.gte(least), z.lte(most ?? Infinity));
+  return { schema, form: 'number', noun, nearMiss: quotedNumber };
+}
+
+/** Infinite ones too, so that a range's own check can say what is wrong with them. */
+export const number: Shape = {
+  schema: z.union([z.number(), z.nan(), z.literal([Infinity, -Infinity])]),
+  form: 'number',
+  noun: 'a number',
+  nearMiss(node) {
+    const value = stringOf(node)?.trim() ?? '';
+    const isNumber = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(value);
+    return isNumber ? { cause: 'Write the number without quotes.', meant: [value] } : undefined;
+  },
+};
+
+/** What a program gets as text, spelt as the file spells it. */
+export const scalar: Shape = {
+  ...text,
+  schema: z.union([text.schema, number.schema, z.bigint(), z.boolean()]),
+  noun: 'a string, a number, true or false',
+};
+
+export const scalars: Shape = {
+  ...listOf(scalar, 'a list of values'),
+  nearMiss: (node, raw) =>
+    node.kind === 'scalar' ? { cause: 'Put the values between [ and ].', meant: [`[${raw}]`] } : undefined,
+};
+
+/** One of a few words, each with what it means. */
+export function oneOf(choices: Readonly<Record<string, string>>, accepts?: (text: string) => boolean): Shape {
+  const words = Object.keys(choices);
+  return {
+    ...textWhere(listed(words.map(tomlString), 'or'), accepts ?? ((value) => words.includes(value))),
+    choices,
+    nearMiss(node, raw) {
+      const typed = (stringOf(node) ?? raw).toLowerCase();
+      const meant = words.find((word) => typed.includes(word.toLowerCase())) ?? closest(typed, words);
+      return meant ? { cause: `Did you mean "${meant}"?`, meant: [tomlString(meant)] } : undefined;
+    },
+  };
 }
 
 export function strings(item: Shape = text): Shape {
@@ -106,3 +148,7 @@ function unquotedValue(node: TomlNode, raw: string): NearMiss | undefined {
 function isWebAddress(value: string): boolean {
   return /^https?:\/\/\S/i.test(value) && URL.canParse(value);
 }
+
+export const shellLines: Shape = either(listOf(text, ''), text, 'a list of shell lines, or one string');
+
+export const variables: Shape = { ...named(scalar), noun: 'a table of variables' };

@@ -82,14 +82,13 @@ cases('syntax', [
 
 cases('near misses', [
   [
-    values('values = [«1», «2.50», "3"]'),
+    input('arguments = [«1», «2.50», "3"]'),
     'wrong-type',
     'must be a string, not a number',
     '["1", "2.50", "3"]',
   ],
-  [limits('mem_per_cpu = «"4G"»'), 'wrong-type', 'megabytes', 'mem_per_cpu = 4096'],
-  [limits('mem_per_cpu = «"1.5 GiB"»'), 'wrong-type', 'megabytes', 'mem_per_cpu = 1536'],
-  [limits('mem_per_cpu = «4G»'), 'syntax', 'megabytes', 'mem_per_cpu = 4096'],
+  [limits('mem_per_cpu = «"4096"»'), 'invalid-value', 'without quotes', 'mem_per_cpu = 4096'],
+  [limits('mem_per_cpu = «4G»'), 'syntax', 'quotes', 'mem_per_cpu = "4G"'],
   [limits('cpus = «"4"»'), 'wrong-type', 'without quotes', 'cpus = 4'],
   [limits('time_limit = «"01:30:00"»'), 'invalid-duration', "Slurm's way", '"1h 30min"'],
   [limits('time_limit = «01:30:00»'), 'wrong-type', "Slurm's way", '"1h 30min"'],
@@ -119,23 +118,11 @@ cases('near misses', [
 cases('keys', [
   [binaryAnd('«argumnets» = []'), 'unknown-key', 'Did you mean "arguments"?', 'arguments = []'],
   [binaryAnd('«args» = []'), 'unknown-key', 'Did you mean "arguments"?', 'arguments = []'],
-  [binaryAnd('«colour» = 1'), 'unknown-key', 'The keys here are binary, ', '"run.sh"\n'],
+  [binaryAnd('«colour» = 1'), 'unknown-key', 'The keys here are command, binary, ', '"run.sh"\n'],
   [binaryAnd('«repeat» = 2'), 'unknown-key', 'belongs at the top', '"out"\nrepeat = 2\n'],
   [slurm('«gres» = "gpu:1"'), 'unknown-key', 'belongs in [resource_limits]', '512\ngres = "gpu:1"'],
   [more('[«locl»]'), 'unknown-key', 'Unknown table', '[local]'],
   [FOLDERS + INPUT + '[«progam».p]\nbinary = "run.sh"', 'unknown-key', '"program"', '[program.p]'],
-  [
-    MINIMAL.replace('output_path = "out"\nmetrics_path', '«metrics_path»'),
-    'missing-key',
-    'output_path',
-    'output_path = ',
-  ],
-  [
-    more(LIMITS + SLURM.replace('slurm', '«slurm»').replace('partition = "c"\n', '')),
-    'missing-key',
-    'partition',
-    'partition = ',
-  ],
   [more('[program.«q»]'), 'missing-key', '"binary", "fetch" or "git"'],
   [
     program('«fetch» = { url = "https://example.org/x" }'),
@@ -143,7 +130,7 @@ cases('keys', [
     'store',
     ', store = "downloads/file" }',
   ],
-  [FOLDERS.replace('output_path', '«output_path»') + PROGRAM, 'missing-key', 'no input', '[input.first]'],
+  [FOLDERS.replace('output_path', '«output_path»'), 'missing-key', 'no program', '[program.main]'],
   [FOLDERS + INPUT + '[program]\nbinary = «"run.sh"»', 'wrong-type', 'lacks a name'],
   [
     more('[«programs».q]\nbinary = "run.sh"\n[«programs».q.resource_limits]'),
@@ -180,18 +167,6 @@ cases('values', [
   [slurm('begin = «"1h 30min"»'), 'invalid-begin', 'Did you mean', '"now+90minutes"'],
   [slurm('additional_args = [«"--array=1-5"»]'), 'reserved-option', '--array'],
   [slurm('additional_args = { «q» = { name = "qos" } }'), 'missing-key', 'value', 'value = '],
-  [
-    more(LIMITS + SLURM.replace('slurm', '«slurm»').replace('account = "a"\n', '')),
-    'missing-account',
-    'default',
-    'account = ',
-  ],
-  [
-    more(SLURM.replace('slurm', '«slurm»')),
-    'missing-limits',
-    'time_limit, cpus and mem_per_cpu',
-    '[resource_limits]',
-  ],
 ]);
 
 cases('parameters, pipelines and labels', [
@@ -225,7 +200,7 @@ cases('parameters, pipelines and labels', [
   [
     input(`arguments = ["subparam|x.a"]\n${SUBS}[parameter.x]\n«values» = ["1"]`),
     'exclusive-keys',
-    'values and sub',
+    'values, from and sub',
   ],
   [
     input(`arguments = ["subparam|x.a", "subparam|x.b"]\n${SUBS}[parameter.x.sub.b]\nvalues = «["1", "2"]»`),
@@ -374,9 +349,7 @@ test('a name in both spellings of its table is defined twice', async () => {
 });
 
 test('a fix keeps CRLF line ends', async () => {
-  const text = more(SLURM).replaceAll('\n', '\r\n');
+  const text = FOLDERS.replaceAll('\n', '\r\n');
   const [problem] = await check(text);
-  expect(applyEdits(text, problem?.fixes?.[0]?.edits ?? [])).toMatch(
-    /^([^\r\n]*\r\n)+mem_per_cpu = 512\r\n$/,
-  );
+  expect(applyEdits(text, problem?.fixes?.[0]?.edits ?? [])).toMatch(/^([^\r\n]*\r\n)+command = .*\r\n$/);
 });

@@ -26,14 +26,23 @@ function at(marked: string) {
 
 describe('completion', () => {
   test.each([
-    ['[program.q]\nbinary = "x"\n‸', 'arguments afterscript next resource_limits'],
-    ['[programs.q.resource_limits]\ncpu_limit = 1\nt‸', 'time_limit mem_per_cpu gres'],
-    ['[program.q]\narguments = ["a"\nresource_limits.‸', 'time_limit cpus mem_per_cpu gres'],
+    [
+      '[program.q]\nbinary = "x"\n‸',
+      'arguments afterscript next after env setup workdir success_codes checkpoint grace resource_limits',
+    ],
+    [
+      '[programs.q.resource_limits]\ncpu_limit = 1\nt‸',
+      'time_limit mem_per_cpu gres memory mem_per_gpu gpus cpus_per_gpu nodes tasks partition qos constraint exclude',
+    ],
+    [
+      '[program.q]\narguments = ["a"\nresource_limits.‸',
+      'time_limit cpus mem_per_cpu gres memory mem_per_gpu gpus cpus_per_gpu nodes tasks partition qos constraint exclude',
+    ],
     ['[input.j]\nfetch = { url = "x", ‸ }', 'store'],
-    ['[‸', 'program input parameter label slurm resource_limits local'],
+    ['[‸', 'links env program input parameter label metric slurm resource_limits local'],
     ['[[‸', ''],
     ['[program.‸]', 'p'],
-    ['[program.p.‸]', 'fetch git resource_limits'],
+    ['[program.p.‸]', 'fetch git env checkpoint resource_limits'],
     ['[label.l]\nrerun_by_default = ‸', 'true false'],
     ['[program.q]\nnext = [\n  "‸",\n]', 'p'],
     ['[program.q]\nnext = ["p", "‸"]', ''],
@@ -54,7 +63,7 @@ describe('completion', () => {
 
   test.each([
     ['exp‸', 'experiments_folder', 'experiments_folder = ""'],
-    ['sl‸', 'slurm', '[slurm]\nexperiment_name = ""\noutput_folder = ""\npartition = ""\n'],
+    ['sl‸', 'slurm', '[slurm]\n'],
     ['[local]\nnum‸ber = 2', 'num_threads', '[local]\nnum_threads = 2'],
     ['[pro‸', 'program', '[program.name]'],
     ['[slu‸]', 'slurm', '[slurm]'],

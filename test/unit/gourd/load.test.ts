@@ -28,7 +28,8 @@ test("the manual's spellings and the tool's give the same config", async () => {
   const dialect = async (s: string, cpus: string, fetch: string, options: string) => {
     const text = `${FOLDERS}${SLURM}additional_args = ${options}\n[resource_limits]\n${cpus} = 2\n[program${s}.p]\nfetch = ${fetch}
       [input${s}.i]\narguments = ["param|x"]\n[parameter${s}.x]\nvalues = ["1"]`;
-    return { ...(await loadConfig(fileOf(text))), file: '', text: '', warnings: [] };
+    const config = await loadConfig(fileOf(text));
+    return { ...config, file: '', text: '', warnings: [], parameters: [...config.parameters.keys()] };
   };
   const manual = await dialect(
     's',
@@ -51,20 +52,27 @@ test("a short limit keeps its seconds, Slurm's folder stays its own, and begin i
   expect({ ...limits, ...programs[0]?.limits }).toEqual({ timeLimitSeconds: 30, cpus: 1, memPerCpuMb: 512 });
 });
 
-test('Slurm needs its table and the limits; a local run needs neither', async () => {
-  expect(await errorsOf(fileOf(MINIMAL + LIMITS), { slurm: true })).toEqual([
-    'gourd/missing-slurm output_path',
-  ]);
-  const file = fileOf(`${MINIMAL}${SLURM}[resource_limits]\ncpus = 1`);
-  expect(await errorsOf(file, { slurm: true })).toEqual(['gourd/missing-limits resource_limits']);
-  expect((await loadConfig(file)).warnings?.map(({ code }) => code)).toEqual(['gourd/missing-limits']);
+test('all but a program may be left out', async () => {
+  const config = await loadConfig(
+    tempProject({ ...FILES, 'sweep.gourd.toml': PROGRAM }).path('sweep.gourd.toml'),
+  );
+  expect(config).toMatchObject({
+    outputPath: 'experiments',
+    metricsPath: 'experiments',
+    experimentsFolder: 'experiments',
+    hasSlurmTable: false,
+    slurm: { experimentName: 'sweep', outputFolder: 'experiments/slurm-logs', partition: undefined },
+    warnings: [],
+  });
+  expect(config.limits).toStrictEqual({});
 });
 
 test('an error gives its place, and the experiments can still be found', async () => {
   const file = fileOf(`${FOLDERS}[program.p]\nbinary = ["\n`);
-  await expect(loadConfig(file)).rejects.toThrow(/gourd\.toml:1:1: There is no input.* and 2 other errors/);
+  await expect(loadConfig(file)).rejects.toThrow(/gourd\.toml:5:10: .* and 1 other error/);
   expect(await experimentsFolderOf(file)).toBe(file.replace('gourd.toml', 'out'));
-  await expect(experimentsFolderOf(fileOf(PROGRAM))).rejects.toThrow(ConfigError);
+  expect(await experimentsFolderOf(fileOf(PROGRAM))).toMatch(/[/\\]experiments$/);
+  await expect(experimentsFolderOf(fileOf('experiments_folder = 1'))).rejects.toThrow(ConfigError);
   await expect(loadConfig(`${file}.none`)).rejects.toThrow('There is no');
 });
 

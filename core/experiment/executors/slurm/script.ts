@@ -59,7 +59,7 @@ export function slurmLog(slurm: SlurmConfig, layout: Layout, jobId: number, task
 export function destinationOf(slurm: SlurmConfig): Destination {
   const extra = extraOptions(slurm);
   return {
-    partition: valueOf(extra, 'partition', 'p')[0] ?? slurm.partition,
+    partition: valueOf(extra, 'partition', 'p')[0] ?? slurm.partition ?? '',
     account: valueOf(extra, 'account', 'A')[0] ?? slurm.account,
     qos: valueOf(extra, 'qos', 'q')[0],
   };

@@ -1,8 +1,9 @@
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
 import { UserError } from '../../../errors';
 import type { Config, ProgramConfig, SlurmConfig } from '../../../gourd/config';
 import { planRuns } from '../../../gourd/plan';
 import type { Plan } from '../../../gourd/plan-model';
+import { mergeLimits } from '../../../gourd/resources';
 import { resolveLocalPath } from '../../../hosts/local-site';
 import type { Site } from '../../../hosts/site';
 import { findPython } from '../../executors/pool/python';
@@ -39,9 +40,6 @@ export interface Draft extends DraftRequest {
 
 export async function draftExperiment(request: DraftRequest): Promise<Draft> {
   const { config, site, mode } = request;
-  if (mode === 'slurm' && !config.slurm) {
-    throw new UserError(`${config.file} has no [slurm] table.`, 'Add one, or run the experiment locally.');
-  }
   const plan = await planRuns(config, site);
   const outputPath = site.resolve(config.outputPath, 'folder');
   const programs = config.programs.map((program) => ({
@@ -49,7 +47,7 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     binary: binaryOf(program, site, outputPath),
     arguments: program.arguments,
     afterscript: program.afterscript === undefined ? null : site.resolve(program.afterscript, 'afterscript'),
-    limits: { ...config.limits, ...program.limits },
+    limits: mergeLimits(config.limits, program.limits),
     sha256: null,
   }));
   const slurm = mode === 'slurm' ? config.slurm : undefined;
@@ -57,7 +55,7 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     mode === 'local' && site.host.name === null && (await findPython(site.host)) === undefined;
   return {
     ...request,
-    name: config.slurm?.experimentName || nameFromFile(config.file),
+    name: config.slurm.experimentName,
     plan,
     programs,
     experimentsFolder: resolveLocalPath(dirname(config.file), config.experimentsFolder),
@@ -75,6 +73,8 @@ const WITHOUT_PYTHON =
 
 function binaryOf({ source }: ProgramConfig, site: Site, outputPath: string): string {
   switch (source.kind) {
+    case 'command':
+      throw new UserError('This build cannot run a command.', 'Use binary.');
     case 'binary':
       return site.resolve(source.path, 'program');
     case 'fetch':
@@ -84,9 +84,4 @@ function binaryOf({ source }: ProgramConfig, site: Site, outputPath: string): st
       repositoryOf(source, site);
       return buildCacheOf(source, site.host, outputPath);
   }
-}
-
-/** `sorting.gourd.toml` is "sorting", and a plain `gourd.toml` is called after its folder. */
-function nameFromFile(file: string): string {
-  return basename(file).replace(/(\.?gourd)?\.toml$/, '') || basename(dirname(file));
 }
