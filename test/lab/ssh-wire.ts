@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
+import { Transform } from 'node:stream';
 
 /** A loopback relay to an sshd, which counts what passes and can cut the link. */
 export class Wire {
@@ -8,6 +9,8 @@ export class Wire {
   connections = 0;
   /** While true, each new connection is dropped at once. */
   down = false;
+  /** For a round trip, on connections made afterwards. */
+  latencyMs = 0;
   private cutAt = Infinity;
   private readonly sockets = new Set<Socket>();
   private readonly server = createServer({ noDelay: true }, (client) => this.relay(client));
@@ -54,11 +57,22 @@ export class Wire {
     ] as const) {
       this.sockets.add(from);
       from.on('error', () => to.destroy()).on('close', () => this.sockets.delete(from));
-      from.pipe(to);
+      (this.latencyMs > 0 ? from.pipe(delayed(this.latencyMs / 2)) : from).pipe(to);
     }
     client.on('data', (chunk) => {
       this.sentBytes += chunk.length;
       if (this.sentBytes >= this.cutAt) this.cut();
     });
   }
+}
+
+/** Each chunk comes out so much later, without holding up those behind it. */
+function delayed(milliseconds: number): Transform {
+  return new Transform({
+    transform(chunk, _, next) {
+      setTimeout(() => this.push(chunk), milliseconds);
+      next();
+    },
+    flush: (done) => void setTimeout(done, milliseconds),
+  });
 }

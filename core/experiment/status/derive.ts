@@ -1,6 +1,7 @@
 import { plural } from '../../text/plural';
 import { yieldingForEach } from '../../yielding';
 import type { Executor } from '../executors/executor';
+import { afterscriptResult, wantsAfterscript } from './afterscripts';
 import type { Labeller } from './labeller';
 import type { Store } from '../store/store';
 import { isFinished, RUN_STATES } from '../model';
@@ -47,7 +48,7 @@ export async function deriveStatus(
     if (run.replacedBy !== null) return;
     counts[run.state]++;
     (countsByProgram[run.program] ?? noRuns())[run.state]++;
-    if (wantsAfterscript(store, run) && !store.cache.afterscripts.has(id)) afterscriptsDue++;
+    if (wantsAfterscript(store, run) && !afterscriptResult(store, id)) afterscriptsDue++;
   });
 
   const { heldBecause } = store.state;
@@ -62,19 +63,11 @@ export async function deriveStatus(
   return { info, runs, counts, countsByProgram, active, waitingForRoom, afterscriptsDue, notices, stale };
 }
 
-/** An afterscript judges the output of a program that came to its own end, well or badly. */
-export function wantsAfterscript(store: Store, run: RunStatus): boolean {
-  const ended = run.metrics !== null && (run.state === 'succeeded' || run.state === 'failed');
-  return ended && store.programOf(run.id).afterscript !== null;
-}
-
 /** Once a run has a result, only a rerun or its afterscript can change it. */
-function isSettled({ index, cache }: Store, { id, metrics, replacedBy, afterscript }: RunStatus): boolean {
-  return (
-    metrics !== null &&
-    replacedBy === (index.replacedBy.get(id) ?? null) &&
-    (afterscript !== null || !cache.afterscripts.has(id))
-  );
+function isSettled(store: Store, run: RunStatus): boolean {
+  if (run.metrics === null || run.replacedBy !== (store.index.replacedBy.get(run.id) ?? null)) return false;
+  const after = afterscriptResult(store, run.id);
+  return run.afterscript === (after?.output ?? null) && run.afterscriptError === (after?.error ?? null);
 }
 
 function standingOf(
@@ -102,7 +95,7 @@ function describeRun(
 ): RunStatus {
   const { index, cache } = store;
   const outcome = cache.outcomes.get(id);
-  const after = cache.afterscripts.get(id);
+  const after = afterscriptResult(store, id);
   const jobId = index.batchOf[id]?.jobId ?? null;
   const slurmId = jobId === null ? null : `${jobId}_${index.taskOf[id] ?? 0}`;
   const limits = store.limitsOf(id);

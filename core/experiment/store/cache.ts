@@ -28,6 +28,8 @@ const afterscriptSchema = z.object({
   error: z.string().nullable(),
   /** The script's size and time. One that failed is tried again once it has been changed. */
   stamp: z.string(),
+  /** What it was computed from. It holds only while that stays the same. */
+  source: z.string().default(''),
 });
 export type AfterscriptResult = z.infer<typeof afterscriptSchema>;
 
@@ -99,8 +101,8 @@ export class Cache {
     if (ids.length > 0) await this.add({ reopened: ids });
   }
 
-  addAfterscript(id: number, result: AfterscriptResult): Promise<void> {
-    return this.add({ afterscripts: [[id, result]] });
+  addAfterscripts(afterscripts: [id: number, result: AfterscriptResult][]): Promise<void> {
+    return this.add({ afterscripts });
   }
 
   private add(line: Line): Promise<void> {

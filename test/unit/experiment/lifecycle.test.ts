@@ -177,6 +177,16 @@ describe('afterscripts and labels', () => {
     expect(await project.json(['rerun', '--dry'])).toMatchObject({ runs: [1] });
   });
 
+  it('that give a verdict and fail keep it, with its label', async () => {
+    const project = labelled('#!/bin/sh\ncat "$1"; exit 1', 2);
+    await project.trellis(['run', 'local']);
+    expect((await runsOf(project))[1]).toMatchObject({
+      afterscript: 'answer 1',
+      label: 'wrong',
+      afterscriptError: 'The afterscript exited with status 1.',
+    });
+  });
+
   it('that fail, hang or flood spoil nothing else, and are tried again once mended', async () => {
     const project = labelled(
       counting(`case $(cat "$1") in *0) echo oops >&2; exit 4;; *1) ${AT_GATE};; *2) yes;; esac; echo fine`),

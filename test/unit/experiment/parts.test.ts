@@ -169,10 +169,10 @@ it('reads the tasks of an array id with steps and a throttle', () => {
 it('misses no finding when two readings of them overlap', async () => {
   const { folder } = tempProject();
   const [writer, reader] = [new Cache(folder), new Cache(folder)];
-  const result = { output: 'fine', error: null, stamp: '' };
-  await writer.addAfterscript(0, result);
+  const result = { output: 'fine', error: null, stamp: '', source: '' };
+  await writer.addAfterscripts([[0, result]]);
   await Promise.all([reader.sync(), reader.sync()]);
-  await writer.addAfterscript(1, result);
+  await writer.addAfterscripts([[1, result]]);
   await reader.sync();
   expect([...reader.afterscripts.keys()]).toEqual([0, 1]);
 });
