@@ -51,6 +51,8 @@ export interface ProgramInfo {
   /** The global limits with the program's own applied, as the experiment began. */
   readonly limits: ResourceLimits;
   readonly sha256: string | null;
+  /** The hash of the commit that a `git` program was built from. */
+  readonly commit?: string;
 }
 
 export interface Provenance {

@@ -51,6 +51,7 @@ const programSchema = z.object({
   afterscript: z.string().nullable(),
   limits: limitsSchema,
   sha256: z.string().nullable(),
+  commit: z.string().optional(),
 });
 
 /** `experiment.json`, written once. */

@@ -57,7 +57,7 @@ describe('fetch', () => {
 });
 
 describe('a git program', () => {
-  function repository(): { origin: Project; first: string } {
+  function repository() {
     const origin = tempProject({ source: '#!/bin/sh\necho first' });
     const git = (...words: string[]) =>
       execFileSync('git', ['-c', 'user.name=test', '-c', 'user.email=test@localhost', ...words], {
@@ -71,7 +71,7 @@ describe('a git program', () => {
     const first = git('rev-parse', 'HEAD').trim();
     origin.write({ source: '#!/bin/sh\necho second' });
     git('commit', '-am', 'second');
-    return { origin, first };
+    return { origin, first, git };
   }
   const config = (uri: string, commit: string, build: string) =>
     `${FOLDERS}[program.p.git]\ngit_uri = "${uri}"\ncommit_id = "${commit}"\nbuild_command = '${build}'\npath = "./built"\n${numbers(1)}`;
@@ -86,6 +86,25 @@ describe('a git program', () => {
     expect(await outputs(project)).toEqual(['first\n']);
     expect(origin.read('builds')).toBe('x\n');
   });
+
+  it.each(['HEAD', 'work', 'moved', 'work~0'])(
+    'named %s is built again once that names another commit',
+    async (name) => {
+      const { origin, git } = repository();
+      git('switch', '-c', 'work');
+      const project = tempProject({ 'gourd.toml': config(origin.folder, name, 'cp source built') });
+      for (const word of ['third', 'fourth']) {
+        origin.write({ source: `#!/bin/sh\necho ${word}` });
+        git('commit', '-am', word);
+        git('tag', '-fam', word, 'moved');
+        await project.trellis(['run', 'local']);
+        expect(await outputs(project)).toEqual([`${word}\n`]);
+        expect(await project.json(['status'])).toMatchObject({
+          programs: [{ commit: git('rev-parse', 'HEAD').trim() }],
+        });
+      }
+    },
+  );
 
   it('that fails to build has its log at hand, and starts nothing', async () => {
     const { origin, first } = repository();

@@ -10,6 +10,11 @@ import { lastWords } from '../../executors/observation';
 
 export const BUILD_TIMEOUT_MS = 2 * 3600 * 1000;
 
+const GIT_OPTIONS = {
+  env: { GIT_TERMINAL_PROMPT: '0' },
+  unsetEnv: ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE'],
+};
+
 /** A `git` program could not be built. `log` is a file on the host. */
 export class BuildError extends UserError {
   constructor(
@@ -25,8 +30,7 @@ export interface BuildRequest {
   readonly name: string;
   readonly source: GitSource;
   readonly host: Host;
-  /** From `buildCacheOf`. */
-  readonly cache: string;
+  readonly outputPath: string;
   /** From `repositoryOf`. */
   readonly repository: string;
 }
@@ -50,49 +54,90 @@ export function buildCacheOf(
   return joinOn(host.name)(outputPath, 'builds.trellis', key);
 }
 
-/** The path of the built program. A checkout counts only once `built` names it, so none is ever half made. */
-export async function buildFromGit(request: BuildRequest, task: Task): Promise<string> {
-  const { host, cache, source } = request;
+/** Builds what `commit_id` names today, unless that is built already. */
+export async function buildFromGit(
+  request: BuildRequest,
+  task: Task,
+): Promise<{ binary: string; commit: string }> {
+  const { host, outputPath } = request;
+  const source = { ...request.source, commit: await pinCommit(request, task) };
+  const checkout = await checkoutOf({ ...request, source }, buildCacheOf(source, host, outputPath), task);
+  const join = joinOn(host.name);
+  const [head] = await host.read([{ path: join(checkout, '.git', 'HEAD') }]);
+  const commit = /^[\da-f]{40,64}/.exec(head?.data.toString() ?? '')?.[0] ?? source.commit;
+  return { binary: join(checkout, source.path), commit };
+}
+
+/** `commit_id` with a branch, a tag or HEAD replaced by its hash, so that it can never mean another commit. */
+export async function pinCommit(
+  { name, source, host, repository }: BuildRequest,
+  task: Task,
+): Promise<string> {
+  const { commit } = source;
+  if (commit.startsWith('-'))
+    throw new UserError(`The commit_id of ${name} is not a commit: ${commit}.`, 'Give the hash of one.');
+  const [, base = '', steps = ''] = /^([^~^]*)(.*)$/s.exec(commit) ?? [];
+  if (/^[\da-f]{40,64}$/i.test(base)) return commit;
+
+  const { exitCode, stdout, stderr } = await host.run(['git', 'ls-remote', '--', repository], {
+    ...GIT_OPTIONS,
+    signal: task.signal,
+  });
+  const refs = new Map(
+    stdout.split('\n').map((line) => line.trim().split('\t').reverse() as [string, string]),
+  );
+  const branch = base.replace(/^(refs\/remotes\/)?origin\//, '');
+  const names = [
+    base,
+    `refs/${base}`,
+    `refs/tags/${base}`,
+    `refs/heads/${base}`,
+    `refs/heads/${branch}`,
+    branch,
+  ];
+  const hash = names.map((ref) => refs.get(`${ref}^{}`) ?? refs.get(ref)).find(Boolean);
+  if (hash !== undefined) return hash + steps;
+  // The start of a hash, alone or as `git describe` prints it.
+  if (/(^|-g)[\da-f]{4,}$/i.test(base)) return commit;
+  throw new UserError(
+    exitCode === 0
+      ? `Cannot build ${name}: the repository has no commit, branch or tag ${base}.`
+      : `Cannot ask ${source.uri} which commit ${base} is today: ${lastWords(Buffer.from(stderr))}`,
+    'Check git_uri and commit_id. A hash that was built before needs no network.',
+  );
+}
+
+/** A checkout counts only once `built` names it, so none is ever half made. */
+async function checkoutOf(request: BuildRequest, cache: string, task: Task): Promise<string> {
+  const { host, source } = request;
   const join = joinOn(host.name);
   const marker = join(cache, 'built');
-  const binaryIn = (checkout: string) => join(cache, checkout, source.path);
   const [built] = await host.read([{ path: marker }]);
-  if (built && (await host.stat(binaryIn(built.data.toString())))) return binaryIn(built.data.toString());
+  const earlier = built && join(cache, built.data.toString());
+  if (earlier && (await host.stat(join(earlier, source.path)))) return earlier;
   if (built) await host.remove(marker);
 
   // Builds write their own path into what they make, so a checkout is built where it will stay.
   const checkout = `checkout-${randomBytes(4).toString('hex')}`;
   let kept: string | undefined;
   try {
-    await build(request, join(cache, checkout), binaryIn(checkout), task);
+    await build(request, cache, join(cache, checkout), task);
     kept = await host.claim(marker, checkout);
-    return binaryIn(kept);
+    return join(cache, kept);
   } finally {
     if (kept !== checkout) await host.remove(join(cache, checkout));
   }
 }
 
-async function build(request: BuildRequest, folder: string, binary: string, task: Task): Promise<void> {
-  const { name, source, host, cache, repository } = request;
-  if (source.commit.startsWith('-')) {
-    throw new UserError(
-      `The commit_id of ${name} is not a commit: ${source.commit}.`,
-      'Give the hash of one.',
-    );
-  }
+async function build(request: BuildRequest, cache: string, folder: string, task: Task): Promise<void> {
+  const { name, source, host, repository } = request;
+  const binary = joinOn(host.name)(folder, source.path);
   const logPath = joinOn(host.name)(cache, 'build.log');
   let log = '';
   let said = '';
   const succeeds = async (command: Command, cwd: string) => {
-    const env = { GIT_TERMINAL_PROMPT: '0' };
-    const unsetEnv = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE'];
-    const result = await host.run(command, {
-      cwd,
-      env,
-      unsetEnv,
-      timeoutMs: BUILD_TIMEOUT_MS,
-      signal: task.signal,
-    });
+    const options = { ...GIT_OPTIONS, cwd, timeoutMs: BUILD_TIMEOUT_MS, signal: task.signal };
+    const result = await host.run(command, options);
     const output = `${result.stdout}${result.stderr}${result.exceeded ? `\nStopped at the ${result.exceeded} limit.\n` : ''}`;
     log += `$ ${quoteCommand(command)}\n${output}`;
     said = lastWords(Buffer.from(output));

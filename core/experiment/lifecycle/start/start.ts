@@ -105,16 +105,20 @@ export async function createExperiment(draft: Draft, options: StartOptions = {})
   return Experiment.open(experimentsFolder, number, plan);
 }
 
-async function provide({ config, site }: Draft, program: ProgramInfo, task: Task): Promise<ProgramInfo> {
+async function provide(
+  { config, site, outputPath }: Draft,
+  program: ProgramInfo,
+  task: Task,
+): Promise<ProgramInfo> {
   const { host } = site;
   const { name } = program;
   const source = config.programs.find((declared) => declared.name === name)?.source;
-  let { binary } = program;
+  let { binary, commit } = program;
   if (source?.kind === 'fetch')
     await site.download({ url: source.url, path: binary, executable: true }, task);
   if (source?.kind === 'git') {
     const repository = repositoryOf(source, site);
-    binary = await buildFromGit({ name, source, host, cache: binary, repository }, task);
+    ({ binary, commit } = await buildFromGit({ name, source, host, outputPath, repository }, task));
   }
-  return { ...program, binary, sha256: await hashProgram(host, name, binary) };
+  return { ...program, binary, commit, sha256: await hashProgram(host, name, binary) };
 }
