@@ -7,7 +7,7 @@ import type { Site } from '../core/hosts/site';
 import type { HostOptions } from './commands/hosts';
 import type { GlobalOptions } from './options';
 
-type Options = GlobalOptions & HostOptions;
+type Options = GlobalOptions & HostOptions & { readonly patienceMs?: number };
 
 /** Lends `use` the named SSH host, or this machine for null, and closes the link afterwards. */
 export function withHost<T>(
@@ -46,10 +46,12 @@ export async function withRemoteHost<T>(
   const { sshConfig, transport, setup } = options;
   const prompts = terminalPrompts(options);
   const session = new Session({ name, sshConfig, transport, setup, prompts, promptsUnasked: true });
+  const timer = options.patienceMs && setTimeout(() => session.close(), options.patienceMs);
   try {
     await session.connect({ interactive: true });
     return await use(session.host);
   } finally {
+    clearTimeout(timer);
     session.close();
   }
 }

@@ -81,9 +81,10 @@ export function addExperimentVerbs(program: Command): void {
     .option(...PROGRAM)
     .option('-a, --all', 'for every program, which is the default');
 
-  verb('delete', async () => (await lifecycle()).remove)
+  verb('delete', async () => (await import('../experiment/delete')).remove)
     .description("delete an experiment with its runs' outputs and metrics")
-    .option('-y, --yes', 'do not ask');
+    .option('-y, --yes', 'do not ask; files that are shared with another project stay')
+    .option('--shared', 'in a moved or copied project, also delete the files that the original shares');
 }
 
 function optionsOf(command: Command): ExperimentOptions {

@@ -1,4 +1,4 @@
-import { CancelledError, UserError } from '../../core/errors';
+import { UserError } from '../../core/errors';
 import { describeLimits } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { failedRuns, rerunClosure, suggestRaise } from '../../core/experiment/lifecycle/rerun';
@@ -85,22 +85,6 @@ export async function setLimits(options: ExperimentOptions, number?: number): Pr
   report(experiment, options, { runs }, `Set ${describeLimits(limits)} for ${plural(runs.length, 'run')}.`);
 }
 
-export async function remove(options: ExperimentOptions, number?: number): Promise<void> {
-  const experiment = await openExperiment(options, number);
-  const what = `experiment ${experiment.info.number} and the files of its ${plural(experiment.status().runs.length, 'run')}`;
-  if (options.dry) {
-    report(experiment, options, { deleted: false }, `Would delete ${what}.`);
-    return;
-  }
-  if (!options.yes && !options.script) {
-    if (!canPrompt(options))
-      throw new UserError('There is no terminal to ask on.', `Add --yes to delete ${what}.`);
-    if (!(await confirm(`Delete ${what} for good?`))) throw new CancelledError();
-  }
-  await withHostOf(experiment, options, (host) => experiment.delete(host));
-  report(experiment, options, { deleted: true }, `Deleted ${what}.`);
-}
-
 /** The runs that the flags name; undefined when they name none in particular. */
 export function chosenRuns(
   experiment: Experiment,
@@ -152,7 +136,7 @@ async function reportDry(
   );
 }
 
-function report(experiment: Experiment, options: ExperimentOptions, json: object, text: string): void {
+export function report(experiment: Experiment, options: ExperimentOptions, json: object, text: string): void {
   if (options.json) printJson({ experiment: experiment.info.number, ...json });
   else console.log(text);
 }

@@ -8,6 +8,9 @@ export interface ExperimentOptions extends GlobalOptions {
   readonly wait?: boolean;
   readonly force?: boolean;
   readonly yes?: boolean;
+  readonly shared?: boolean;
+  /** Not a flag: how long a login and its work may take. */
+  readonly patienceMs?: number;
 
   readonly follow?: boolean;
   readonly full?: boolean;

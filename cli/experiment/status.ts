@@ -1,16 +1,23 @@
-import { UserError } from '../../core/errors';
+import { join } from 'node:path';
+import { isCancellation, UserError } from '../../core/errors';
 import { describeCounts, placeOf } from '../../core/experiment/status/describe';
 import { describeRun } from '../../core/experiment/status/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
+import { localHost } from '../../core/hosts/local';
+import { LoginError } from '../../core/hosts/ssh/errors';
 import { formatTable, printJson, printJsonWithList } from '../output';
 import { findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { formatSummary, runJson } from './report';
 import { watch } from './watch';
 
+const PATIENCE_MS = 5000;
+const REFUSAL_KEPT_MS = 3_600_000;
+
 export async function status(options: ExperimentOptions, number?: number): Promise<void> {
   const experiment = await openExperiment(options, number);
   if (options.run !== undefined) experiment.paths(options.run);
+  await lookForFiles(experiment, options);
   const found =
     options.follow && experiment.needsHost
       ? await withHostOf(experiment, options, (host) => watch(experiment, host, options, false))
@@ -38,6 +45,21 @@ export async function status(options: ExperimentOptions, number?: number): Promi
     stale,
   };
   await printJsonWithList(head, 'runs', chosen ? [chosen] : found.runs, (run) => runJson(experiment, run));
+}
+
+/** An experiment that has ended can be read offline, so this asks no question and waits little. */
+async function lookForFiles(experiment: Experiment, options: ExperimentOptions): Promise<void> {
+  if (experiment.info.host === null || experiment.needsHost) return;
+  const refused = join(experiment.storeFolder, 'login-refused');
+  if (Date.now() - ((await localHost.stat(refused))?.modifiedMs ?? 0) < REFUSAL_KEPT_MS) return;
+  try {
+    const quietly = { ...options, script: true, patienceMs: PATIENCE_MS };
+    await withHostOf(experiment, quietly, (host) => experiment.checkFiles(host));
+  } catch (error) {
+    if (!(error instanceof UserError) && !isCancellation(error)) throw error;
+    // Sites lock out those whose logins keep failing.
+    if (error instanceof LoginError) await localHost.write(refused, '').catch(() => undefined);
+  }
 }
 
 export async function list(options: ExperimentOptions): Promise<void> {

@@ -21,7 +21,7 @@ export async function download(
     runs: chosenRuns(experiment, { ...options, ...flags }),
     target: flags.output === undefined ? undefined : resolve(flags.output),
   };
-  const { folder, files, bytes } = await withHostOf(experiment, options, (host) =>
+  const { folder, files, bytes, warnings } = await withHostOf(experiment, options, (host) =>
     withTask(options, async (task) => {
       const plan = await planDownload(request, host, task);
       if (!options.dry) await plan.run(task);
@@ -29,8 +29,9 @@ export async function download(
     }),
   );
 
+  for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
   if (options.json) {
-    printJson({ experiment: experiment.info.number, folder, files, bytes });
+    printJson({ experiment: experiment.info.number, folder, files, bytes, warnings });
     return;
   }
   const what = `${options.dry ? 'Would download' : 'Downloaded'} ${plural(files, 'file')} (${formatBytes(bytes)})`;

@@ -34,7 +34,9 @@ export async function downloadResults(
     return planned;
   });
   const what = `Downloaded ${plural(plan.files, 'file')} (${formatBytes(plan.bytes)})`;
-  const message = withoutLinks(`${plan.files === 0 ? 'Nothing new to download' : what} to ${plan.folder}.`);
+  const message = withoutLinks(
+    `${plan.files === 0 ? 'Nothing new to download' : what} to ${plan.folder}. ${plan.warnings.join(' ')}`.trimEnd(),
+  );
   void vscode.window.showInformationMessage(message, 'Reveal').then((choice) => {
     if (choice) void vscode.commands.executeCommand('revealInExplorer', vscode.Uri.file(plan.folder));
   });

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../errors';
 import type { ResourceLimits } from '../gourd/config';
@@ -9,7 +10,7 @@ import { runAfterscripts, type AfterscriptOptions } from './status/afterscripts'
 import { createLabeller, type Labeller } from './status/labeller';
 import { Store } from './store/store';
 import { cancelRuns } from './lifecycle/cancel';
-import { deleteExperiment, removeFiles } from './lifecycle/delete';
+import { removeFiles, removeStore, retire } from './lifecycle/delete';
 import { addReruns } from './lifecycle/rerun';
 import { schedule, type Turn } from './lifecycle/schedule';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from './model';
@@ -17,6 +18,10 @@ import { Observation } from './executors/observation';
 import { hasOpenRuns, refresh, type Mender } from './status/refresh';
 import { executorOf } from './executors/choose';
 import type { Executor } from './executors/executor';
+import { localHost } from '../hosts/local';
+import { downloadedCopies } from './lifecycle/download';
+import { findLoss, refuseIfTaken, type Loss } from './status/custody';
+import { sharingOf, type Sharing } from './store/sharing';
 import { deriveStatus } from './status/derive';
 import { toRanges } from './store/ranges';
 import type { StoredPlan } from './store/files';
@@ -41,6 +46,8 @@ const SHORT_PAUSE_MS = 10;
 export class Experiment {
   private observation = new Observation();
   private tendedAt?: number;
+  /** Undefined until the host has been asked. */
+  private loss?: Loss | null;
   private previousWork: Promise<unknown> = Promise.resolve();
 
   private constructor(
@@ -59,11 +66,17 @@ export class Experiment {
       { store, executor, labeller, observation: new Observation(), stale: null },
       [],
     );
-    return new Experiment(store, executor, labeller, status);
+    const experiment = new Experiment(store, executor, labeller, status);
+    if (!justStored && store.record.info.host === null) await experiment.checkFiles(localHost);
+    return experiment;
   }
 
   get info(): ExperimentInfo {
     return this.store.record.info;
+  }
+
+  get storeFolder(): string {
+    return this.store.folder;
   }
 
   /** The command line's flags for reaching the host, as given at launch. */
@@ -111,6 +124,7 @@ export class Experiment {
     await this.inOrder(async () => {
       await this.store.sync();
       await this.look(host, (change) => this.store.ifFree(change), options.queue);
+      if (this.loss === undefined) await this.noteLoss(host);
     });
     if (options.tend) await this.tend(host, options.queue);
     // Outside the order of work, so that a slow afterscript cannot hold up a cancellation.
@@ -119,10 +133,16 @@ export class Experiment {
     return ran ? this.inOrder(() => this.derive()) : this.latest;
   }
 
+  /** Asks whether the runs' files are still there, and this experiment's. From then on the status tells. */
+  checkFiles(host: Host): Promise<Loss | null> {
+    return this.inOrder(() => this.noteLoss(host));
+  }
+
   /** Launches the unscheduled runs, as far as there is room. Returns how many it launched. */
   continue(host: Host, task: Task = {}, queue?: QueueSource): Promise<number> {
     return this.takeTurn(host, { ...task, queue }, async (turn) => {
       const { unscheduled } = this.latest.counts;
+      if (!this.latest.waitingForRoom) refuseIfTaken(await this.noteLoss(host));
       await schedule(turn, task);
       return unscheduled - (await this.derive()).counts.unscheduled;
     });
@@ -146,6 +166,7 @@ export class Experiment {
     options: Parameters<typeof addReruns>[2] & Task = {},
   ): Promise<number[]> {
     return this.takeTurn(host, options, async (turn) => {
+      refuseIfTaken(await this.noteLoss(host));
       const added = await addReruns(turn, this.existing(ids), options);
       await schedule({ ...turn, runs: (await this.derive()).runs }, options);
       return added;
@@ -162,15 +183,35 @@ export class Experiment {
     });
   }
 
-  /** Removes the experiment and its runs' files for good. Refuses while runs are going. */
-  delete(host: Host): Promise<void> {
-    return this.takeTurn(host, {}, async () => {
-      if (!this.latest.active) return deleteExperiment(this.store, this.executor, host);
-      throw new UserError(
-        `Experiment ${this.info.number} has runs that are still going.`,
-        'Cancel it first.',
-      );
+  /** What the experiment shares with another project than that of `configFiles`: ask before `delete`. */
+  sharing(configFiles: readonly string[]): Sharing | null {
+    return sharingOf(this.store, configFiles);
+  }
+
+  /** Removes the experiment and its runs' files for good, and says what stays. Refuses while runs are going. */
+  delete(host: Host): Promise<string[]> {
+    return this.takeTurn(host, {}, async ({ store, executor }) => {
+      if (this.latest.active) {
+        const going = `Experiment ${this.info.number} has runs that are still going.`;
+        throw new UserError(going, 'Cancel it first.');
+      }
+      const copies = downloadedCopies(this.info, dirname(store.folder));
+      await retire(store);
+      const left = await removeFiles(store, executor, host);
+      return [...left, ...copies.map((folder) => `What you downloaded to ${folder} stays.`)];
     });
+  }
+
+  /** Removes what is this project's alone. The original's files stay, and its runs go on. */
+  forget({ folders }: Sharing): Promise<void> {
+    const { store, executor } = this;
+    return this.inOrder(() =>
+      store.exclusively(async () => {
+        await retire(store);
+        if (this.info.host === null) await removeFiles(store, executor, localHost, folders);
+        else await removeStore(store);
+      }),
+    );
   }
 
   /** Takes back an experiment of which nothing was ever launched. Returns whether that was so. */
@@ -235,9 +276,18 @@ export class Experiment {
     await this.derive();
   }
 
+  private async noteLoss(host: Host): Promise<Loss | null> {
+    const loss = await findLoss(this.store, host);
+    const isNews = loss?.notice !== this.loss?.notice;
+    this.loss = loss;
+    if (isNews) await this.derive();
+    return loss;
+  }
+
   private async derive(stale: string | null = null): Promise<ExperimentStatus> {
     const { store, executor, observation, labeller } = this;
-    this.latest = await deriveStatus({ store, executor, observation, labeller, stale }, this.latest.runs);
+    const status = await deriveStatus({ store, executor, observation, labeller, stale }, this.latest.runs);
+    this.latest = this.loss ? { ...status, notices: [this.loss.notice, ...status.notices] } : status;
     return this.latest;
   }
 

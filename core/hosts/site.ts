@@ -1,5 +1,7 @@
 import type { Task } from '../task';
 import type { Download } from './download-model';
+import type { HashedFile, KnownContents } from './contents';
+import type { LocalFile } from './local-files';
 import type { Host } from './host';
 
 export type { Download };
@@ -22,13 +24,25 @@ export interface Site extends SitePaths {
   readonly host: Host;
   /** The folder on the host that holds this launch's uploads, and goes when its experiment does. */
   readonly snapshot?: string;
+  /** Where the project's folder is, in the paths of programs and inputs that `resolve` gives. */
+  readonly root: string;
+  /** Globs of more files to upload, which the user gave outside the config. */
+  readonly uploads: readonly string[];
+  /** The files of this machine that were resolved or included so far, and exist. */
+  files(): Promise<readonly LocalFile[]>;
+  /** Has more files of this machine go with the launch. */
+  include(paths: readonly string[]): void;
+  /** The folder on the host for snapshots that experiments share. */
+  snapshotsFolder(outputPath: string): string;
+  /** Makes a folder of read-only files under `snapshotsFolder`, whole or not at all. */
+  makeSnapshot(target: string, files: readonly HashedFile[], task: Task): Promise<void>;
   /**
    * Reasons to think twice about the files resolved so far, such as a binary for another processor.
    * Throws a UserError for one that is certain to fail, such as a file missing from the cluster.
    */
   inspect(): Promise<string[]>;
   /** Puts the files resolved so far where `resolve` and `glob` said they would be. */
-  upload(task: Task): Promise<void>;
+  upload(task: Task, known?: KnownContents): Promise<void>;
   /** Downloads to a resolved path unless a file is there; never leaves half a file. */
   download(download: Download, task: Task): Promise<void>;
 }

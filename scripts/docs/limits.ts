@@ -9,7 +9,7 @@ import { BUILD_TIMEOUT_MS } from '../../core/experiment/lifecycle/start/git-buil
 import * as gourd from '../../core/gourd/limits';
 import { DOWNLOAD_STALL_MS } from '../../core/hosts/download';
 import { GLOB_LIMITS } from '../../core/hosts/glob';
-import { MAX_UPLOAD_FILES } from '../../core/hosts/remote/local-files';
+import { MAX_UPLOAD_FILES } from '../../core/hosts/local-files';
 import { MAX_DOWNLOAD_FILES } from '../../core/hosts/remote/retrieve';
 import { MAX_SEEN_BYTES } from '../../core/hosts/remote/seen-files';
 import * as sshConfig from '../../core/hosts/ssh/config-file';

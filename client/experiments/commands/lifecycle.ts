@@ -6,7 +6,6 @@ import { requireTrust, withProgress } from '../../commands';
 import { followProgress } from '../notices';
 import { confirm, notify } from '../prompts';
 import type { Services } from '../services';
-import { isGoing } from '../tracking/tracked';
 import type { Tracker } from '../tracking/tracker';
 import { askLimits } from './limits';
 import { pickExperiment, pickRuns } from './pick';
@@ -76,36 +75,6 @@ export async function setLimits(
       late > 0 ? 'warning' : 'info',
       `Set for ${plural(changed.length, 'run')}: ${describeLimits(limits)}.${missed}`,
     );
-  }
-}
-
-export async function deleteExperiment(
-  { tracker }: Services,
-  clicked?: unknown,
-  selection?: unknown,
-): Promise<void> {
-  requireTrust();
-  const targets = await targetsOf(tracker, clicked, selection, () =>
-    tracker.resolve(undefined, 'Which experiment should be deleted?'),
-  );
-  const doomed = targets.map(({ tracked }) => tracked);
-  const going = doomed.filter(({ latest }) => isGoing(latest));
-  const folders = doomed.flatMap(({ experiment: { folders }, info: { host } }) =>
-    [...new Set([folders.output, folders.metrics])].map((folder) =>
-      host === null ? folder : `${host}:${folder}`,
-    ),
-  );
-  await confirm(
-    `Delete ${doomed.length === 1 ? (doomed[0]?.title ?? '') : plural(doomed.length, 'experiment')}?`,
-    `${going.length > 0 ? 'Runs that are still going are cancelled first. ' : ''}All outputs and results are removed for good:\n${folders.join('\n')}`,
-    'Delete',
-  );
-  try {
-    for (const tracked of doomed) {
-      await withProgress(`Deleting ${tracked.title}`, () => tracked.delete());
-    }
-  } finally {
-    await tracker.scan(true);
   }
 }
 

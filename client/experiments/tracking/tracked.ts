@@ -95,13 +95,14 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
     }
   }
 
-  /** Cancels what is going, and removes the experiment and its files. */
-  async delete(): Promise<void> {
+  /** Cancels what is going, and removes the experiment and its files. Returns what stays. */
+  async delete(): Promise<string[]> {
     requireTrust();
     const host = await this.hosts.connect(this.info.host, { interactive: true });
     if (isGoing(this.latest)) await this.experiment.cancel(host);
-    await this.experiment.delete(host);
+    const left = await this.experiment.delete(host);
     this.retire();
+    return left;
   }
 
   /** Looks as soon as possible. Looks never overlap. */

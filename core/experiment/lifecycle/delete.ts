@@ -2,32 +2,45 @@ import { dirname, join } from 'node:path';
 import type { Host } from '../../hosts/host';
 import { localHost } from '../../hosts/local';
 import type { Executor } from '../executors/executor';
+import { findLoss } from '../status/custody';
+import { RECORD_FILE } from '../store/files';
 import { retireNumber } from '../store/numbers';
 import type { Store } from '../store/store';
-import { RECORD_FILE } from '../store/files';
 
-/** Removes an experiment's outputs, metrics, Slurm logs and store. Its number is not used again. */
-export async function deleteExperiment(store: Store, executor: Executor, host: Host): Promise<void> {
-  await retireNumber(dirname(store.folder), store.record.info.number);
-  await removeFiles(store, executor, host);
-}
-
-/** The store goes last, so that a removal that is cut short can be asked for again. */
+/**
+ * Removes an experiment's files from its host, but for those in `spared` folders, and then its store, so that
+ * a removal that is cut short can be asked for again. Returns what the user should know was left.
+ */
 export async function removeFiles(
-  { folder, layout, record }: Store,
+  store: Store,
   executor: Executor,
   host: Host,
-): Promise<void> {
-  const [claim] = await host.read([{ path: layout.claim }]);
+  spared: readonly string[] = [],
+): Promise<string[]> {
+  const { folder, layout, record } = store;
+  const [[claim], loss] = await Promise.all([host.read([{ path: layout.claim }]), findLoss(store, host)]);
   // Without our claim the folders are gone already, or have become somebody else's.
-  const ours = claim?.data.toString() === record.id;
-  if (ours) {
-    await host.remove(layout.output);
-    await host.remove(layout.metrics);
-    if (record.snapshot !== undefined) await host.remove(record.snapshot);
-    for (const path of await executor.strayFiles(host)) await host.remove(path);
+  if (claim?.data.toString() === record.id) {
+    const results = loss?.kind === 'taken' ? [] : [layout.output, layout.metrics];
+    const logs = spared.includes(record.slurm?.outputFolder ?? '') ? [] : await executor.strayFiles(host);
+    for (const path of [...results, ...logs]) if (!spared.includes(path)) await host.remove(path);
+    if (!spared.includes(layout.output)) {
+      if (record.snapshot !== undefined) await host.remove(record.snapshot);
+      if (host.name !== null || layout.work !== folder) await host.remove(layout.work);
+    }
   }
-  if (ours && (host.name !== null || layout.work !== folder)) await host.remove(layout.work);
+  await removeStore(store);
+  return loss?.kind === 'taken'
+    ? [`The files in ${layout.output} are another experiment's now, and stay.`]
+    : [];
+}
+
+export async function removeStore({ folder }: Store): Promise<void> {
   await localHost.remove(join(folder, RECORD_FILE));
   await localHost.remove(folder);
+}
+
+/** So that the number never comes to mean another experiment. */
+export function retire({ folder, record }: Store): Promise<void> {
+  return retireNumber(dirname(folder), record.info.number);
 }

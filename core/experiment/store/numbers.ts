@@ -22,6 +22,12 @@ export async function listExperiments(experimentsFolder: string): Promise<number
   return numbers.filter((_, index) => records[index]);
 }
 
+/** Whether Gourd has made experiments in a folder. */
+export async function isGourdsToo(experimentsFolder: string): Promise<boolean> {
+  const [names] = await localHost.list([experimentsFolder]);
+  return numbersIn(names ?? [], /^(\d{1,9})\.lock$/).length > 0;
+}
+
 /** One above every experiment of which Trellis or Gourd has left a trace. */
 export async function nextNumber(folders: Folders, host: Host): Promise<number> {
   const [here, there, retired] = await Promise.all([

@@ -22,6 +22,8 @@ export class Store {
   private constructor(
     readonly folder: string,
     readonly record: ExperimentRecord,
+    /** Where the experiment was started, wherever the project is now. */
+    readonly origin: { readonly configFile: string; readonly experimentsFolder: string },
     private readonly plan: StoredPlan,
     private current: State,
   ) {
@@ -39,7 +41,8 @@ export class Store {
       justStored ?? (await readPlan(folder, stored)),
       experimentsFolder,
     );
-    const store = new Store(folder, record, plan, state);
+    const origin = { configFile: stored.info.configFile, experimentsFolder: stored.experimentsFolder };
+    const store = new Store(folder, record, origin, plan, state);
     await store.cache.sync();
     return store;
   }

@@ -17,15 +17,19 @@ const PROCESSORS = new Map<number, readonly [name: string, runsOn: RegExp]>([
   [243, ['RISC-V', /^riscv/]],
 ]);
 
-/** Why a program that begins with `head` is unlikely to run on a machine, as the rest of a sentence. */
-export function misfitOf(head: Buffer, machine: Pick<Machine, 'system' | 'processor'>): string | null {
+/** Why a script that begins with `head` will not start as it is. An upload mends both. */
+export function flawOf(head: Buffer): string | null {
   const text = head.toString('latin1');
   if (/^#![^\n]*\r\n/.test(text)) {
     return 'has Windows (CRLF) line ends, so its interpreter will not be found. Save it with LF line ends.';
   }
-  if (text.startsWith('\xef\xbb\xbf#!')) {
-    return 'begins with a byte-order mark, which hides its #! line. Save it as plain UTF-8.';
-  }
+  if (!text.startsWith('\xef\xbb\xbf#!')) return null;
+  return 'begins with a byte-order mark, which hides its #! line. Save it as plain UTF-8.';
+}
+
+/** Why a program that begins with `head` is unlikely to run on a machine, as the rest of a sentence. */
+export function misfitOf(head: Buffer, machine: Pick<Machine, 'system' | 'processor'>): string | null {
+  const text = head.toString('latin1');
   const target = foreignTarget(head, text, machine);
   if (target === null) return null;
   return (

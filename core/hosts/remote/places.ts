@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { hostname } from 'node:os';
 import nodePath, { posix } from 'node:path';
+import { machineName } from '../machine-name';
 
 export const DEFAULT_REMOTE_FOLDER = '~/.trellis';
 
@@ -21,7 +21,8 @@ export class Places {
   ) {
     const root = remotePath(home, remoteFolder);
     // The same account may be used from several machines, and for projects of the same name.
-    const origin = `${hostname().split('.')[0] ?? ''}:${projectFolder}`;
+    // VS Code writes a drive's letter small, and a terminal large.
+    const origin = `${machineName()}:${projectFolder.replace(/^[A-Z]:/, (drive) => drive.toLowerCase())}`;
     const mark = createHash('sha256').update(origin).digest('hex').slice(0, 8);
     const name = path.basename(projectFolder).replace(/[^\w.-]+/g, '_');
     const launch = `${new Date().toISOString().slice(0, 10)}-${randomBytes(4).toString('hex')}`;

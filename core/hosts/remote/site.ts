@@ -1,19 +1,20 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { UserError } from '../../errors';
+import { basename, join, posix } from 'node:path';
+import { isCancellation, UserError } from '../../errors';
 import type { Task } from '../../task';
 import { plural } from '../../text/plural';
 import { yieldingMap } from '../../yielding';
+import { hashFiles, type HashedFile, type KnownContents } from '../contents';
 import { GLOB_LIMITS, globHere, type GlobLimits } from '../glob';
 import type { Host } from '../host';
 import { localHost } from '../local';
 import { resolveLocalPath } from '../local-site';
 import type { Download, PathRole, Site } from '../site';
 import { Fetcher } from './fetch';
-import { HEAD_BYTES, misfitOf } from './fitness';
+import { flawOf, HEAD_BYTES, misfitOf } from './fitness';
 import type { RemoteHost } from './host';
 import { RemoteError } from './link';
-import { listLocalFiles, type LocalFiles } from './local-files';
+import { listLocalFiles, type LocalFile, type LocalFiles } from '../local-files';
 import { isHostPath, Places } from './places';
 import type { Machine } from './protocol';
 import { resolveRemoteFolder } from './remote-folder';
@@ -51,11 +52,15 @@ class RemoteSite implements Site {
     readonly host: RemoteHost,
     private readonly machine: Machine,
     private readonly places: Places,
-    private readonly uploads: readonly string[],
+    readonly uploads: readonly string[],
   ) {}
 
   get snapshot(): string {
     return this.places.snapshot;
+  }
+
+  get root(): string {
+    return `${this.snapshot}/${this.places.mirrored(this.places.projectFolder)}`;
   }
 
   resolve(written: string, role: PathRole): string {
@@ -81,10 +86,16 @@ class RemoteSite implements Site {
   async glob(written: string, { filesOnly = false } = {}): Promise<string[]> {
     if (isHostPath(written)) return this.globThere(written, filesOnly);
     const matches = await globHere(this.places.projectFolder, written, { filesOnly });
-    return yieldingMap(matches, (path) => {
-      if (!this.neededHere.has(path)) this.neededHere.set(path, false);
-      return `${this.snapshot}/${this.places.mirrored(path)}`;
-    });
+    this.include(matches);
+    return yieldingMap(matches, (path) => `${this.snapshot}/${this.places.mirrored(path)}`);
+  }
+
+  include(paths: readonly string[]): void {
+    for (const path of paths) if (!this.neededHere.has(path)) this.neededHere.set(path, false);
+  }
+
+  async files(): Promise<readonly LocalFile[]> {
+    return (await this.localFiles(await this.extraFiles())).files;
   }
 
   async inspect(): Promise<string[]> {
@@ -101,9 +112,27 @@ class RemoteSite implements Site {
     ];
   }
 
-  async upload(task: Task): Promise<void> {
+  async upload(task: Task, known: KnownContents = new Map()): Promise<void> {
+    const { places } = this;
     const local = await this.localFiles(await this.extraFiles());
-    await uploadSnapshot(await this.host.link(), this.places, local, task);
+    const nameOf = (path: string) => places.mirrored(path);
+    const files = await hashFiles(local.files, nameOf, known, task.signal);
+    const folders = local.folders.map(nameOf);
+    await uploadSnapshot(await this.host.link(), places, this.snapshot, { files, folders }, task);
+  }
+
+  snapshotsFolder(): string {
+    return posix.dirname(this.snapshot);
+  }
+
+  async makeSnapshot(target: string, files: readonly HashedFile[], task: Task): Promise<void> {
+    const folders = [...new Set(files.map(({ name }) => posix.dirname(name)))];
+    try {
+      await uploadSnapshot(await this.host.link(), this.places, target, { files, folders }, task);
+    } catch (error) {
+      // Another launch may have made the same snapshot meanwhile.
+      if (isCancellation(error) || !(await this.host.stat(target).catch(() => null))) throw error;
+    }
   }
 
   async download(download: Download, task: Task): Promise<void> {
@@ -156,7 +185,8 @@ class RemoteSite implements Site {
     const heads = await holder.read(programs.map((path) => ({ path, maxBytes: HEAD_BYTES }))).catch(() => []);
     return programs.flatMap((path, index) => {
       const head = heads[index];
-      const misfit = head && misfitOf(head.data, this.machine);
+      const misfit =
+        head && (misfitOf(head.data, this.machine) ?? (holder === localHost ? null : flawOf(head.data)));
       return misfit ? `${basename(path)} ${misfit}` : [];
     });
   }

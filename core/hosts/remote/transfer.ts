@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
 import type { Task } from '../../task';
+import { SMALL_FILE_BYTES } from '../contents';
 import type { Link } from './link';
 
 /** Large files travel in parts of this size, so that polls get their turn on the link. */
-export const PART_BYTES = 1024 * 1024;
+export const PART_BYTES = SMALL_FILE_BYTES;
 /** Enough to keep a distant link busy. */
 export const PARTS_AT_ONCE = 3;
 

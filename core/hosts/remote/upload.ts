@@ -1,54 +1,51 @@
-import { createHash } from 'node:crypto';
-import { createReadStream, readFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { isCancellation, UserError } from '../../errors';
 import type { Task } from '../../task';
 import { formatBytes } from '../../text/bytes';
 import { plural } from '../../text/plural';
-import { yieldingMap } from '../../yielding';
+import { readSmall, type HashedFile } from '../contents';
 import { explainWriteError } from '../files';
 import { RemoteError, type Link } from './link';
-import { cannotUpload, type LocalFile, type LocalFiles } from './local-files';
 import type { Places } from './places';
 import type { Entry, Snapshot } from './protocol';
-import { PART_BYTES, progressOf, sendInParts, sizeOf, transferAll, type Advance } from './transfer';
+import { progressOf, sendInParts, sizeOf, transferAll, type Advance } from './transfer';
 
 /** The cache keeps a file for this long after the last snapshot that held it is gone. */
 const CACHE_DAYS = 30;
 
 interface Upload {
   readonly link: Link;
-  readonly places: Places;
   readonly snapshot: Snapshot;
   readonly signal: AbortSignal | undefined;
   readonly advance: Advance;
 }
 
-/** Makes `places.snapshot`, whole or not at all. Only contents that the host's cache lacks are sent. */
+/** Makes the folder `target`, whole or not at all. Only contents that the host's cache lacks are sent. */
 export async function uploadSnapshot(
   link: Link,
-  places: Places,
-  local: LocalFiles,
+  { cache, unfinished }: Places,
+  target: string,
+  { files, folders }: { files: readonly HashedFile[]; folders: readonly string[] },
   task: Task,
 ): Promise<void> {
-  const { cache, unfinished } = places;
   const { signal } = task;
-  const snapshot = { cache, root: posix.join(unfinished, posix.basename(places.snapshot)) };
-  const message = `Uploading changes to ${link.name} (${plural(local.files.length, 'file')}, ${formatBytes(sizeOf(local.files))} in all)`;
-  const upload = { link, places, snapshot, signal, advance: progressOf(message, local.files, task) };
-  const folders = local.folders.map((folder) => places.mirrored(folder));
+  const name = `${new Date().toISOString().slice(0, 10)}-${randomBytes(4).toString('hex')}`;
+  const snapshot = { cache, root: posix.join(unfinished, name) };
+  const message = `Uploading changes to ${link.name} (${plural(files.length, 'file')}, ${formatBytes(sizeOf(files))} in all)`;
+  const upload = { link, snapshot, signal, advance: progressOf(message, files, task) };
   try {
     await Promise.all([
-      link.call('makeFolder', { path: posix.dirname(places.snapshot) }),
+      link.call('makeFolder', { path: posix.dirname(target) }),
       link.call('openSnapshot', { ...snapshot, folders }, { signal }),
     ]);
     await transferAll(
-      local.files,
+      files,
       (batch) => sendSmall(upload, batch),
       (file) => sendLarge(upload, file),
     );
     await Promise.all([
-      link.call('move', { source: snapshot.root, target: places.snapshot, mode: 0o700 }),
+      link.call('move', { source: snapshot.root, target, mode: 0o700 }),
       link.call('prune', { cache, unfinished, days: CACHE_DAYS }, { signal }),
     ]);
   } catch (error) {
@@ -59,54 +56,30 @@ export async function uploadSnapshot(
   }
 }
 
-async function sendSmall(upload: Upload, batch: readonly LocalFile[]): Promise<void> {
-  const { link, places, snapshot, signal } = upload;
-  const read = await yieldingMap(batch, ({ path, executable }) => {
-    const content = readWhole(path);
-    const digest = createHash('sha256').update(content).digest('hex');
-    return { content, entry: [places.mirrored(path), digest, content.length, executable] satisfies Entry };
-  });
-  const entries = read.map(({ entry }) => entry);
-  const { result } = await link.call('linkCached', { ...snapshot, entries }, { signal });
-  const lacking = result.flatMap((index) => read[index] ?? []);
+async function sendSmall({ link, snapshot, signal, advance }: Upload, batch: HashedFile[]): Promise<void> {
+  const { result } = await link.call('linkCached', { ...snapshot, entries: batch.map(entryOf) }, { signal });
+  const lacking = result.flatMap((index) => batch[index] ?? []);
   if (lacking.length > 0) {
-    const body = Buffer.concat(lacking.map(({ content }) => content));
-    await link.call('store', { ...snapshot, entries: lacking.map(({ entry }) => entry) }, { body, signal });
+    const body = Buffer.concat(lacking.map(({ path }) => readSmall(path)));
+    await link.call('store', { ...snapshot, entries: lacking.map(entryOf) }, { body, signal });
   }
-  upload.advance(batch.length, sizeOf(batch));
+  advance(batch.length, sizeOf(batch));
 }
 
-async function sendLarge(upload: Upload, { path, size, executable }: LocalFile): Promise<void> {
-  const { link, places, snapshot, signal, advance } = upload;
-  const entry: Entry = [places.mirrored(path), await digestOf(path, signal), size, executable];
+async function sendLarge({ link, snapshot, signal, advance }: Upload, file: HashedFile): Promise<void> {
+  const entry = entryOf(file);
   const { result } = await link.call('linkCached', { ...snapshot, entries: [entry] }, { signal });
   if (result.length === 0) {
-    advance(1, size);
+    advance(1, file.size);
     return;
   }
-  await sendInParts(link, path, `${snapshot.root}/${entry[0]}`, signal, (bytes) => advance(0, bytes));
+  await sendInParts(link, file.path, `${snapshot.root}/${file.name}`, signal, (bytes) => advance(0, bytes));
   await link.call('seal', { ...snapshot, entry }, { signal });
   advance(1, 0);
 }
 
-function readWhole(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw cannotUpload(path, error);
-  }
-}
-
-async function digestOf(path: string, signal: AbortSignal | undefined): Promise<string> {
-  const hash = createHash('sha256');
-  try {
-    for await (const chunk of createReadStream(path, { signal, highWaterMark: PART_BYTES })) {
-      hash.update(chunk as Buffer);
-    }
-  } catch (error) {
-    throw isCancellation(error) ? error : cannotUpload(path, error);
-  }
-  return hash.digest('hex');
+function entryOf({ name, sha256, size, executable }: HashedFile): Entry {
+  return [name, sha256, size, executable];
 }
 
 function explain(error: unknown, folder: string): unknown {

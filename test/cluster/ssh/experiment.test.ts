@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
@@ -40,6 +40,36 @@ async function setUp(transport: Transport, files: Files, options?: NodeOptions) 
   const starts = () => readFileSync(join(node.home, 'starts'), 'utf8').trimEnd().split('\n').sort();
   return { node, wire, project, flags, inHome, starts };
 }
+
+test("a copied project leaves the original's files on the cluster unless told, and then they are said to be gone", async () => {
+  const { project, flags } = await setUp('ssh2', {});
+  await project.trellis([...flags, 'run', 'local']);
+  const [first, second] = await runsOf(project);
+  const copy = () => {
+    const made = tempProject();
+    cpSync(project.folder, made.folder, { recursive: true });
+    return made;
+  };
+  expect((await copy().trellis(['delete', '1', '-y'])).stdout).toContain(`started in ${project.folder}`);
+  expect(await project.json(['download'])).toMatchObject({ warnings: [] });
+
+  project.write({ 'out/1/0/0/stdout': 'my notes' });
+  utimesSync(project.path('out/1/0/0/stdout'), new Date(), new Date(Date.now() + 60_000));
+  rmSync(second!.metricsPath);
+  expect(await project.json(['download'])).toMatchObject({
+    warnings: [expect.stringContaining('of 1 run are gone'), expect.stringContaining('not overwritten')],
+  });
+  expect(project.read('out/1/0/0/stdout')).toBe('my notes');
+
+  const deletion = await copy().trellis([...flags, 'delete', '1', '-y', '--shared']);
+  expect(deletion.stdout).toContain('What you downloaded');
+  expect(existsSync(first!.stdoutPath)).toBe(false);
+  expect((await project.trellis(['status'])).stdout).toContain("The runs' files are gone from");
+  expect(await project.trellis(['download'])).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('are gone'),
+  });
+});
 
 describe.each(TRANSPORTS)('an experiment over %s', (transport) => {
   test('lives its whole life on a tcsh login node, with awkward names', async () => {

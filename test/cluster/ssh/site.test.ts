@@ -106,10 +106,11 @@ describe('a site', () => {
     const launched = await site();
     for (const name of ['crlf', 'arm', 'fine', '/bin/true']) launched.resolve(name, 'program');
     expect(await launched.inspect()).toEqual([
-      expect.stringMatching(/^crlf has Windows \(CRLF\) line ends/),
       expect.stringMatching(/^arm is built for .*, but the host runs Linux/),
     ]);
     expect(existsSync(join(node.home, '.trellis'))).toBe(false);
+    await launched.upload({});
+    expect(readFileSync(launched.resolve('crlf', 'program'), 'utf8')).toBe('#!/bin/sh\necho\n');
   });
 
   test('refuses files that are missing on their side, and a folder that it cannot write to', async () => {

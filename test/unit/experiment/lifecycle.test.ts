@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import {
   all,
@@ -225,18 +225,6 @@ describe('delete', () => {
     expect((await project.trellis(['delete', '--yes'])).exitCode).toBe(0);
     expect(readdirSync(project.path('out')).filter((name) => !name.startsWith('.'))).toEqual(['6.lock']);
     expect(await project.json(['run', 'local'])).toMatchObject({ experiment: 8 });
-  });
-
-  it("in a copied project leaves the original's files", async () => {
-    const original = countingProject(1);
-    await original.trellis(['run', 'local']);
-    const copy = tempProject();
-    cpSync(original.folder, copy.folder, { recursive: true });
-    expect(await runsOf(copy)).toMatchObject([
-      { state: 'succeeded', stdoutPath: copy.path('out/1/0/0/stdout') },
-    ]);
-    await copy.trellis(['delete', '--yes']);
-    expect([original, copy].map((project) => existsSync(project.path('out/1')))).toEqual([true, false]);
   });
 });
 

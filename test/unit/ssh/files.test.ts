@@ -1,9 +1,9 @@
 import { utimesSync, readdirSync } from 'node:fs';
 import { posix, win32 } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { misfitOf } from '../../../core/hosts/remote/fitness';
-import { listLocalFiles } from '../../../core/hosts/remote/local-files';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { flawOf, misfitOf } from '../../../core/hosts/remote/fitness';
+import { listLocalFiles } from '../../../core/hosts/local-files';
 import { Places } from '../../../core/hosts/remote/places';
 import { SeenFiles } from '../../../core/hosts/remote/seen-files';
 import { formatBytes } from '../../../core/text/bytes';
@@ -38,6 +38,17 @@ describe('places on a host', () => {
     expect(first!.lasting('/a/p/out')).not.toBe(other!.lasting('/b/p/out'));
   });
 
+  test("stay the same whatever the drive's case, and when the machine is renamed", () => {
+    const state = tempProject();
+    vi.stubEnv('XDG_STATE_HOME', state.folder);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const placeOf = (folder: string) => new Places(folder, '/home/z', '/t', win32).lasting(folder);
+    const today = placeOf('c:\\p');
+    expect(placeOf('C:\\p')).toBe(today);
+    state.write({ 'trellis/machine': 'earlier-name\n' });
+    expect(placeOf('c:\\p')).not.toBe(today);
+  });
+
   test.each([
     ['/w/p', posix],
     ['C:\\w\\p', win32],
@@ -64,7 +75,8 @@ test.each([
   ['MZ=1\n', 'x86_64', null],
   ['', 'x86_64', null],
 ])('a program that begins %j, on %s: %s', (head, processor, expected) => {
-  const misfit = misfitOf(Buffer.from(head, 'latin1'), { system: 'Linux', processor });
+  const bytes = Buffer.from(head, 'latin1');
+  const misfit = misfitOf(bytes, { system: 'Linux', processor }) ?? flawOf(bytes);
   expect(misfit).toEqual(expected && expect.stringContaining(expected));
 });
 

@@ -197,23 +197,26 @@ describe('the helper', () => {
     await expect(upload('large', overwrite)).rejects.toThrow('large changed while it was being uploaded');
   });
 
-  test('prunes abandoned uploads and unused contents, but not what a snapshot holds', async () => {
+  test("prunes abandoned uploads and unused contents, but not what a snapshot holds, nor the user's own files", async () => {
+    const [unused, used] = ['a'.repeat(64), `${'b'.repeat(64)}x`];
     const { home, link, host } = await start({
-      'cache/unused': '',
-      'cache/used': '',
-      'unfinished/old/file': '',
+      [`cache/${unused}`]: '',
+      [`cache/${used}`]: '',
+      'cache/own.pkl': '',
+      'unfinished/2020-01-01-0123abcd/file': '',
+      'unfinished/thesis/file': '',
     });
-    await host.run(['ln', 'cache/used', 'snapshot']);
+    await host.run(['ln', `cache/${used}`, 'snapshot']);
     const prune = (days: number) =>
       link.call('prune', { cache: home.path('cache'), unfinished: home.path('unfinished'), days });
     await prune(1);
     await prune(0);
-    expect(existsSync(home.path('cache/unused'))).toBe(true);
+    expect(existsSync(home.path('cache', unused))).toBe(true);
     utimesSync(home.path('cache/pruned'), 0, 0);
     await prune(0);
     expect([readdirSync(home.path('cache')), readdirSync(home.path('unfinished'))]).toEqual([
-      ['pruned', 'used'],
-      [],
+      [used, 'own.pkl', 'pruned'],
+      ['thesis'],
     ]);
   });
 });

@@ -8,6 +8,7 @@ import { resolveLocalPath } from '../../../hosts/local-site';
 import type { Site } from '../../../hosts/site';
 import { findPython } from '../../executors/pool/python';
 import type { ProgramInfo, RunMode } from '../../model';
+import { isGourdsToo } from '../../store/numbers';
 import { worstCaseCost, type Cost } from './cost';
 import { buildCacheOf, repositoryOf } from './git-build';
 
@@ -50,6 +51,7 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     limits: mergeLimits(config.limits, program.limits),
     sha256: null,
   }));
+  const experimentsFolder = resolveLocalPath(dirname(config.file), config.experimentsFolder);
   const slurm = mode === 'slurm' ? config.slurm : undefined;
   const withoutPython =
     mode === 'local' && site.host.name === null && (await findPython(site.host)) === undefined;
@@ -58,18 +60,24 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     name: config.slurm.experimentName,
     plan,
     programs,
-    experimentsFolder: resolveLocalPath(dirname(config.file), config.experimentsFolder),
+    experimentsFolder,
     outputPath,
     metricsPath: site.resolve(config.metricsPath, 'folder'),
     slurm: slurm ? { ...slurm, outputFolder: site.resolve(slurm.outputFolder, 'folder') } : null,
     cost: worstCaseCost(plan.runs, programs),
     warnings: await site.inspect(),
-    notes: withoutPython ? [WITHOUT_PYTHON] : [],
+    notes: [
+      ...(withoutPython ? [WITHOUT_PYTHON] : []),
+      ...((await isGourdsToo(experimentsFolder)) ? [BESIDE_GOURD] : []),
+    ],
   };
 }
 
 const WITHOUT_PYTHON =
   'Only wall time and exit status will be recorded: processor time and memory need Python 3.6 or later, on Linux or macOS.';
+
+const BESIDE_GOURD =
+  "Gourd keeps experiments in this folder too. It does not see Trellis's numbers, so its next run would overwrite this experiment's files. If you still use it, give it other folders.";
 
 function binaryOf({ source }: ProgramConfig, site: Site, outputPath: string): string {
   switch (source.kind) {

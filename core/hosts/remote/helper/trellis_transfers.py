@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import re
 import shutil
 import time
 from typing import Any, List, Tuple
@@ -13,6 +14,9 @@ from trellis_files import create, link_or_copy, scratch_beside
 DAY_SECONDS = 24 * 60 * 60
 CHUNK_BYTES = 1 << 20
 REPORT_SECONDS = 0.1
+# The remote folder may be one that has a `cache` of the user's own, so only our names are ever pruned.
+CACHED_NAME = re.compile(rb"[0-9a-f]{64}x?\Z")
+UPLOAD_NAME = re.compile(rb"\d{4}-\d\d-\d\d-[0-9a-f]{8}\Z")
 
 # A path under the snapshot's root, the SHA-256 of the content, its size, and whether it is executable.
 Entry = Tuple[str, str, int, bool]
@@ -86,19 +90,19 @@ def prune(call: Call, cache: str, unfinished: str, days: int) -> Reply:
     with contextlib.suppress(FileNotFoundError):
         if time.time() - os.stat(stamp).st_mtime < DAY_SECONDS:
             return None, b""
-    with open(stamp, "wb"):
+    with open(stamp, "ab"):
         os.utime(stamp)
     long_ago = time.time() - days * DAY_SECONDS
     for entry in os.scandir(raw(unfinished)):
         with contextlib.suppress(OSError):
-            if entry.stat().st_mtime < long_ago:
+            if UPLOAD_NAME.match(entry.name) and entry.stat().st_mtime < long_ago:
                 shutil.rmtree(entry.path)
     for entry in os.scandir(raw(cache)):
         call.check()
         with contextlib.suppress(OSError):
             found = entry.stat()
             # Making or removing a link sets the ctime.
-            if entry.path != stamp and found.st_nlink == 1 and found.st_ctime < long_ago:
+            if CACHED_NAME.match(entry.name) and found.st_nlink == 1 and found.st_ctime < long_ago:
                 os.unlink(entry.path)
     return None, b""
 

@@ -1,9 +1,9 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { messageOf, UserError } from '../../errors';
-import { plural } from '../../text/plural';
-import { yieldingForEach } from '../../yielding';
-import { isMissing } from '../files';
+import { messageOf, UserError } from '../errors';
+import { plural } from '../text/plural';
+import { yieldingForEach } from '../yielding';
+import { isMissing } from './files';
 
 /** The most files and folders that one launch uploads. */
 export const MAX_UPLOAD_FILES = 500_000;
@@ -12,6 +12,14 @@ export interface LocalFile {
   readonly path: string;
   readonly size: number;
   readonly executable: boolean;
+  readonly modifiedMs: number;
+  /** Differs whenever the file may have changed. */
+  readonly stamp: string;
+}
+
+export function localFile(path: string, { size, mode, mtimeMs, ctimeMs }: Stats): LocalFile {
+  const executable = (mode & 0o111) !== 0;
+  return { path, size, executable, modifiedMs: mtimeMs, stamp: `${size} ${mtimeMs} ${ctimeMs}` };
 }
 
 export interface LocalFiles {
@@ -29,7 +37,7 @@ export async function listLocalFiles(paths: Iterable<string>, limit = MAX_UPLOAD
   const visit = (path: string, above: readonly string[]) => {
     const found = statSync(path);
     if (found.isFile()) {
-      files.push({ path, size: found.size, executable: (found.mode & 0o111) !== 0 });
+      files.push(localFile(path, found));
       folders.add(dirname(path));
     } else if (found.isDirectory()) {
       const real = realpathSync.native(path);
@@ -61,7 +69,15 @@ export async function listLocalFiles(paths: Iterable<string>, limit = MAX_UPLOAD
   return { files, folders: [...folders] };
 }
 
-export function cannotUpload(path: string, error: unknown): UserError {
+export function cannotRead(path: string, error: unknown): UserError {
+  return new UserError(
+    `Cannot read ${path}: ${isMissing(error) ? 'it was removed meanwhile' : messageOf(error)}.`,
+    'Mend that, or leave it out with a "!" pattern in `files`, and try again.',
+    { cause: error },
+  );
+}
+
+function cannotUpload(path: string, error: unknown): UserError {
   return new UserError(
     `Cannot upload ${path}: ${isMissing(error) ? 'it does not exist' : messageOf(error)}.`,
     'A relative path names a file on this machine; give an absolute path for one on the cluster.',
