@@ -30,7 +30,8 @@ export async function writeAtomically(
 export async function renamePatiently(from: string, to: string): Promise<void> {
   for (let tries = 0; ; tries++) {
     try {
-      return await rename(from, to);
+      await rename(from, to);
+      return;
     } catch (error) {
       await sleep(pauseAfter(error, tries, to));
     }
