@@ -1,20 +1,20 @@
 // The folders under examples/, embedded so that the extension and the command line can write them anywhere.
 import comparisonConfig from '../../examples/comparison/gourd.toml?raw';
-import measure from '../../examples/comparison/measure.sh?raw';
+import measure from '../../examples/comparison/measure.py?raw';
 import sort from '../../examples/comparison/sort.py?raw';
-import count from '../../examples/gpu/count.sh?raw';
+import count from '../../examples/gpu/count.py?raw';
 import gpuConfig from '../../examples/gpu/gourd.toml?raw';
-import gpus from '../../examples/gpu/gpus.sh?raw';
+import gpus from '../../examples/gpu/gpus.py?raw';
 import descend from '../../examples/grid-search/descend.py?raw';
 import gridConfig from '../../examples/grid-search/gourd.toml?raw';
-import lastLine from '../../examples/grid-search/last-line.sh?raw';
+import lastLine from '../../examples/grid-search/last_line.py?raw';
 import pipelineConfig from '../../examples/pipeline/gourd.toml?raw';
 import judge from '../../examples/pipeline/judge.py?raw';
 import lake from '../../examples/pipeline/maps/lake.txt?raw';
 import plain from '../../examples/pipeline/maps/plain.txt?raw';
 import valley from '../../examples/pipeline/maps/valley.txt?raw';
 import tour from '../../examples/pipeline/tour.py?raw';
-import verdict from '../../examples/pipeline/verdict.sh?raw';
+import verdict from '../../examples/pipeline/verdict.py?raw';
 import { UserError } from '../errors';
 import { closest } from '../text/suggest';
 import type { TemplateFiles } from './write';
@@ -31,13 +31,13 @@ export const EXAMPLES: readonly Example[] = [
     name: 'comparison',
     title: 'Algorithm comparison',
     description: 'Three sorts on lists of several sizes, with repeats and a custom metric.',
-    files: { 'gourd.toml': comparisonConfig, 'sort.py': sort, 'measure.sh': measure },
+    files: { 'gourd.toml': comparisonConfig, 'sort.py': sort, 'measure.py': measure },
   },
   {
     name: 'grid-search',
     title: 'Grid search',
     description: 'Gradient descent over every learning rate and momentum.',
-    files: { 'gourd.toml': gridConfig, 'descend.py': descend, 'last-line.sh': lastLine },
+    files: { 'gourd.toml': gridConfig, 'descend.py': descend, 'last_line.py': lastLine },
   },
   {
     name: 'pipeline',
@@ -47,7 +47,7 @@ export const EXAMPLES: readonly Example[] = [
       'gourd.toml': pipelineConfig,
       'tour.py': tour,
       'judge.py': judge,
-      'verdict.sh': verdict,
+      'verdict.py': verdict,
       'maps/lake.txt': lake,
       'maps/plain.txt': plain,
       'maps/valley.txt': valley,
@@ -57,7 +57,7 @@ export const EXAMPLES: readonly Example[] = [
     name: 'gpu',
     title: 'GPU job',
     description: 'Asks Slurm for one GPU and for two, and reports which it got.',
-    files: { 'gourd.toml': gpuConfig, 'gpus.sh': gpus, 'count.sh': count },
+    files: { 'gourd.toml': gpuConfig, 'gpus.py': gpus, 'count.py': count },
   },
 ];
 

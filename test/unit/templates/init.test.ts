@@ -50,10 +50,10 @@ test('without questions, the template runs as it is', async () => {
 
 test('one file in the way stops all of it, even a dangling link', async () => {
   const project = tempProject({ 'sort.py': 'mine' });
-  symlinkSync('elsewhere', project.path('measure.sh'));
+  symlinkSync('elsewhere', project.path('measure.py'));
   const { exitCode, stderr } = await project.trellis(['init', '-e', 'comparison']);
-  expect([exitCode, stderr]).toEqual([1, expect.stringContaining('already has sort.py, measure.sh')]);
-  expect(readdirSync(project.folder).sort()).toEqual(['measure.sh', 'sort.py']);
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining('already has sort.py, measure.py')]);
+  expect(readdirSync(project.folder).sort()).toEqual(['measure.py', 'sort.py']);
   expect(project.read('sort.py')).toBe('mine');
 });
 

@@ -1,3 +1,0 @@
-#!/bin/sh
-# Labels are matched against what an afterscript prints.
-cat "$1"
