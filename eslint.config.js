@@ -42,6 +42,19 @@ export default defineConfig(
     files: ['test/**/*.ts', '*.ts'],
     extends: [typescript.configs.recommended],
   },
+  {
+    files: ['client/**/*.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'CallExpression[callee.property.name=/^show(Information|Warning|Error)Message$/]:not(:has(Property[key.name="modal"]))',
+          message: 'Use showNotice: VS Code hides notifications that come too fast.',
+        },
+      ],
+    },
+  },
   layer('core', core),
   layer('core/text', { ...core, inner: ['gourd', 'slurm', 'hosts', 'experiment'] }),
   layer('core/hosts', { ...core, inner: ['gourd', 'slurm', 'experiment'] }),

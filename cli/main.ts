@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { isCancellation, messageOf, UserError } from '../core/errors';
 import { createProgram } from './program';
@@ -13,7 +12,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await createProgram().parseAsync();
+  // Left to itself, commander takes the script's path for the verb when the Node is Electron's.
+  await createProgram().parseAsync(process.argv);
 } catch (error) {
   process.exitCode = report(error);
 }

@@ -2,6 +2,17 @@ import * as vscode from 'vscode';
 import { isCancellation, messageOf, UserError } from '../core/errors';
 import type { Task } from '../core/task';
 import { log } from './log';
+import { notificationTurn } from './notification-turns';
+
+/** Work that is over sooner shows no progress. */
+const PROGRESS_DELAY_MS = 300;
+const SHOW = {
+  info: 'showInformationMessage',
+  warning: 'showWarningMessage',
+  error: 'showErrorMessage',
+} as const;
+
+export type Severity = keyof typeof SHOW;
 
 /** Registers a command whose failures reach the user through {@link reportError}. */
 export function registerCommand(
@@ -26,9 +37,19 @@ export function reportError(error: unknown): void {
   const expected = error instanceof UserError;
   log().error(!expected && error instanceof Error ? error : messageOf(error));
   const message = expected ? error.message : `Trellis met an unexpected error: ${messageOf(error)}`;
-  void vscode.window.showErrorMessage(withoutLinks(message), 'Show Log').then((choice) => {
+  void showNotice('error', message, 'Show Log').then((choice) => {
     if (choice) log().show();
   });
+}
+
+/** The one way to show a notification, so that VS Code hides none. Resolves to the button that is pressed. */
+export async function showNotice<T extends string>(
+  severity: Severity,
+  message: string,
+  ...buttons: T[]
+): Promise<T | undefined> {
+  await notificationTurn();
+  return vscode.window[SHOW[severity]](withoutLinks(message), ...buttons);
 }
 
 /** Notifications turn `[text](command:…)` into a link that runs the command; users' text must stay text. */
@@ -47,22 +68,44 @@ export function requireTrust(): void {
 
 /** Runs `work` under a progress notification with a Cancel button. */
 export async function withProgress<T>(title: string, work: (task: Required<Task>) => Promise<T>): Promise<T> {
-  const options = {
-    location: vscode.ProgressLocation.Notification,
-    title: withoutLinks(title),
-    cancellable: true,
-  };
-  return vscode.window.withProgress(options, (progress, token) => {
-    const stop = new AbortController();
-    token.onCancellationRequested(() => stop.abort());
-    let shown = 0;
-    return work({
-      signal: stop.signal,
-      report(message, fraction) {
-        const increment = fraction === undefined ? undefined : (fraction - shown) * 100;
-        shown = fraction ?? shown;
-        progress.report({ message: withoutLinks(message), increment });
-      },
-    });
+  const stop = new AbortController();
+  let latest: { message?: string; fraction?: number } = {};
+  let draw: (() => void) | undefined;
+  let isOver = false;
+  const result = work({
+    signal: stop.signal,
+    report(message, fraction) {
+      latest = { message: withoutLinks(message), fraction: fraction ?? latest.fraction };
+      draw?.();
+    },
   });
+  const show = async () => {
+    if (!(await notificationTurn(() => !isOver))) return;
+    const options = {
+      location: vscode.ProgressLocation.Notification,
+      title: withoutLinks(title),
+      cancellable: true,
+    };
+    await vscode.window.withProgress(options, (progress, token) => {
+      token.onCancellationRequested(() => stop.abort());
+      let shown = 0;
+      draw = () => {
+        const { message, fraction } = latest;
+        progress.report({
+          message,
+          increment: fraction === undefined ? undefined : (fraction - shown) * 100,
+        });
+        shown = fraction ?? shown;
+      };
+      draw();
+      return result.catch(() => undefined);
+    });
+  };
+  const timer = setTimeout(() => void show(), PROGRESS_DELAY_MS);
+  try {
+    return await result;
+  } finally {
+    isOver = true;
+    clearTimeout(timer);
+  }
 }

@@ -1,13 +1,14 @@
 // Bundles the extension, the language server, the command line and the webviews into dist/.
 import { rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { bundledText, rawText } from './embedding';
 import { buildExtension } from './extension';
 import { writeLicences } from './licences';
 import { buildPlotting, sharedPlotting } from './plotting';
 import { slimZod } from './slim-zod';
+import { writeVsixReadme } from './vsix-readme';
 
 const shared: BuildOptions = {
   bundle: true,
@@ -27,14 +28,28 @@ const node: BuildOptions = {
   external: ['vscode', 'cpu-features', '*.node'],
 };
 
+const mainApart: Plugin = {
+  name: 'main-apart',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/main$/ }, () => ({ path: './main.js', external: true })),
+};
+
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
   buildPlotting(shared),
   buildExtension(node),
-  // Split into chunks, so that a verb loads only what it uses. The editor's server is `cli.js lsp`.
   build({
     ...node,
-    entryPoints: { cli: 'cli/main.ts' },
+    entryPoints: { cli: 'cli/entry.ts' },
+    format: 'esm',
+    target: 'node10',
+    supported: { 'dynamic-import': true },
+    plugins: [mainApart],
+  }),
+  // Split into chunks, so that a verb loads only what it uses.
+  build({
+    ...node,
+    entryPoints: { main: 'cli/main.ts', server: 'server/main.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
@@ -52,4 +67,4 @@ await Promise.all([
     target: 'es2022',
   }),
 ]);
-await writeLicences();
+await Promise.all([writeLicences(), writeVsixReadme()]);

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { execa } from 'execa';
 import { name, version } from '../package.json';
 
-const EDITORS = ['code', 'codium', 'code-server'];
+const EDITORS = ['code', 'codium', 'cursor', 'code-server'];
 const EXAMPLE = resolve('examples/comparison');
 const VSIX = resolve(`${name}-${version}.vsix`);
 /** A profile of its own, so that trying Trellis changes nothing in the user's editor. */

@@ -3,7 +3,7 @@ import { JOB_COMMENT_PREFIX } from '../../core/experiment/model';
 import { Endings, type Ending } from '../../core/slurm/cluster/endings';
 import { ownJobs, phaseOf } from '../../core/slurm/cluster/states';
 import { plural } from '../../core/text/plural';
-import { reportError, withoutLinks } from '../commands';
+import { reportError, showNotice } from '../commands';
 import { readSetting } from '../settings';
 import { JOBS_VIEW } from './command-ids';
 import type { ClusterMonitor } from './monitor';
@@ -52,13 +52,10 @@ async function announce(
   const failed = endings.filter((ending) => ending.failed).length;
   const { job } = first;
   const several = `${plural(endings.length, 'job')} have ended${failed > 0 ? `, of which ${failed} failed` : ''}.`;
-  const text = withoutLinks(oneLine(endings.length > 1 ? several : first.summary));
+  const text = oneLine(endings.length > 1 ? several : first.summary);
   const hasOutput = endings.length === 1 && job.isBatch && job.nodes !== '' && !job.parsedId.tasks;
   const button = hasOutput ? 'Open Output' : 'Show Jobs';
-  const { window } = vscode;
-  const chosen = await (failed > 0
-    ? window.showWarningMessage(text, button)
-    : window.showInformationMessage(text, button));
+  const chosen = await showNotice(failed > 0 ? 'warning' : 'info', text, button);
   if (chosen === 'Show Jobs') await vscode.commands.executeCommand(`${JOBS_VIEW}.focus`);
   if (chosen === 'Open Output') await (await import('./job-files')).openFileOf(monitor, host, job, 'output');
 }

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import * as vscode from 'vscode';
 import { CancelledError, UserError } from '../../core/errors';
 import { submitScript, type ScriptSubmission } from '../../core/slurm/control/submit-script';
-import { withoutLinks } from '../commands';
+import { showNotice } from '../commands';
 import { askDependency } from './actions/prompts';
 import { JOBS_VIEW } from './command-ids';
 import type { ClusterMonitor } from './monitor';
@@ -30,8 +30,8 @@ export async function submitDocument(
   try {
     const { id, warning } = await submitScript(host, { ...place, dependency });
     const where = name === null ? '' : ` It starts in ${place.folder} on ${name}.`;
-    const text = withoutLinks(`Submitted job ${id}.${where} ${warning}`.trim());
-    void vscode.window.showInformationMessage(text, 'Show Jobs').then((chosen) => {
+    const text = `Submitted job ${id}.${where} ${warning}`.trim();
+    void showNotice('info', text, 'Show Jobs').then((chosen) => {
       if (chosen) void vscode.commands.executeCommand(`${JOBS_VIEW}.focus`);
     });
   } finally {

@@ -34,7 +34,7 @@ export function activateExperiments(
   hosts: Hosts,
   cluster: ClusterMonitor,
 ): ExperimentTracker {
-  const configs = new ConfigFiles();
+  const configs = new ConfigFiles(context.workspaceState);
   const changed = new vscode.EventEmitter<TreeNode | undefined>();
   let loading: Promise<Services> | undefined;
   const load = () =>

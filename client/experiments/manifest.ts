@@ -1,9 +1,10 @@
 import type { Contribution } from '../contribution';
-import { CONFIG_GLOB, VIEW_ID } from './names';
+import { VIEW_ID } from './names';
 import { settings } from './settings';
 
 const IS_CONFIG = 'resourceFilename =~ /(^|\\.)gourd\\.toml$/ || resourceLangId == gourd';
-const HAS_CONFIG = 'trellis.hasConfig || editorLangId == gourd';
+/** Until the workspace has been searched, it may have one. */
+const HAS_CONFIG = 'trellis.hasConfig || editorLangId == gourd || !trellis.hasSearched';
 const HAS_EXPERIMENTS = 'trellis.hasExperiments';
 
 /** Each command's name, title, icon, and when the palette offers it. */
@@ -59,7 +60,10 @@ function rowHas(words: string): string {
 }
 
 export default {
-  activationEvents: [`workspaceContains:${CONFIG_GLOB}`],
+  // With ** here, VS Code would walk every workspace that it opens.
+  activationEvents: ['gourd.toml', '*.gourd.toml', '*/gourd.toml', '*/*.gourd.toml'].map(
+    (path) => `workspaceContains:${path}`,
+  ),
   settings,
   contributes: {
     views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)', initialSize: 2 }] },
@@ -69,6 +73,11 @@ export default {
         when: '!trellis.hasConfig',
         contents:
           'An experiment is a gourd.toml: programs, inputs, and the limits to run them under. Start from a template or an example.\n[New Experiment](command:trellis.newExperiment)\nNew here? [Take the tour](command:trellis.openWalkthrough).',
+      },
+      {
+        view: VIEW_ID,
+        when: '!trellis.hasConfig && trellis.searchWasCutShort',
+        contents: 'This workspace is too large to search whole. If you have a gourd.toml, open it.',
       },
       {
         view: VIEW_ID,

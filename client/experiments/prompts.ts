@@ -1,7 +1,7 @@
 // Questions that throw a CancelledError when dismissed, so that a command reads as its happy path.
 import * as vscode from 'vscode';
 import { CancelledError } from '../../core/errors';
-import { reportError, withoutLinks } from '../commands';
+import { reportError, showNotice, type Severity } from '../commands';
 
 export function answered<T>(answer: T | undefined): T {
   if (answer === undefined) throw new CancelledError();
@@ -33,19 +33,13 @@ export async function confirm<T extends string>(
   return answered(buttons.find((title) => title === pressed?.title));
 }
 
-const SHOW = {
-  info: vscode.window.showInformationMessage,
-  warning: vscode.window.showWarningMessage,
-  error: vscode.window.showErrorMessage,
-};
-
 /** Shows a notification with a button for each action, and does not wait for it. */
 export function notify(
-  severity: keyof typeof SHOW,
+  severity: Severity,
   message: string,
   actions: Readonly<Record<string, () => unknown>> = {},
 ): void {
-  Promise.resolve(SHOW[severity](withoutLinks(message), ...Object.keys(actions)))
+  showNotice(severity, message, ...Object.keys(actions))
     .then((title) => (title === undefined ? undefined : actions[title]?.()))
     .catch(reportError);
 }

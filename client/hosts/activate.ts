@@ -4,7 +4,7 @@ import type { Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
 import { localSite } from '../../core/hosts/local-site';
 import type { Site } from '../../core/hosts/site';
-import { registerCommand, requireTrust } from '../commands';
+import { registerCommand, requireTrust, showNotice } from '../commands';
 import { activateDiagnose } from '../diagnose/activate';
 import type { ExperimentTracker } from '../experiments/api';
 import { connectByHand } from './by-hand';
@@ -96,7 +96,7 @@ function registerCommands(context: vscode.ExtensionContext, clusters: Clusters):
     },
     async forgetPasswords() {
       await clusters.secrets.forgetAll();
-      void vscode.window.showInformationMessage('Trellis has forgotten all passwords and passphrases.');
+      void showNotice('info', 'Trellis has forgotten all passwords and passphrases.');
     },
   };
   for (const [id, handler] of Object.entries(commands)) registerCommand(context, `trellis.${id}`, handler);

@@ -5,7 +5,7 @@ import { CancelledError, UserError } from '../../core/errors';
 import { DEFAULT_REMOTE_FOLDER } from '../../core/hosts/remote/places';
 import { hostNames, readSshConfig, type ConfigFile } from '../../core/hosts/ssh/config-file';
 import { isAddress, parseAddress, resolveDestination } from '../../core/hosts/ssh/destination';
-import { requireTrust, withoutLinks } from '../commands';
+import { requireTrust, showNotice, withoutLinks } from '../commands';
 import { askForSetup, connectByHand } from './by-hand';
 import type { Clusters } from './clusters';
 import { clusterSettings, configuredClusters, connectionOf, saveCluster } from './settings';
@@ -127,8 +127,7 @@ function report(name: string, findings: readonly Finding[]): Thenable<string | u
     .map(({ status, message, nextStep }) =>
       status === 'absent' || !nextStep ? message : `${message} ${nextStep}`,
     );
-  const text = withoutLinks(`${name} is now the active cluster. ${facts.join(' ')}`);
-  return findings.some(({ status }) => status === 'warning' || status === 'error')
-    ? vscode.window.showWarningMessage(text, CHANGE_FOLDER)
-    : vscode.window.showInformationMessage(text, CHANGE_FOLDER);
+  const text = `${name} is now the active cluster. ${facts.join(' ')}`;
+  const isFlawed = findings.some(({ status }) => status === 'warning' || status === 'error');
+  return showNotice(isFlawed ? 'warning' : 'info', text, CHANGE_FOLDER);
 }

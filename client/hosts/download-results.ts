@@ -3,7 +3,7 @@ import { CancelledError } from '../../core/errors';
 import { planDownload } from '../../core/experiment/lifecycle/download';
 import { formatBytes } from '../../core/text/bytes';
 import { plural } from '../../core/text/plural';
-import { requireTrust, withoutLinks, withProgress } from '../commands';
+import { requireTrust, showNotice, withProgress } from '../commands';
 import type { ExperimentItem, ExperimentTracker, TrackedExperiment } from '../experiments/api';
 import type { Hosts } from './activate';
 
@@ -34,10 +34,8 @@ export async function downloadResults(
     return planned;
   });
   const what = `Downloaded ${plural(plan.files, 'file')} (${formatBytes(plan.bytes)})`;
-  const message = withoutLinks(
-    `${plan.files === 0 ? 'Nothing new to download' : what} to ${plan.folder}. ${plan.warnings.join(' ')}`.trimEnd(),
-  );
-  void vscode.window.showInformationMessage(message, 'Reveal').then((choice) => {
+  const message = `${plan.files === 0 ? 'Nothing new to download' : what} to ${plan.folder}.`;
+  void showNotice('info', [message, ...plan.warnings].join(' '), 'Reveal').then((choice) => {
     if (choice) void vscode.commands.executeCommand('revealInExplorer', vscode.Uri.file(plan.folder));
   });
 }

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { CancelledError } from '../../core/errors';
 import type { Prompts } from '../../core/hosts/ssh/login';
-import { withoutLinks } from '../commands';
+import { showNotice, withoutLinks } from '../commands';
 
 /** A long banner would push the question off the screen; its end is what leads up to the question. */
 const MAX_INSTRUCTION_CHARACTERS = 500;
@@ -29,6 +29,6 @@ export const editorPrompts: Prompts = {
   },
 
   tell(host, text) {
-    void vscode.window.showInformationMessage(withoutLinks(`${host}: ${text}`));
+    void showNotice('info', `${host}: ${text}`);
   },
 };

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Secrets } from '../../core/hosts/ssh/login';
-import { reportError, withoutLinks } from '../commands';
+import { reportError, showNotice } from '../commands';
 
 /** SecretStorage cannot list its keys, so their names are kept beside it. */
 const SAVED_KEY = 'savedSecrets';
@@ -35,8 +35,8 @@ export class SavedSecrets implements Secrets {
   }
 
   private async ask(id: string, secret: string): Promise<void> {
-    const question = withoutLinks(`Remember the ${id} in VS Code's secret storage?`);
-    const choice = await vscode.window.showInformationMessage(question, 'Remember', 'Never');
+    const question = `Remember the ${id} in VS Code's secret storage?`;
+    const choice = await showNotice('info', question, 'Remember', 'Never');
     if (choice === undefined) return;
     if (choice === 'Remember') await this.context.secrets.store(id, secret);
     const key = choice === 'Remember' ? SAVED_KEY : DECLINED_KEY;

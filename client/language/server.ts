@@ -26,7 +26,7 @@ export class LanguageServer {
     this.client = new LanguageClient(
       'trellis',
       'Trellis',
-      { module: context.asAbsolutePath('dist/cli.js'), args: ['lsp'], transport: TransportKind.stdio },
+      { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.stdio },
       { documentSelector: DOCUMENT_FILTERS, outputChannel: log(), middleware: { executeCommand } },
     );
     context.subscriptions.push(

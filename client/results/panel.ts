@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { UserError } from '../../core/errors';
 import { FILE_TYPES } from '../../core/analysis/formats';
 import type { ExperimentAddress, FromResultsPage, ToResultsPage } from '../../core/pages/results';
-import { withoutLinks } from '../commands';
+import { showNotice } from '../commands';
 import type { ExperimentTracker, TrackedExperiment } from '../experiments/api';
 import type { Hosts } from '../hosts/activate';
 import { Page } from '../webview/page';
@@ -121,10 +121,7 @@ export class ResultsPanel {
       if (!(error instanceof vscode.FileSystemError)) throw error;
       throw new UserError(`Cannot write ${target.fsPath}: ${error.message}.`, 'Choose another place.');
     }
-    const choice = await vscode.window.showInformationMessage(
-      withoutLinks(`Exported ${target.fsPath}.`),
-      'Open',
-    );
+    const choice = await showNotice('info', `Exported ${target.fsPath}.`, 'Open');
     if (choice) await vscode.commands.executeCommand('vscode.open', target);
   }
 }

@@ -6,6 +6,7 @@ import { MAX_METRIC_DEPTH } from '../../core/analysis/custom-metrics';
 import { MAX_CUSTOM_METRICS } from '../../core/analysis/encoder';
 import { MAX_HEAT_MAP_CELLS } from '../../core/analysis/plots/heat-map';
 import { BUILD_TIMEOUT_MS } from '../../core/experiment/lifecycle/start/git-build';
+import { CONFIG_SEARCH_LIMITS } from '../../core/gourd/find-configs';
 import * as gourd from '../../core/gourd/limits';
 import { DOWNLOAD_STALL_MS } from '../../core/hosts/download';
 import { GLOB_LIMITS } from '../../core/hosts/glob';
@@ -73,6 +74,14 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
     ],
   },
   {
+    title: 'Finding experiment files',
+    past: 'Past one of these the search of the workspace stops, and a file is found when you open it.',
+    limits: [
+      ['Experiment files', CONFIG_SEARCH_LIMITS.files],
+      ['Time', `${CONFIG_SEARCH_LIMITS.milliseconds / 1000} s`],
+    ],
+  },
+  {
     title: 'Running',
     past: 'Past one of these the afterscript, build or download is stopped, and its error says so.',
     limits: [
@@ -126,13 +135,22 @@ In an untrusted workspace, files are checked and stored experiments are shown. N
 Folders of runs are named by numbers, so no name in a config can lead a write or a delete out of them. Deleting an
 experiment removes only folders that carry its own id.
 
+## Simulated
+
+- **Desktop VS Code.** The editor tests drive code-server, which is VS Code on plain Node. Its extension host, the language
+  server and Trellis's helpers are told that they run on Electron, and \`process.execPath\` is a program that is Node only
+  when \`ELECTRON_RUN_AS_NODE\` is set. No real Electron has run Trellis.
+- **Windows.** The command line and the language server are tested on Windows builds of Node and Python, under Wine. Its
+  \`cmd\` is not Microsoft's, and it has no \`ssh.exe\` and no \`taskkill /t\`, which ends a cancelled run's children. A batch
+  file stands in for the \`py\` launcher. The editor itself has not run there.
+
 ## Not tried
 
-- Windows and macOS. The code for them is there, but has only run on Linux.
+- macOS. The code for it is there, but has only run on Linux.
 - Slurm other than 22.05 as a live cluster. Other releases rest on their documented keys, and on captured output of 25.11.
 - Real GPUs, and memory limits enforced by cgroups. The test cluster has stand-in devices and no cgroups.
 - Kerberos and security keys, which go through the system's \`ssh\`.
-- Desktop VS Code and its Remote-SSH. The editor tests drive code-server, whose extension host is a remote one too.
+- Remote-SSH itself. The extension host of code-server is a remote one too.
 `;
   return { path: 'docs/reference/limits.md', text };
 }

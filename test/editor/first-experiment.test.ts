@@ -1,6 +1,9 @@
 // The main job, end to end, as a newcomer does it.
-import { existsSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { globSync } from 'tinyglobby';
+import { expect, inject, test } from 'vitest';
+import { commandLines } from '../lab/editor/activation';
 import { labCluster, useEditor, useProject } from '../lab/fixtures';
 
 const cluster = labCluster();
@@ -18,6 +21,19 @@ test('the empty view leads to a new experiment from an example', async () => {
   expect(project.read('gourd.toml')).toContain('[program.merge]');
 });
 
+test("the language server runs on what it takes for Electron's Node", () => {
+  const servers = commandLines().filter((line) => line.includes(`${inject('extensionsFolder')}/trellis`));
+  expect(servers).toEqual([expect.stringMatching(/as-electron\.cjs .*dist\/server\.js/)]);
+});
+
+test("the extension's page has no link or picture that leads nowhere", () => {
+  const cwd = inject('extensionsFolder');
+  const [page = ''] = globSync('trellis*/**/readme.md', { cwd, absolute: true, caseSensitiveMatch: false });
+  expect(readFileSync(page, 'utf8')).toMatch(/^# Trellis[^]*docs\/guide\/tutorial\.md/);
+  expect(readFileSync(page, 'utf8')).not.toMatch(/\]\((?!https:)|npm start/);
+  expect(globSync(join('trellis*', 'docs/guide/tutorial.md'), { cwd })).toHaveLength(1);
+});
+
 test('a mistake is underlined as it is typed, and starts nothing', async () => {
   await editor.goTo(7, 7);
   await editor.page.keyboard.type('t');
@@ -33,7 +49,7 @@ test('mended but unsaved, it runs on this machine', async () => {
   await editor.goTo(7, 8);
   await editor.page.keyboard.press('Backspace');
   await expect.poll(() => editor.squiggles().count()).toBe(0);
-  await editor.command('Trellis: Run Experiment Locally');
+  await editor.codeLens('Run Locally').click();
   await editor.notification('Experiment 1 (sorting) has ended: 36 succeeded').waitFor({ timeout: 120_000 });
   await row(/#1 sorting.*36 succeeded · this machine/).waitFor();
   expect(project.read('experiments/1/0/0/metrics')).toContain('exit_code = 0');
@@ -51,7 +67,8 @@ test('the preview shows the runs, the batch scripts and the cost, and submits no
 });
 
 test('it runs on Slurm, and a click opens the output of a run', async () => {
-  await editor.command('Trellis: Run Experiment on Slurm');
+  await editor.openFile('gourd.toml');
+  await editor.codeLens('Run on Slurm').click();
   await editor.notification('Experiment 2 (sorting) has ended: 36 succeeded').waitFor({ timeout: 120_000 });
   await row(/#2 sorting.*36 succeeded · Slurm/).waitFor();
   await editor.expand(row(/^merge/));

@@ -9,7 +9,7 @@ import { mayTake } from '../../../core/slurm/control/offers';
 import { checkRelease, planAction, type ActionPlan } from '../../../core/slurm/control/plan';
 import { readCurrentFields, runPlan } from '../../../core/slurm/control/run';
 import { actionsOn, ENTITIES } from '../../../core/slurm/control/table';
-import { withoutLinks } from '../../commands';
+import { showNotice } from '../../commands';
 import { log } from '../../log';
 import type { Documents } from '../documents';
 import type { ClusterMonitor } from '../monitor';
@@ -51,7 +51,7 @@ export async function takeAction(tools: Tools, action: Action, args: readonly un
       const isMendable = assignments.length > 1 && subjects.targets.length === 1 && !action.shows;
       if (!isMendable || !(error instanceof SlurmError) || error.kind !== 'refused') throw error;
       log().error(error.message);
-      if (await vscode.window.showErrorMessage(withoutLinks(error.message), 'Change and Try Again'))
+      if (await showNotice('error', error.message, 'Change and Try Again'))
         await attempt(await fillForm(form, assignments));
     }
   };
@@ -130,6 +130,6 @@ async function carryOut(
   if (action.shows === 'document') {
     const file = name.replace(/^controller /, 'Slurm ') + (action.verb === 'script' ? '.sh' : '');
     await documents.show(file, output.trim() === '' ? 'Slurm has nothing to show.\n' : output);
-  } else if (output.trim() !== '') void vscode.window.showInformationMessage(withoutLinks(output.trim()));
+  } else if (output.trim() !== '') void showNotice('info', output.trim());
   else vscode.window.setStatusBarMessage(`$(check) ${name.replaceAll('$(', '\\$(')}`, DONE_MESSAGE_MS);
 }

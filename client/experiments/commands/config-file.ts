@@ -41,7 +41,10 @@ async function chooseConfig(configs: ConfigFiles, argument: unknown): Promise<vs
   }));
   const [first] = items;
   if (!first) {
-    notify('info', 'There is no gourd.toml in this workspace.', {
+    const message = configs.wasCutShort
+      ? 'This workspace is too large to search whole. Open your gourd.toml, and try again.'
+      : 'There is no gourd.toml in this workspace.';
+    notify('info', message, {
       'New Experiment...': () => vscode.commands.executeCommand('trellis.newExperiment'),
     });
     throw new CancelledError();

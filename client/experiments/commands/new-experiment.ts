@@ -35,7 +35,7 @@ async function chooseExample(): Promise<Example | undefined> {
 }
 
 async function chooseFolder(example: Example | undefined): Promise<string> {
-  const base = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? homedir();
+  const base = await chooseRoot();
   const names = example ? Object.keys(example.files) : [CONFIG_NAME];
   const written = await input({
     title: TITLE,
@@ -49,6 +49,15 @@ async function chooseFolder(example: Example | undefined): Promise<string> {
       ),
   });
   return resolveLocalPath(base, written);
+}
+
+async function chooseRoot(): Promise<string> {
+  const roots = (vscode.workspace.workspaceFolders ?? []).map(({ name, uri }) => ({
+    label: name,
+    description: uri.fsPath,
+  }));
+  if (roots.length < 2) return roots[0]?.description ?? homedir();
+  return (await pick(roots, { title: TITLE, placeHolder: 'In which folder of the workspace?' })).description;
 }
 
 function unusedName(base: string, wanted: string): string {

@@ -34,7 +34,7 @@ export async function startedNeedlessly(extensionsFolder: string): Promise<strin
   }
 }
 
-function commandLines(): string[] {
+export function commandLines(): string[] {
   return readdirSync('/proc').flatMap((pid) => {
     try {
       return readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');

@@ -13,6 +13,7 @@ import { homedir, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { packageExtension } from '../build';
+import { installElectron } from '../electron';
 import { findProgram } from '../requirements';
 
 /** The last release that runs on Node 20. */
@@ -28,7 +29,7 @@ export interface InstalledExtension {
   readonly remove: () => Promise<void>;
 }
 
-/** Packages the VSIX and installs it outside the checkout, where it has no node_modules to lean on. */
+/** Installs the VSIX outside the checkout, where it has no node_modules to lean on, with Electron simulated. */
 export async function installExtension(): Promise<InstalledExtension> {
   if (!existsSync(CODE_SERVER)) await installCodeServer();
   restoreAsShipped();
@@ -40,6 +41,7 @@ export async function installExtension(): Promise<InstalledExtension> {
     await packageExtension(folder),
   ];
   await execa(process.execPath, [CODE_SERVER, ...args], { env: { ...OFFLINE, HOME: folder } });
+  installElectron(extensionsFolder);
   return { extensionsFolder, remove: () => rm(folder, { recursive: true, force: true }) };
 }
 

@@ -1,3 +1,4 @@
+import { WINDOWS } from '../../../hosts/programs';
 import { quoteWord } from '../../../hosts/quote';
 import { SlurmError } from '../../../slurm/commands';
 import { readSubmitLimits } from '../../../slurm/submit/room';
@@ -49,13 +50,17 @@ export function previewRuns({ plan, programs }: Draft, most = Infinity): Preview
  * the job id that the Nth script gets at launch.
  */
 export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
-  const { slurm, plan, programs, site } = draft;
+  const { slurm, plan, programs, site } = asOnUnix(draft);
   if (!slurm) return [];
   const limits = await readSubmitLimits(site.host, destinationOf(slurm)).catch((error: unknown) => {
     if (error instanceof SlurmError) return ASSUMED_LIMITS;
     throw error;
   });
-  const layout = new Layout(draft, await nextNumber(draft, site.host), site.host.name);
+  const layout = new Layout(
+    asOnUnix(draft),
+    await nextNumber(draft, site.host),
+    site.host.name ?? 'a cluster',
+  );
   const size = usableArraySize(slurm, limits) * slurm.runsPerTask;
   const programOf = (id: number) => programs[plan.runs[id]?.program ?? 0];
 
@@ -76,6 +81,14 @@ export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
     }
   }
   return scripts;
+}
+
+/** Slurm takes no backslash in a path, and a Windows laptop may ask for a preview before it has a cluster. */
+function asOnUnix(draft: Draft): Draft {
+  if (!WINDOWS || draft.site.host.name !== null || !draft.slurm) return draft;
+  const unix = (path: string) => path.replaceAll('\\', '/');
+  const slurm = { ...draft.slurm, outputFolder: unix(draft.slurm.outputFolder) };
+  return { ...draft, slurm, outputPath: unix(draft.outputPath), metricsPath: unix(draft.metricsPath) };
 }
 
 /** A preview as plain text, with at most so many runs and scripts. */
