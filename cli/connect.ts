@@ -39,8 +39,9 @@ export async function withRemoteHost<T>(
   options: Options,
   use: (host: RemoteHost) => Promise<T>,
 ): Promise<T> {
-  const [{ Session }, { terminalPrompts }] = await Promise.all([
+  const [{ Session }, { noteOwnConnection }, { terminalPrompts }] = await Promise.all([
     import('../core/hosts/remote/session'),
+    import('../core/hosts/remote/own-connections'),
     import('./hosts/prompts'),
   ]);
   const { sshConfig, transport, setup } = options;
@@ -49,6 +50,7 @@ export async function withRemoteHost<T>(
   const timer = options.patienceMs && setTimeout(() => session.close(), options.patienceMs);
   try {
     await session.connect({ interactive: true });
+    await noteOwnConnection(name, options);
     return await use(session.host);
   } finally {
     clearTimeout(timer);

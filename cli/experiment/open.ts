@@ -36,12 +36,16 @@ export async function openExperiment(options: ExperimentOptions, number?: number
 }
 
 /** Lends `use` the experiment's host, reached as at launch unless the flags say otherwise. */
-export function withHostOf<T>(
+export async function withHostOf<T>(
   experiment: Experiment,
   options: ExperimentOptions,
   use: (host: Host) => Promise<T>,
 ): Promise<T> {
-  return withHost(experiment.info.host, { ...experiment.connection, ...options }, use);
+  const { host } = experiment.info;
+  if (host === null) return withHost(null, options, use);
+  const { storedConnection } = await import('../hosts/stored-connection');
+  const folder = await experimentsFolderOf(resolve(options.config));
+  return withHost(host, { ...(await storedConnection(experiment, host, folder, options)), ...options }, use);
 }
 
 /** The flags that `withHostOf` needs to find the host again. */

@@ -1,25 +1,31 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { CancelledError } from '../../core/errors';
-import type { Prompts } from '../../core/hosts/ssh/login';
+import { describeOthers, type Prompts } from '../../core/hosts/ssh/login';
 import type { GlobalOptions } from '../options';
 import { printable } from '../output';
 import { canPrompt } from '../prompt';
 
-/** A login's questions on the terminal, if there is one. */
-export function terminalPrompts(options: GlobalOptions): Prompts | undefined {
-  if (!canPrompt(options)) return undefined;
+/** A login's questions on the terminal, if there is one. Its instructions are printed in any case. */
+export function terminalPrompts(options: GlobalOptions): Prompts {
+  const tell: Prompts['tell'] = (host, text) => console.error(lines(`(${host}) ${text}`));
+  if (!canPrompt(options)) return { tell };
   return {
     ask({ host, text, instructions, echo = false }, signal) {
       if (instructions) console.error(lines(instructions));
       return readLine(`(${host}) ${lines(text).trimEnd()} `, echo, signal);
     },
-    async trust({ host, type, fingerprint }, signal) {
-      console.error(lines(`The host key of ${host} is not known yet:\n  ${type} ${fingerprint}`));
+    async trust(key, signal) {
+      const { host, type, fingerprint } = key;
+      console.error(
+        lines(
+          `The host key of ${host} is not known yet:\n  ${type} ${fingerprint}\n${describeOthers(key)}`.trim(),
+        ),
+      );
       const question = 'Is it the one that the administrators publish? [y/N] ';
       return /^y(es)?$/i.test((await readLine(question, true, signal)).trim());
     },
-    tell: (host, text) => console.error(`(${host}) ${lines(text)}`),
+    tell,
   };
 }
 

@@ -6,13 +6,13 @@ import { localSite } from '../../core/hosts/local-site';
 import type { Site } from '../../core/hosts/site';
 import { registerCommand, requireTrust, showNotice } from '../commands';
 import { activateDiagnose } from '../diagnose/activate';
-import type { ExperimentTracker } from '../experiments/api';
+import type { ExperimentRef, ExperimentTracker } from '../experiments/api';
 import { connectByHand } from './by-hand';
 import { removeCluster, switchCluster } from './choose';
 import { Clusters } from './clusters';
 import { uriOfFile } from './file-uri';
 import { activateFiles } from './open-file';
-import { clusterSettings, connectionOf, extraUploads } from './settings';
+import { clusterSettings, configuredClusters, connectionOf, extraUploads } from './settings';
 import { showStatusBar } from './status-bar';
 
 /** The machines that the user works on. A host's name is null for this machine. */
@@ -27,6 +27,8 @@ export interface Hosts {
    * is `interactive`, and may prompt. Throws a UserError in an untrusted workspace or when the host is out of reach.
    */
   connect(name: string | null, options: { interactive: boolean }): Promise<Host>;
+  /** Says that an experiment names a host. Only the user's own can vouch for one that is not set up. */
+  noteExperiment(name: string | null, experiment: ExperimentRef): void;
   /** What an experiment stores so that the command line can reach its host: see `Experiment.connection`. */
   connectionOf(name: string | null): Record<string, string>;
   /** Where the project of a config runs on a host. It connects interactively. */
@@ -43,9 +45,14 @@ export function activateHosts(context: vscode.ExtensionContext): Hosts {
   registerCommands(context, clusters);
   activateDiagnose(context, clusters);
 
+  const namedBy: [name: string | null, experiment: ExperimentRef][] = [];
   const connect: Hosts['connect'] = async (name, options) => {
     requireTrust();
     if (name === null) return localHost;
+    if (clusters.stateOf(name).kind === 'idle' && !configuredClusters().has(name)) {
+      const experiments = namedBy.flatMap(([host, experiment]) => (host === name ? experiment : []));
+      await (await import('./strangers')).requireOwnHost(name, experiments, options.interactive);
+    }
     return options.interactive ? connectByHand(clusters, name) : clusters.connect(name, options);
   };
   return {
@@ -62,6 +69,7 @@ export function activateHosts(context: vscode.ExtensionContext): Hosts {
         disposables,
       ),
     connect,
+    noteExperiment: (name, experiment) => void namedBy.push([name, experiment]),
     connectionOf(name) {
       const entries = name === null ? [] : Object.entries(connectionOf(name));
       return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));

@@ -46,7 +46,12 @@ export class Clusters implements vscode.Disposable {
     const giveUp = () => session.close();
     options.signal?.addEventListener('abort', giveUp);
     try {
+      const isNew = session.state.kind !== 'connected';
       await session.connect(options);
+      if (isNew) {
+        const { noteOwnConnection } = await import('../../core/hosts/remote/own-connections');
+        await noteOwnConnection(name, connectionOf(name));
+      }
       return session.host;
     } finally {
       options.signal?.removeEventListener('abort', giveUp);

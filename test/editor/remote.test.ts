@@ -1,10 +1,11 @@
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { afterAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { FOLDERS, numbers, runsOf, slurmTables } from '../lab/experiments';
 import { useEditor, useProject } from '../lab/fixtures';
 import { useNode } from '../lab/ssh';
+import { deviceCodeServer, INSTRUCTION } from '../lab/ssh-device-code';
 import { CODE, CODE_PROMPT, PASSWORD } from '../lab/ssh-node';
 import { Wire } from '../lab/ssh-wire';
 
@@ -152,6 +153,22 @@ describe('a cluster over SSH', async () => {
     );
     await editor.command('Trellis: Connect to Cluster');
     await editor.notification('has changed').waitFor();
+  });
+
+  test('asks before it logs in to a host that only a foreign experiment names, and shows its device code', async () => {
+    const link = editor.notification(INSTRUCTION).getByRole('link', { name: 'https://localhost/device' });
+    const site = await deviceCodeServer({ place: 'own round', approved: () => link.waitFor() });
+    onTestFinished(site.close);
+    writeFileSync(node.path('device-key'), site.knownHost);
+    writeFileSync(node.path('device.conf'), site.config(node.path('device-key')));
+    cpSync(project.path('out/1.trellis'), project.path('gift'), { recursive: true });
+    const record = JSON.parse(project.read('gift/experiment.json'));
+    const info = { ...record.info, number: 9, host: 'device', createdAt: '2099-01-01T00:00:00Z' };
+    project.write({ 'gift/experiment.json': JSON.stringify({ ...record, info }) });
+    renameSync(project.path('gift'), project.path('out/9.trellis'));
+    await editor.contextMenu(row(/^#9 /), 'Download Results');
+    await editor.answerDialog('device is not one of your clusters', 'Connect');
+    await expect.poll(() => editor.log()).toContain('Logged in to device');
   });
 });
 

@@ -58,7 +58,7 @@ export class LoginNode {
   }
 
   get logins(): number {
-    return this.read('sshd.log').match(/^Accepted /gm)?.length ?? 0;
+    return this.read('sshd.log').match(/^Accepted \S+ for /gm)?.length ?? 0;
   }
 
   path(name: string): string {

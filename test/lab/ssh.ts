@@ -34,6 +34,13 @@ export function tempSession(node: LoginNode, options: Partial<SessionOptions>): 
   return session;
 }
 
+/** Logs in, and returns the port on which the host was reached. */
+export async function logIn(node: LoginNode, options: Partial<SessionOptions>): Promise<number> {
+  const session = tempSession(node, options);
+  await session.connect({ interactive: true });
+  return Number((await session.host.run(['printenv', 'SSH_CONNECTION'])).stdout.split(' ')[3]);
+}
+
 /** A user who gives these answers in turn, and then dismisses every prompt. */
 export class ScriptedUser implements Prompts {
   readonly asked: Question[] = [];

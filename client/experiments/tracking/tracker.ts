@@ -199,6 +199,7 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
   }
 
   private track(listing: Listing, experiment: Experiment): Tracked {
+    this.surroundings.hosts.noteExperiment(experiment.info.host, listing.ref);
     const tracked = new Tracked(listing.ref, experiment, this.surroundings.hosts, this.queues);
     if (this.disposed || !this.opening.has(listing)) {
       tracked.dispose();

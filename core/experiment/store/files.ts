@@ -13,7 +13,7 @@ export type StoredPlan = Pick<Plan, 'inputs' | 'runs'>;
 
 export const RECORD_FILE = 'experiment.json';
 const PLAN_FILE = 'plan.jsonl';
-const STATE_FILE = 'state.json';
+export const STATE_FILE = 'state.json';
 const CHUNK_SIZE = 2000;
 
 /** An experiment's own folder. The store is always on this machine, wherever the runs are. */

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { UserError } from '../../errors';
 import type { Channel } from '../ssh/channel';
-import { SetupError } from '../ssh/errors';
+import { LoginError, SetupError } from '../ssh/errors';
 import { LOGIN_TIMEOUT_MS, type Login } from '../ssh/login';
 import type { Machine } from './protocol';
 import { readerProbe, scriptForReader, startScript } from './start-script';
@@ -96,6 +96,11 @@ function explain(name: string, stage: string, printed: string, setup: string): U
       return new SetupError(
         `Python 3.6 or later was not found on ${name}.${said}`,
         'Give the host a set-up command that loads it, such as "module load python".',
+      );
+    case 'closed':
+      return new LoginError(
+        `Your shell's start-up files or the set-up command on ${name} close every file descriptor, and with them the link.`,
+        'Do that only in an interactive shell.',
       );
     default:
       return new UserError(

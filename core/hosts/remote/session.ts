@@ -57,7 +57,7 @@ export class Session {
     if (this.live) return this.live;
     const prompts = interactive || this.options.promptsUnasked ? this.options.prompts : undefined;
     if (this.attempt) {
-      this.attempt.login.prompts ??= prompts;
+      this.attempt.login.attend(prompts);
     } else {
       const { state } = this;
       const waiting = state.kind === 'needs-user' || (state.kind === 'lost' && Date.now() < state.retryAt);

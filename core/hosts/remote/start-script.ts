@@ -32,10 +32,22 @@ const PYTHON_ARGUMENTS = `-I -S -c 'import os; exec(os.environ["TRELLIS_HELPER"]
 const HAND_OVER = `printf '\\n%s\\n' 'eval "$TRELLIS_SCRIPT"' 'exec sh -c "$TRELLIS_SCRIPT"'`;
 
 /**
+ * Runs a command with the link, which is on descriptors 3 and 4, moved to where start-up files will not take or
+ * close it. They use low numbers, and only bash can name one above 9.
+ */
+const ASIDE = `aside() {
+  if command -v bash >/dev/null; then
+    TRELLIS_LINK='117 118' bash --norc --posix -c 'exec "$@" 117<&3 118>&4 3<&- 4>&-' bash "$@"
+  else
+    TRELLIS_LINK='7 8' "$@" 7<&3 8>&4 3<&- 4>&-
+  fi
+}`;
+
+/**
  * The script for `sh -s`. It prints `<marker>:<stage>` as it goes: `login`, `set-up`, `python`, then `ready`,
  * and `ended` when the login shell has.
  *
- * The link moves to descriptors 3 and 4, where start-up files neither read nor print. csh closes those, so it
+ * The link moves to other descriptors, where start-up files neither read nor print. csh closes those, so it
  * gets the link as it is, and announces `stdin` for {@link readerProbe}. If the start-up files never give
  * control back, answering `ended` with the marker goes on without them. The braces make sh read it all at
  * once and exit, so that nothing sent later can be taken for a command.
@@ -43,7 +55,7 @@ const HAND_OVER = `printf '\\n%s\\n' 'eval "$TRELLIS_SCRIPT"' 'exec sh -c "$TREL
 export function startScript(marker: string, setup: string): string {
   const script = (python: string) =>
     `${announce(marker, 'set-up')}; eval "$TRELLIS_SETUP" || exit; ${announce(marker, 'python')}; ` +
-    `exec env ${python} ${PYTHON_ARGUMENTS} <&3 >&4`;
+    `exec env ${python} ${PYTHON_ARGUMENTS}`;
   const variables = {
     TRELLIS_SETUP: setup.trim() || 'true',
     TRELLIS_RESTORE_PATH: RESTORE_PATH,
@@ -55,6 +67,7 @@ export function startScript(marker: string, setup: string): string {
 ${Object.entries(variables)
   .map(([name, value]) => `${name}=${quoteWord(value)}; export ${name}`)
   .join('\n')}
+${ASIDE}
 exec 3<&0 4>&1 </dev/null >&2
 TRELLIS_FIRST_PATH=$PATH; export TRELLIS_FIRST_PATH
 case \${SHELL##*/} in
@@ -62,13 +75,13 @@ case \${SHELL##*/} in
   *)
     ${announce(marker, 'login')}
     ${HAND_OVER} | case \${SHELL##*/} in
-      fish) "$SHELL" -l -c ${quoteWord(script('(sh -c "$TRELLIS_FIND")'))} ;;
-      bash | zsh | ksh | ksh93 | mksh | dash | ash) "$SHELL" -l -c "$TRELLIS_SCRIPT" ;;
-      *) sh -l -c "$TRELLIS_SCRIPT" ;;
+      fish) aside "$SHELL" -l -c ${quoteWord(script('(sh -c "$TRELLIS_FIND")'))} ;;
+      bash | zsh | ksh | ksh93 | mksh | dash | ash) aside "$SHELL" -l -c "$TRELLIS_SCRIPT" ;;
+      *) aside sh -l -c "$TRELLIS_SCRIPT" ;;
     esac ;;
 esac
 ${announce(marker, 'ended')}
-while read -r answer <&3; do [ "$answer" = ${marker} ] && exec sh -c "$TRELLIS_SCRIPT"; done
+while read -r answer <&3; do [ "$answer" = ${marker} ] && { aside sh -c "$TRELLIS_SCRIPT"; exit; }; done
 exit
 }
 `;
@@ -81,7 +94,9 @@ export function readerProbe(marker: string): string {
 
 /** What goes on from {@link readerProbe}, given its answer. */
 export function scriptForReader(marker: string, answer: string): string {
-  return answer === '1' ? cshScript(marker) : 'exec 3<&0 4>&1; eval "$TRELLIS_SCRIPT" </dev/null; exit\n';
+  return answer === '1'
+    ? cshScript(marker)
+    : `export TRELLIS_LINK='7 8'; eval "$TRELLIS_SCRIPT" 7<&0 8>&1 </dev/null; exit\n`;
 }
 
 function cshScript(marker: string): string {
@@ -105,6 +120,13 @@ function loader(marker: string): string {
   return `import sys, types
 for name in ("SETUP", "FIRST_PATH", "RESTORE_PATH", "FIND", "HELPER", "SCRIPT"):
     del os.environ["TRELLIS_" + name]
+for standard, moved in enumerate(os.environ.pop("TRELLIS_LINK", "").split()):
+    try:
+        os.dup2(int(moved), standard)
+    except OSError:
+        sys.exit("${marker}:%s" % "closed")
+    os.close(int(moved))
+sys.stdin, sys.stdout = open(0, closefd=False), open(1, "w", closefd=False)
 for name, source in ${JSON.stringify(MODULES)}:
     module = sys.modules["trellis_" + name] = types.ModuleType("trellis_" + name)
     exec(compile(source, module.__name__, "exec"), module.__dict__)

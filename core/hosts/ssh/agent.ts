@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import ssh2, { type BaseAgent, type ParsedKey, type SigningRequestOptions } from 'ssh2';
+import { hasEd25519 } from './algorithms';
 import { RefusedError } from './errors';
 
 /** A key to offer. It signs, and so asks for a passphrase, only once the host has said that it will do. */
@@ -24,6 +25,7 @@ export async function agentIdentities(socket: string | null, unusable: Set<strin
     rawListing(agent).catch(() => ''),
   ]);
   for (const [kind, pattern] of Object.entries(BEYOND_SSH2)) if (pattern.test(listing)) unusable.add(kind);
+  if (!hasEd25519() && listing.includes('ssh-ed25519')) unusable.add('Ed25519 keys');
   return (keys as ParsedKey[]).map((publicKey) => ({
     publicKey,
     sign: (data, options) =>

@@ -14,8 +14,6 @@ import { asksForPassword, passwordId, type Login } from './login';
 
 /** Chooses ssh2's next way to log in to one host. Nothing that was refused is tried or asked again. */
 export class Authentication {
-  /** What the host showed before the login. */
-  banner = '';
   private readonly identities: AsyncGenerator<Identity>;
   private readonly unusable: Set<string>;
   private readonly tried = new Set<string>();
@@ -107,13 +105,11 @@ export class Authentication {
     return answers;
   }
 
-  /** Said once, before the first question: the banner, and how the questions might have been avoided. */
+  /** Said before the first question: how the questions might have been avoided. */
   private preamble(): string {
-    const { banner } = this;
-    this.banner = '';
-    if (this.unusable.size === 0 || this.login.askedUser) return banner.trim();
+    if (this.unusable.size === 0 || this.login.askedUser) return '';
     const lacking = [...this.unusable].join(', ');
-    return `${banner}The built-in SSH client lacks ${lacking}; the transport "openssh" may not need to ask.`;
+    return `The built-in SSH client lacks ${lacking}; the transport "openssh" may not need to ask.`;
   }
 }
 

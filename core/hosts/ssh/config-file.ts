@@ -1,8 +1,9 @@
 // The package ssh-config would not do here: it does not follow Include, and it runs `Match exec` commands
 // synchronously, which would block the editor just to list the hosts.
+import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { homedir, userInfo } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf } from '../../errors';
 import { isMissing } from '../files';
 import { globHere } from '../glob';
@@ -44,8 +45,26 @@ export function hostNames(files: readonly ConfigFile[]): string[] {
   return [...new Set(names)];
 }
 
+/** Expands `~` and `~user`. */
 export function expandHome(path: string): string {
-  return /^~([/\\]|$)/.test(path) ? join(homedir(), path.slice(1)) : path;
+  const [start, user] = /^~([\w.-]*)(?=[/\\]|$)/.exec(path) ?? [];
+  if (start === undefined) return path;
+  const rest = path.slice(start.length);
+  if (!user || user === userInfo().username) return join(homedir(), rest);
+  // Node cannot look up another user, and those of a directory service are not in the file.
+  const listed = systemTable('/etc/passwd', ':').find(([name]) => name === user)?.[5];
+  return join(listed ?? join(dirname(homedir()), user), rest);
+}
+
+/** The rows of a small file such as /etc/services; none where the system lacks it. */
+export function systemTable(file: string, separator: string | RegExp): string[][] {
+  try {
+    return readFileSync(file, 'utf8')
+      .split('\n')
+      .map((line) => line.split(separator));
+  } catch {
+    return [];
+  }
 }
 
 async function readDirectives(

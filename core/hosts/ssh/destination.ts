@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expandHome, SYSTEM_SSH_FOLDER, type ConfigFile } from './config-file';
+import { expandHome, SYSTEM_SSH_FOLDER, systemTable, type ConfigFile } from './config-file';
 import { LoginError } from './errors';
 import { expandTokens, Settings } from './settings';
 
@@ -24,7 +24,11 @@ export interface Destination {
   readonly userKnownHosts: readonly string[];
   readonly globalKnownHosts: readonly string[];
   readonly hashKnownHosts: boolean;
-  readonly hostKeyChecking: 'strict' | 'ask' | 'lax';
+  /** Whether an unknown key is refused without a question. No setting makes Trellis accept one unasked. */
+  readonly strictHostKeys: boolean;
+  /** As written; empty for the default. */
+  readonly hostKeyAlgorithms: string;
+  readonly requiredRsaBits: number;
   readonly proxyJump: readonly string[];
   readonly proxyCommand: string | null;
   /** Settings that ssh2 cannot follow. Without the `routing` ones it might reach the wrong host. */
@@ -38,7 +42,8 @@ export interface Address {
 }
 
 const DEFAULT_KEYS = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk'];
-const ADDRESS = /^(?:ssh:\/\/)?(?:(\w[\w.@+-]*)@)?(?:\[([\w:.]+)\]|([\p{L}\w][\p{L}\w.+/-]*))(?::(\d+))?$/u;
+const ADDRESS =
+  /^(?:ssh:\/\/)?(?:([\p{L}\w](?:\\{0,2}[\p{L}\w.@+-])*)@)?(?:\[([\w:.]+)\]|([\p{L}\w][\p{L}\w.+/-]*))(?::(\w+))?$/u;
 
 /** Reads `host`, `user@host` or `user@host:port`. Nothing in it can be taken for an option or by a shell. */
 export function parseAddress(name: string): Address {
@@ -49,7 +54,12 @@ export function parseAddress(name: string): Address {
       'Give a host of your SSH config, user@host or user@host:port.',
     );
   }
-  return { alias, user, port: port === undefined ? undefined : parsePort(port, alias) };
+  // In a ProxyJump, the backslash of DOMAIN\me is often doubled for the shell that ssh starts.
+  return {
+    alias,
+    user: user?.replaceAll('\\\\', '\\'),
+    port: port === undefined ? undefined : parsePort(port, alias),
+  };
 }
 
 export function isAddress(name: string): boolean {
@@ -62,14 +72,16 @@ export function resolveRoute(files: readonly ConfigFile[], name: string): Destin
   // As in OpenSSH, only the first of several jump hosts is reached by its own proxy settings.
   for (let jumps = route[0]?.proxyJump ?? []; jumps.length > 0; jumps = route[0]?.proxyJump ?? []) {
     route.unshift(...jumps.map((jump) => resolveDestination(files, jump)));
-    if (route.length > MAX_JUMP_HOSTS + 1) {
-      throw new LoginError(
-        `The way to ${name} leads through more than ${MAX_JUMP_HOSTS} jump hosts.`,
-        'Look for a ProxyJump that applies to the jump host itself.',
-      );
-    }
+    if (route.length > MAX_JUMP_HOSTS + 1) throw tooManyJumps(name);
   }
   return route;
+}
+
+export function tooManyJumps(name: string): LoginError {
+  return new LoginError(
+    `The way to ${name} leads through more than ${MAX_JUMP_HOSTS} jump hosts.`,
+    'Look for a ProxyJump that applies to the jump host itself.',
+  );
 }
 
 export function resolveDestination(files: readonly ConfigFile[], name: string): Destination {
@@ -124,7 +136,9 @@ export function resolveDestination(files: readonly ConfigFile[], name: string): 
     userKnownHosts: knownHosts('userknownhostsfile', '~/.ssh/known_hosts'),
     globalKnownHosts: knownHosts('globalknownhostsfile', join(SYSTEM_SSH_FOLDER, 'ssh_known_hosts')),
     hashKnownHosts: settings.isOn('hashknownhosts'),
-    hostKeyChecking: checkingOf(settings),
+    strictHostKeys: /^(yes|true)$/i.test(settings.word('stricthostkeychecking') ?? ''),
+    hostKeyAlgorithms: settings.word('hostkeyalgorithms') ?? '',
+    requiredRsaBits: Number(settings.word('requiredrsasize') ?? 1024),
     proxyJump: expandTokens(proxyOf('proxyjump')?.words[0] ?? '', tokens)
       .split(',')
       .filter(Boolean),
@@ -136,16 +150,24 @@ export function resolveDestination(files: readonly ConfigFile[], name: string): 
       ],
       login: [
         ...settings.undecided.login,
-        ...settings.used(['CertificateFile', 'PKCS11Provider', 'ControlPath']),
+        ...settings.used(['CertificateFile', 'PKCS11Provider']),
+        // Windows' ssh cannot share a login either.
+        ...(process.platform === 'win32' ? [] : settings.used(['ControlPath'])),
       ],
     },
   };
 }
 
 function parsePort(text: string, alias: string): number {
-  const port = Number(text);
+  const port = /^\d+$/.test(text) ? Number(text) : portOfService(text);
   if (Number.isInteger(port) && port > 0 && port < 65_536) return port;
   throw new LoginError(`${text} is not a port, for the host ${alias}.`, 'Give a number from 1 to 65535.');
+}
+
+function portOfService(name: string): number {
+  if (name === 'ssh') return 22;
+  const rows = systemTable('/etc/services', /\s*#.*|\s+/);
+  return parseInt(rows.find((row) => row[1]?.endsWith('/tcp') && row.includes(name))?.[1] ?? '');
 }
 
 function agentOf(word: string, path: (word: string) => string): string | null {
@@ -166,11 +188,4 @@ function methodsOf(settings: Settings): string[] {
   );
   const preferred = settings.word('preferredauthentications')?.split(',') ?? allowed;
   return preferred.filter((method) => allowed.includes(method));
-}
-
-function checkingOf(settings: Settings): Destination['hostKeyChecking'] {
-  const word = settings.word('stricthostkeychecking') ?? 'ask';
-  if (settings.isOn('nohostauthenticationforlocalhost')) return 'lax';
-  if (/^(yes|true)$/i.test(word)) return 'strict';
-  return /^ask$/i.test(word) ? 'ask' : 'lax';
 }

@@ -6,11 +6,11 @@ import { serveAskpass } from './askpass';
 import type { Destination } from './destination';
 import { explainSsh } from './explain-ssh';
 import type { Login } from './login';
+import { overhear } from './overhear';
 import { endGroup, OWN_GROUP } from './process-group';
 
 /** How long a host may take to accept the TCP connection. */
 const CONNECT_TIMEOUT_MS = 20_000;
-const MAX_KEPT_CHARACTERS = 8192;
 
 export async function dial(
   { alias, hostname, port, proxyCommand }: Destination,
@@ -33,8 +33,7 @@ async function runProxy(name: string, command: string, login: Login): Promise<Du
   const { env, close } = await serveAskpass(name, login);
   const line = process.platform === 'win32' ? command : `exec ${command}`;
   const child = spawn(line, { ...OWN_GROUP, shell: true, env });
-  let said = '';
-  child.stderr.on('data', (chunk: Buffer) => (said = (said + chunk.toString()).slice(-MAX_KEPT_CHARACTERS)));
+  const said = overhear(name, child.stderr, login);
   const socket = new Duplex({
     read: () => child.stdout.resume(),
     write: (chunk: Buffer, _encoding, done) => child.stdin.write(chunk, () => done()),
@@ -51,6 +50,6 @@ async function runProxy(name: string, command: string, login: Login): Promise<Du
   // The command's end is reported below, with its own words.
   child.stdin.on('error', () => undefined);
   child.on('error', (error) => socket.destroy(error));
-  child.on('close', () => socket.destroy(explainSsh(name, said, 'its ProxyCommand')));
+  child.on('close', () => socket.destroy(explainSsh(name, said(), 'its ProxyCommand')));
   return socket;
 }

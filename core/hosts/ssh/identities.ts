@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import ssh2, { type ParsedKey } from 'ssh2';
 import { agentIdentities, type Identity } from './agent';
+import { hasEd25519 } from './algorithms';
 import type { Destination } from './destination';
 import { RefusedError } from './errors';
 import { passphraseId, type Login } from './login';
@@ -29,13 +30,17 @@ export async function* identitiesOf(
       unusable.add('security keys');
       continue;
     }
+    if (!hasEd25519() && blob?.includes('ssh-ed25519')) {
+      unusable.add('Ed25519 keys');
+      continue;
+    }
     const inAgent = [...held].find(({ publicKey }) => blob?.equals(publicKey.getPublicSSH()));
     if (inAgent) {
       held.delete(inAgent);
       yield inAgent;
     } else if (plain?.isPrivateKey()) {
       yield identityOf(plain, () => Promise.resolve(plain));
-    } else if (text.includes('PRIVATE KEY') && !blob && !text.includes('Proc-Type')) {
+    } else if (text.includes('PRIVATE KEY') && !canUnlock(text)) {
       unusable.add(`the key format of ${file}`);
     } else if (text.includes('PRIVATE KEY')) {
       let key: Promise<ParsedKey> | undefined;
@@ -60,6 +65,15 @@ async function unlock(host: string, file: string, text: string, login: Login): P
 function parseKey(data: string | Buffer, passphrase?: string): ParsedKey | undefined {
   const key: ParsedKey | Error | undefined = ssh2.utils.parseKey(data, passphrase);
   return key instanceof Error ? undefined : key;
+}
+
+/** Whether a passphrase is all that ssh2 lacks. It takes ChaCha20 for a cipher that it can undo, wrongly. */
+function canUnlock(text: string): boolean {
+  const refusal: unknown = ssh2.utils.parseKey(text);
+  const head = Buffer.from(OPENSSH_KEY.exec(text)?.[1] ?? '', 'base64').subarray(0, 64);
+  return (
+    refusal instanceof Error && refusal.message.includes('no passphrase given') && !head.includes('chacha20')
+  );
 }
 
 /** OpenSSH's format has the public key in the clear, after the cipher, the key derivation and a count. */

@@ -1,13 +1,11 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
-import { appendFile, mkdir, readFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { messageOf } from '../../errors';
-import { explainWriteError, isMissing } from '../files';
 import { quoteCommand } from '../quote';
+import { confirmOnce, isNowhere } from './accepted-keys';
 import type { Destination } from './destination';
 import { changedHostKey, LoginError, NeedsOpensshError } from './errors';
 import type { Login } from './login';
 import { matchesPatterns } from './patterns';
+import { addToList, readList } from './user-list';
 
 export interface KnownKey {
   /** `@revoked`, `@cert-authority` or nothing. */
@@ -16,21 +14,32 @@ export interface KnownKey {
   readonly key: Buffer;
   readonly file: string;
   readonly line: number;
+  /** Recorded without the port. As in ssh it can vouch for a key, but another key is no change. */
+  readonly portless: boolean;
 }
 
 /** What the user's and the system's known_hosts files hold for a host. */
 export async function readKnownKeys(destination: Destination): Promise<KnownKey[]> {
+  const { hostKeyName, hostname, port, userKnownHosts, globalKnownHosts } = destination;
+  const hasPort = hostKeyName === `[${hostname}]:${port}`;
   const known: KnownKey[] = [];
-  for (const file of [...destination.userKnownHosts, ...destination.globalKnownHosts]) {
-    (await readText(file)).split('\n').forEach((text, index) => {
-      const fields = text.trim().split(/\s+/);
+  for (const file of [...userKnownHosts, ...globalKnownHosts].filter((path) => !isNowhere(path))) {
+    (await readList(file)).forEach((fields, index) => {
       const marker = fields[0]?.startsWith('@') ? fields.shift() : undefined;
-      const [hosts = '', type = '', key] = fields;
-      if (key === undefined || hosts.startsWith('#') || !names(hosts, destination.hostKeyName)) return;
-      known.push({ marker, type, key: Buffer.from(key, 'base64'), file, line: index + 1 });
+      const [hosts = '', written = '', encoded = ''] = fields;
+      const portless = !names(hosts, hostKeyName);
+      if (hosts.startsWith('#') || (portless && !(hasPort && names(hosts, hostname)))) return;
+      const key = Buffer.from(encoded, 'base64');
+      const type = keyTypeOf(written);
+      if (type === typeInside(key)) known.push({ marker, type, key, file, line: index + 1, portless });
     });
   }
   return known;
+}
+
+/** The type of key that a signature algorithm uses. */
+export function keyTypeOf(algorithm: string): string {
+  return algorithm.replace(/^rsa-sha2-\d+$/, 'ssh-rsa');
 }
 
 /** Returns only if the key is known, or if it is new and the user accepts it; then it is recorded. */
@@ -40,8 +49,8 @@ export async function verifyHostKey(
   key: Buffer,
   login: Login,
 ): Promise<void> {
-  const { alias: host, hostKeyName } = destination;
-  const type = key.toString('latin1', 4, 4 + key.readUInt32BE(0));
+  const { alias: host, hostKeyName, requiredRsaBits } = destination;
+  const type = typeInside(key) ?? '';
   const fingerprint = `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
   const revoked = known.find((entry) => entry.marker === '@revoked' && entry.key.equals(key));
   if (revoked) {
@@ -50,41 +59,50 @@ export async function verifyHostKey(
       'Tell the administrators; someone may be using a stolen key.',
     );
   }
+  if (type === 'ssh-rsa' && rsaBits(key) < requiredRsaBits) {
+    throw new LoginError(
+      `The host key of ${host} has ${rsaBits(key)} bits, and RequiredRSASize asks for ${requiredRsaBits}.`,
+      'Ask the administrators for a stronger key.',
+    );
+  }
   const plain = known.filter((entry) => entry.marker === undefined);
-  if (plain.some((entry) => entry.key.equals(key))) return;
+  const exact = plain.filter((entry) => !entry.portless);
+  if ((exact.length > 0 ? exact : plain).some((entry) => entry.key.equals(key))) return;
   if (known.some((entry) => entry.marker === '@cert-authority')) {
     throw new NeedsOpensshError(host, ['host certificates']);
   }
   // The recorded types are asked for first, so a key of another type is a change too.
-  const old = plain.find((entry) => entry.type === type) ?? plain[0];
+  const old = exact.find((entry) => entry.type === type) ?? exact[0];
   if (old) {
     const removal = quoteCommand(['ssh-keygen', '-f', old.file, '-R', hostKeyName]);
     throw changedHostKey(host, fingerprint, `${old.file}:${old.line}`, removal);
   }
-  if (destination.hostKeyChecking === 'strict') {
+  if (destination.strictHostKeys) {
     throw new LoginError(
       `The host key of ${host} is not known (${type} ${fingerprint}), and StrictHostKeyChecking is on.`,
       'Add the key that the administrators publish to your known_hosts.',
     );
   }
+  const [file = 'none'] = destination.userKnownHosts;
+  if (isNowhere(file)) return confirmOnce(hostKeyName, { host, type, fingerprint }, login);
   await login.confirmHostKey({ host, type, fingerprint });
-  await record(destination, `${type} ${key.toString('base64')}`);
+  const name = destination.hashKnownHosts ? hashed(hostKeyName, randomBytes(20)) : hostKeyName;
+  await addToList(file, [name, type, key.toString('base64')]);
 }
 
-async function record(
-  { userKnownHosts, hostKeyName, hashKnownHosts }: Destination,
-  key: string,
-): Promise<void> {
-  const [file] = userKnownHosts;
-  if (file === undefined) return;
-  const name = hashKnownHosts ? hashed(hostKeyName, randomBytes(20)) : hostKeyName;
-  const lineBreak = /[^\n]$/.test(await readText(file)) ? '\n' : '';
-  try {
-    await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-    await appendFile(file, `${lineBreak}${name} ${key}\n`, { mode: 0o600 });
-  } catch (error) {
-    throw explainWriteError(error, file);
-  }
+/** A public key is a row of fields, each after its length. The first names its type. */
+function fieldsOf(key: Buffer): Buffer[] {
+  const fields: Buffer[] = [];
+  for (let at = 0; at + 4 <= key.length;) fields.push(key.subarray(at + 4, (at += 4 + key.readUInt32BE(at))));
+  return fields;
+}
+
+function typeInside(key: Buffer): string | undefined {
+  return fieldsOf(key)[0]?.toString('latin1');
+}
+
+function rsaBits(key: Buffer): number {
+  return BigInt(`0x0${fieldsOf(key)[2]?.toString('hex') ?? ''}`).toString(2).length;
 }
 
 function names(hosts: string, name: string): boolean {
@@ -95,12 +113,4 @@ function names(hosts: string, name: string): boolean {
 
 function hashed(name: string, salt: Buffer): string {
   return `|1|${salt.toString('base64')}|${createHmac('sha1', salt).update(name).digest('base64')}`;
-}
-
-/** An unreadable file is not an empty one: a changed key would pass for a new one. */
-function readText(file: string): Promise<string> {
-  return readFile(file, 'utf8').catch((error: unknown) => {
-    if (isMissing(error)) return '';
-    throw new LoginError(`Cannot read ${file}: ${messageOf(error)}.`, 'Make it readable, then try again.');
-  });
 }

@@ -1,16 +1,22 @@
 import { CancelledError, type UserError } from '../../errors';
+import { plural } from '../../text/plural';
 import { LoginError, OutOfReachError, RefusedError } from './errors';
 
 /** Each step of a login may take this long. The time that the user takes to answer does not count. */
 export const LOGIN_TIMEOUT_MS = 60_000;
 
+/** After an instruction, such as to approve the login in a browser, the wait is the user's. */
+const ACTION_TIMEOUT_MS = 5 * 60_000;
+/** A banner is shown with the next question, or when the login stands still for this long after it. */
+const STANDSTILL_MS = 2000;
+
 /** How a login talks to the user. Its text is the server's own, and a dismissal throws `CancelledError`. */
 export interface Prompts {
-  /** `signal` aborts when the answer is no longer of use. */
-  ask(question: Question, signal: AbortSignal): Promise<string>;
-  trust(key: UnknownHostKey, signal: AbortSignal): Promise<boolean>;
-  /** Something that needs no answer, such as "touch your security key". */
-  tell(host: string, text: string): void;
+  /** Absent where nobody can answer. `signal` aborts when the answer is no longer of use. */
+  readonly ask?: (question: Question, signal: AbortSignal) => Promise<string>;
+  readonly trust?: (key: UnknownHostKey, signal: AbortSignal) => Promise<boolean>;
+  /** Something that needs no answer, such as a device code. It is of use until the login has `ended`. */
+  tell(host: string, text: string, login: Pick<Login, 'ended' | 'abort'>): void;
 }
 
 export interface Question {
@@ -25,6 +31,8 @@ export interface UnknownHostKey {
   readonly host: string;
   readonly type: string;
   readonly fingerprint: string;
+  /** How many other keys the user has accepted for the name. */
+  readonly others?: number;
 }
 
 /** Passwords and passphrases that the user chose to keep, by a description such as "password of me@host". */
@@ -38,23 +46,29 @@ export interface Secrets {
 /** One attempt to log in: its questions, its deadline, and what becomes of the secrets that it used. */
 export class Login {
   askedUser = false;
+  private announceEnd: () => void = () => undefined;
+  readonly ended = new Promise<void>((resolve) => (this.announceEnd = resolve));
+  /** What hosts have said and the user has not been shown. Null once the last of them has let us in. */
+  private unshown: string | null = '';
+  private standstill: NodeJS.Timeout | undefined;
   private readonly stop = new AbortController();
   private readonly typed = new Map<string, string>();
   private readonly recalled = new Set<string>();
   /** Asked for more than once: one answer was wrong, or was a code under the same prompt. */
   private readonly doubtful = new Set<string>();
   private deadline: NodeJS.Timeout | undefined;
+  private patienceMs = LOGIN_TIMEOUT_MS;
   private over = false;
   private overdue: () => UserError;
 
   constructor(
-    name: string,
-    public prompts: Prompts | undefined,
+    private readonly name: string,
+    private prompts: Prompts | undefined,
     private readonly secrets?: Secrets,
   ) {
     this.overdue = () =>
       new OutOfReachError(
-        `The login to ${name} did not finish within ${LOGIN_TIMEOUT_MS / 1000} s.`,
+        `The login to ${name} did not finish within ${this.patienceMs / 1000} s.`,
         `Check the network, and that "ssh ${name} sh -c true" ends by itself.`,
       );
     this.startDeadline();
@@ -70,8 +84,29 @@ export class Login {
     if (!this.over) this.stop.abort(reason);
   }
 
-  /** Starts the deadline afresh. `overdue` explains it if the step takes too long. */
+  /** Gives a login that began in the background somebody to talk to. */
+  attend(prompts: Prompts | undefined): void {
+    this.prompts ??= prompts;
+    if (this.askedUser) this.show(this.name);
+  }
+
+  /** Takes what a host says during the login. */
+  hear(host: string, text: string, kind: 'instruction' | 'banner'): void {
+    if (this.unshown === null || !text.trim()) return;
+    this.unshown += `${text.replaceAll('\r', '').trimEnd()}\n`;
+    clearTimeout(this.standstill);
+    if (kind === 'instruction') {
+      this.askedUser = true;
+      this.show(host);
+    } else {
+      this.standstill = setTimeout(() => this.show(host), STANDSTILL_MS);
+    }
+  }
+
+  /** Starts the deadline afresh, once logged in. `overdue` explains it if the step takes too long. */
   beginStep(overdue: () => UserError): void {
+    this.unshown = null;
+    this.patienceMs = LOGIN_TIMEOUT_MS;
     this.overdue = overdue;
     this.startDeadline();
   }
@@ -102,7 +137,11 @@ export class Login {
       `${question.host} asks "${question.text.trim()}", and Trellis may not prompt now.`,
       'Connect by hand (in a terminal, for the command line), or add a key to your SSH agent.',
     );
-    const answer = await this.withUser(nobody, (prompts) => prompts.ask(question, this.signal));
+    const instructions = [this.takeUnshown(), question.instructions].filter(Boolean).join('\n');
+    const answer = await this.withUser(
+      nobody,
+      this.prompts?.ask?.({ ...question, instructions }, this.signal),
+    );
     if (secretId !== undefined) this.typed.set(secretId, answer);
     return answer;
   }
@@ -114,7 +153,7 @@ export class Login {
       'Connect once by hand (in a terminal, for the command line) to check and accept it.',
     );
     const { askedUser } = this;
-    const trusted = await this.withUser(nobody, (prompts) => prompts.trust(key, this.signal));
+    const trusted = await this.withUser(nobody, this.prompts?.trust?.(key, this.signal));
     if (!trusted) throw new CancelledError();
     // The next login will not ask this again.
     this.askedUser = askedUser;
@@ -134,12 +173,33 @@ export class Login {
     if (error instanceof RefusedError) for (const id of this.recalled) await this.secrets?.forget(id);
   }
 
-  private async withUser<T>(nobody: LoginError, ask: (prompts: Prompts) => Promise<T>): Promise<T> {
-    if (!this.prompts) throw nobody;
+  private show(host: string): void {
+    if (!this.unshown) return;
+    const text = this.unshown.trim();
+    if (!this.prompts) {
+      const reason = `${host} says "${text.replace(/\s+/g, ' ')}", and nobody was there to see it.`;
+      if (this.askedUser) this.overdue = () => new LoginError(reason, 'Connect by hand.');
+      return;
+    }
+    this.prompts.tell(host, this.takeUnshown(), this);
+    if (this.askedUser || text.includes('://')) this.patienceMs = ACTION_TIMEOUT_MS;
+    // There is no deadline while a question is open.
+    if (this.deadline) this.startDeadline();
+  }
+
+  private takeUnshown(): string {
+    const text = this.unshown?.trim() ?? '';
+    this.unshown &&= '';
+    return text;
+  }
+
+  private async withUser<T>(nobody: LoginError, answer: Promise<T> | undefined): Promise<T> {
+    if (!answer) throw nobody;
     this.askedUser = true;
     clearTimeout(this.deadline);
+    this.deadline = undefined;
     try {
-      return await ask(this.prompts);
+      return await answer;
     } finally {
       this.startDeadline();
     }
@@ -147,11 +207,14 @@ export class Login {
 
   private startDeadline(): void {
     clearTimeout(this.deadline);
-    if (!this.over) this.deadline = setTimeout(() => this.abort(this.overdue()), LOGIN_TIMEOUT_MS);
+    if (!this.over) this.deadline = setTimeout(() => this.abort(this.overdue()), this.patienceMs);
   }
 
   private finish(): void {
     this.over = true;
+    this.unshown = null;
+    this.announceEnd();
+    clearTimeout(this.standstill);
     clearTimeout(this.deadline);
   }
 }
@@ -167,4 +230,10 @@ export function passphraseId(file: string): string {
 /** Whether a server's own prompt asks for the lasting password, and not for a code or a new password. */
 export function asksForPassword(prompt: string): boolean {
   return /^\s*password( for \S+)?:?\s*$/i.test(prompt);
+}
+
+/** What to tell the user of a key, beside its fingerprint. */
+export function describeOthers({ others = 0 }: UnknownHostKey): string {
+  if (others === 0) return '';
+  return `You have accepted ${plural(others, 'other key')} for this name. It may lead to several login nodes, or someone may be intercepting the connection.`;
 }

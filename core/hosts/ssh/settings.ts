@@ -2,8 +2,21 @@ import { hostname as ownHostname, homedir, userInfo } from 'node:os';
 import type { ConfigFile, Directive } from './config-file';
 import { matchesPatterns } from './patterns';
 
-const ROUTING = /^(hostname|port|user|proxyjump|proxycommand|hostkeyalias|stricthostkeychecking|include)$/;
+const ROUTING =
+  /^(hostname|port|user|proxy\w+|include|canonicalizehostname|requiredrsasize|\w*(hostkey(alias|algorithms|checking)|revokedhostkeys|knownhosts(file|command)))$/;
 const LOGIN = /^(identityfile|identityagent|certificatefile|pkcs11provider|controlpath)$/;
+
+/** Older names of keywords. Each competes with its newer one for one place, as the two proxies do. */
+const SLOTS = new Map([
+  ['proxyjump', 'proxy'],
+  ['proxycommand', 'proxy'],
+  ['challengeresponseauthentication', 'kbdinteractiveauthentication'],
+  ['skeyauthentication', 'kbdinteractiveauthentication'],
+  ['tisauthentication', 'kbdinteractiveauthentication'],
+  ['dsaauthentication', 'pubkeyauthentication'],
+  ['identityfile2', 'identityfile'],
+  ['smartcarddevice', 'pkcs11provider'],
+]);
 
 /** The directives of the SSH config that apply to a host. The first value of each keyword wins. */
 export class Settings {
@@ -25,7 +38,7 @@ export class Settings {
   }
 
   get user(): string {
-    return this.givenUser ?? this.word('user') ?? userInfo().username;
+    return this.givenUser ?? this.word('user')?.replaceAll('\\\\', '\\') ?? userInfo().username;
   }
 
   /** `Match final` anywhere, as in Red Hat's system config, has all files read again for the real name. */
@@ -52,8 +65,7 @@ export class Settings {
     let applies: boolean | string = true;
     for (const directive of file) {
       const { keyword, words, included } = directive;
-      // ProxyJump and ProxyCommand compete for one place.
-      const slot = keyword === 'proxyjump' || keyword === 'proxycommand' ? 'proxy' : keyword;
+      const slot = SLOTS.get(keyword) ?? keyword;
       if (keyword === 'host') applies = matchesPatterns(this.finalName ?? this.alias, words);
       else if (keyword === 'match') applies = this.judge(words);
       else if (applies === false || this.first.has(slot)) continue;
@@ -61,7 +73,7 @@ export class Settings {
         if (ROUTING.test(keyword)) this.undecided.routing.add(applies);
         if (LOGIN.test(keyword)) this.undecided.login.add(applies);
       } else if (included) for (const inner of included) this.apply(inner);
-      else if (keyword === 'identityfile') this.identityFiles.add(words[0] ?? 'none');
+      else if (slot === 'identityfile') this.identityFiles.add(words[0] ?? 'none');
       else this.first.set(slot, directive);
     }
   }

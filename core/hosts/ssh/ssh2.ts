@@ -1,7 +1,8 @@
 // The default transport: SSH spoken by the ssh2 library.
 import type { Duplex } from 'node:stream';
-import ssh2, { type Client, type ClientChannel, type ServerHostKeyAlgorithm } from 'ssh2';
+import ssh2, { type Client, type ClientChannel, type Prompt } from 'ssh2';
 import { codeOf, UserError } from '../../errors';
+import { algorithmsFor } from './algorithms';
 import { Authentication } from './authentication';
 import { REMOTE_COMMAND, type Channel } from './channel';
 import { readSshConfig } from './config-file';
@@ -13,16 +14,6 @@ import type { Login } from './login';
 
 /** How long a goodbye may take before the socket is dropped. */
 const CLOSE_GRACE_MS = 500;
-
-const HOST_KEY_ALGORITHMS: readonly ServerHostKeyAlgorithm[] = [
-  'ssh-ed25519',
-  'ecdsa-sha2-nistp256',
-  'ecdsa-sha2-nistp384',
-  'ecdsa-sha2-nistp521',
-  'rsa-sha2-512',
-  'rsa-sha2-256',
-  'ssh-rsa',
-];
 
 const NETWORK_ERRORS: Readonly<Record<string, string>> = {
   ENOTFOUND: 'no machine has that name',
@@ -88,7 +79,7 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
   const authentication = new Authentication(hop, login);
   return new Promise((resolve, reject) => {
     const fail = (error: Error) => {
-      const lacking = /no matching (.+)/.exec(error.message)?.[1];
+      const lacking = /(?:no matching|unknown(?= DH group)) (.+)/i.exec(error.message)?.[1];
       if (error instanceof UserError) reject(error);
       else if (/too many authentication failures/i.test(error.message)) reject(authentication.refusal());
       else if (lacking !== undefined) reject(new NeedsOpensshError(hop.alias, [`the host's ${lacking}`]));
@@ -96,7 +87,7 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
     };
     client.on('ready', () => resolve(client)).on('error', fail);
     client.on('close', () => fail(new Error('it closed the connection')));
-    client.on('banner', (text) => (authentication.banner += text));
+    client.on('banner', (text) => login.hear(hop.alias, text, 'banner'));
     client.on('change password', () =>
       reject(new RefusedError(`Your password on ${hop.alias} has expired.`, 'Log in with ssh to change it.')),
     );
@@ -107,7 +98,7 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
       agent: hop.forwardedAgent ?? undefined,
       // Its clock would run on while the user looks for a one-time code; the login has its own.
       readyTimeout: 0,
-      algorithms: { serverHostKey: preferKnown(known) },
+      algorithms: algorithmsFor(hop, known),
       hostVerifier(key: Buffer, verdict: (trusted: boolean) => void) {
         // Long sessions exchange keys again.
         if (accepted) {
@@ -125,13 +116,20 @@ function logIn(hop: Destination, known: readonly KnownKey[], socket: Duplex, log
         authentication.next(offered, partial).then(proceed).catch(reject);
       },
     });
+    onRoundWithoutPrompts(client, (text) => login.hear(hop.alias, text, 'instruction'));
   });
 }
 
-function preferKnown(known: readonly KnownKey[]): ServerHostKeyAlgorithm[] {
-  const isKnown = (algorithm: string) =>
-    known.some(({ marker, type }) => !marker && type === algorithm.replace(/^rsa-sha2.*/, 'ssh-rsa'));
-  return HOST_KEY_ALGORITHMS.toSorted((a, b) => Number(isKnown(b)) - Number(isKnown(a)));
+/** The library answers such a round by itself, and has no event for it. Device codes come this way. */
+function onRoundWithoutPrompts(client: Client, listener: (text: string) => void): void {
+  type Round = (protocol: unknown, title: string, instructions: string, prompts?: readonly Prompt[]) => void;
+  const internals = client as unknown as { _protocol: { _handlers: { USERAUTH_INFO_REQUEST: Round } } };
+  const handlers = internals._protocol._handlers;
+  const answer = handlers.USERAUTH_INFO_REQUEST;
+  handlers.USERAUTH_INFO_REQUEST = (protocol, title, instructions, prompts) => {
+    if (!prompts?.length) listener([title, instructions].filter(Boolean).join('\n'));
+    answer(protocol, title, instructions, prompts);
+  };
 }
 
 function forward(jump: Client, { alias, hostname, port }: Destination): Promise<Duplex> {

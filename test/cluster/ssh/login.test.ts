@@ -2,21 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { execa } from 'execa';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CancelledError } from '../../../core/errors';
-import type { SessionOptions } from '../../../core/hosts/remote/session';
 import { TRANSPORTS } from '../../../core/hosts/ssh/channel';
 import { LoginError, NeedsOpensshError, RefusedError } from '../../../core/hosts/ssh/errors';
+import { tempProject } from '../../lab/fixtures';
+import { CLI } from '../../lab/project';
 import { freePort, waitFor } from '../../lab/processes';
-import { keeping, ScriptedUser, tempNode, tempSession } from '../../lab/ssh';
+import { keeping, logIn, ScriptedUser, tempNode, tempSession } from '../../lab/ssh';
 import { CODE, CODE_PROMPT, PASSWORD, type LoginNode } from '../../lab/ssh-node';
-
-/** Logs in, and returns the port on which the host was reached. */
-async function logIn(node: LoginNode, options: Partial<SessionOptions>): Promise<number> {
-  const session = tempSession(node, options);
-  await session.connect({ interactive: true });
-  return Number((await session.host.run(['printenv', 'SSH_CONNECTION'])).stdout.split(' ')[3]);
-}
 
 /** Returns its socket. */
 async function tempAgent(node: LoginNode): Promise<string> {
@@ -192,6 +186,22 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
     await expect(logIn(node, { name: '-oProxyCommand=id', transport })).rejects.toThrow(LoginError);
   });
 
+  test("keeps the editor's ELECTRON_RUN_AS_NODE from a ProxyCommand, and gives it to the prompts' relay", async () => {
+    const [node, gate] = await Promise.all([tempNode(), tempNode({ asks: 'password' })]);
+    const electron = node.path('électron $x');
+    const script = `#!/bin/sh\n[ "$ELECTRON_RUN_AS_NODE" = 1 ] && exec '${process.execPath}' "$@"\n`;
+    writeFileSync(electron, script, { mode: 0o755 });
+    const { execPath } = process;
+    process.execPath = electron;
+    vi.stubEnv('ELECTRON_RUN_AS_NODE', '1');
+    onTestFinished(() => void ((process.execPath = execPath), vi.unstubAllEnvs()));
+    gate.addHost('gate', { PubkeyAuthentication: 'no' }, node.sshConfig);
+    const proxy = `env >${node.path('env')}; exec ssh -F ${node.sshConfig} -W %h:%p gate`;
+    node.addHost('proxied', { ProxyCommand: `sh -c '${proxy}'` });
+    await logIn(node, { name: 'proxied', transport, prompts: new ScriptedUser([PASSWORD]) });
+    expect(node.read('env')).not.toContain('ELECTRON_RUN_AS_NODE');
+  });
+
   test('ignores what a config asks of interactive logins', async () => {
     const node = await tempNode();
     node.addHost('chatty', { RemoteCommand: 'tmux attach', RequestTTY: 'force' });
@@ -237,6 +247,37 @@ describe('what only the system ssh can do', () => {
     expect(await logIn(node, { name: 'shared', transport: 'openssh' })).toBe(node.port);
     expect(node.logins).toBe(1);
   });
+});
+
+test('ssh asks its questions where TMPDIR is mounted noexec', async () => {
+  const node = await tempNode();
+  writeFileSync(node.knownHosts, '');
+  const script = 'mount -t tmpfs -o noexec none "$TMPDIR" && exec "$@"';
+  const flags = ['--host', 'node', '--ssh-config', node.sshConfig, '--transport', 'openssh', 'diagnose'];
+  const { stdout } = await execa(
+    'unshare',
+    ['--mount', 'sh', '-c', script, 'sh', process.execPath, CLI, ...flags],
+    {
+      env: { TMPDIR: tempProject().folder },
+      reject: false,
+    },
+  );
+  expect(stdout).toContain(await fingerprintOf(node.path('host_key')));
+});
+
+test("a ControlMaster that Trellis starts forwards X11 for the user's own ssh", async () => {
+  const node = await tempNode({ sshd: ['X11Forwarding yes', 'LogLevel DEBUG1'] });
+  const master = { ControlMaster: 'auto', ControlPath: node.path('master'), ControlPersist: 60 };
+  node.addHost('shared', { ...master, ForwardX11: 'yes', ForwardX11Trusted: 'yes' });
+  const ssh = (...words: string[]) =>
+    execa('ssh', ['-F', node.sshConfig, ...words], { env: { DISPLAY: ':9' } });
+  vi.stubEnv('DISPLAY', ':9');
+  onTestFinished(async () => void (vi.unstubAllEnvs(), await ssh('-O', 'exit', 'shared')));
+  await logIn(node, { name: 'shared', transport: 'openssh' });
+  const requests = () => node.read('sshd.log').match(/req x11-req/g)?.length ?? 0;
+  const before = requests();
+  await ssh('shared', 'true');
+  expect([requests() - before, node.logins]).toEqual([1, 1]);
 });
 
 test('ssh2 asks for the type of host key that is on record', async () => {

@@ -1,3 +1,4 @@
+import { homedir, userInfo } from 'node:os';
 import { execa } from 'execa';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -8,6 +9,7 @@ import {
   resolveDestination,
   resolveRoute,
 } from '../../../core/hosts/ssh/destination';
+import { overridesFor } from '../../../core/hosts/ssh/openssh-config';
 import { tempProject } from '../../lab/fixtures';
 import { findProgram } from '../../lab/requirements';
 
@@ -95,6 +97,38 @@ describe('the SSH config', () => {
       '[::1]:2022',
       'c',
     ]);
+  });
+
+  test("reads ssh's rarer spellings", async () => {
+    const config = `Host far
+Port ssh
+ProxyJump CORP\\me@a,CORP\\\\you@b:ssh
+IdentityFile2 ~${userInfo().username}/key
+ChallengeResponseAuthentication no
+KbdInteractiveAuthentication yes`;
+    expect(resolveRoute((await configOf({ config })).files, 'far')).toMatchObject([
+      { user: 'CORP\\me' },
+      { user: 'CORP\\you', port: 22 },
+      { port: 22, identityFiles: [`${homedir()}/key`], methods: ['publickey', 'password'] },
+    ]);
+  });
+
+  test.each(['UserKnownHostsFile /k', 'RevokedHostKeys /k', 'HostKeyAlgorithms ssh-ed25519'])(
+    'does not guess at a condition on %s',
+    async (line) => {
+      const { files } = await configOf({ config: `Match exec "at-work"\n${line}` });
+      expect(resolveDestination(files, 'host').beyondSsh2.routing).toEqual(['Match exec']);
+    },
+  );
+
+  test.each([
+    ['linux', 'auto', []],
+    ['linux', 'autoask', ['ControlMaster=no']],
+    ['win32', 'auto', ['ControlMaster=no', 'ControlPath=none']],
+  ] as const)('on %s, ControlMaster %s is overridden by %j', (platform, mode, expected) => {
+    const settings = new Map(Object.entries({ controlmaster: mode, controlpath: '/socket' }));
+    const overrides = overridesFor({ alias: 'host', settings }, platform);
+    expect(overrides.filter((line) => line.startsWith('Control'))).toEqual(expected);
   });
 
   test('refuses circles', async () => {

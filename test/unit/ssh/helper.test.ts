@@ -88,6 +88,27 @@ describe('starting the helper', () => {
     });
   }
 
+  for (const [name, file] of [
+    ['dash', '.profile'],
+    ['bash', '.bash_profile'],
+    ['zsh', '.zprofile'],
+  ] as const) {
+    const shell = findProgram(name);
+    test.skipIf(!shell).each(['>/dev/null', '>&-'])(
+      `lets ${name} do %s to descriptors 3 to 9`,
+      async (how) => {
+        const line = `exec ${[3, 4, 5, 6, 7, 8, 9].map((number) => number + how).join(' ')}`;
+        const { host } = await start({ [file]: `${line}; export FROM=profile` }, { shell, setup: line });
+        expect((await host.run(['printenv', 'FROM'])).stdout).toBe('profile\n');
+      },
+    );
+  }
+
+  test.skipIf(!findProgram('bash'))('names a profile that closes every descriptor', async () => {
+    const files = { '.bash_profile': 'for n in {3..200}; do eval "exec $n>&-"; done' };
+    await expect(start(files, { shell: findProgram('bash') })).rejects.toThrow('close every file descriptor');
+  });
+
   test('gives each slow step its own time, and names the one that hangs', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     onTestFinished(() => void vi.useRealTimers());
