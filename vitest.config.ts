@@ -35,6 +35,15 @@ export default defineConfig({
       {
         test: {
           ...onCluster,
+          name: 'windows',
+          include: ['test/windows/**/*.test.ts'],
+          globalSetup: ['test/lab/setup/windows.ts', 'test/lab/setup/cluster.ts'],
+          sequence: { groupOrder: 3 },
+        },
+      },
+      {
+        test: {
+          ...onCluster,
           name: 'editor',
           include: ['test/editor/**/*.test.ts'],
           globalSetup: ['test/lab/setup/editor.ts', 'test/lab/setup/cluster.ts'],

@@ -1,4 +1,4 @@
-// `npm test [checks|unit|cluster|editor…]`: the static checks and the three tiers, or those named.
+// `npm test [checks|unit|cluster|windows|editor…]`: the static checks and the tiers, or those named.
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { execa } from 'execa';
 import { z } from 'zod';
@@ -36,6 +36,7 @@ if (cluster) {
   if (output !== undefined) console.log(`\n== cluster\n${output}`);
   outcomes.push(outcome);
 }
+if (chosen.includes('windows')) outcomes.push(await runTier('windows'));
 if (chosen.includes('editor')) outcomes.push(await runTier('editor'));
 summarise();
 

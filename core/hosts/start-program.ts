@@ -8,8 +8,8 @@ import { isProgram, programsOnPath, userEnvironment, variable, WINDOWS, withEndi
 const MAX_FIRST_LINE = 1024;
 /** An interpreter may be a script itself. */
 const MAX_INTERPRETERS = 4;
-/** `cmd` has no way to quote a percent sign, but it does not look again at what a variable gave. */
-const PERCENT = 'TRELLIS_PERCENT';
+/** `cmd` has no way to quote a percent sign, but an empty part of a variable after it keeps it from pairing. */
+const PERCENT = '%%cd:~,%';
 
 type Options = Pick<SpawnOptions, 'stdio' | 'detached'> & {
   readonly cwd?: string;
@@ -29,18 +29,23 @@ export function startProgram(command: Command, options: Options = {}): ChildProc
   // Python would write to a file in the local code page, and fail at a letter that it lacks.
   if (variable(env, 'PYTHONIOENCODING') === undefined) env.PYTHONIOENCODING = 'utf-8';
   const [file, ...args] = windowsCommand(command, options.cwd ?? '.', env);
-  if (!isBatchFile(file)) return spawn(file, args, { ...options, env, windowsHide: true });
-  const line = [file, ...args].map(quoteForBatch).join(' ');
-  return spawn(variable(env, 'COMSPEC') ?? 'cmd.exe', ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`], {
-    ...options,
-    env: { ...env, [PERCENT]: '%' },
-    windowsHide: true,
-    windowsVerbatimArguments: true,
-  });
+  const start = (program: string, words: string[], windowsVerbatimArguments: boolean) =>
+    spawn(program, words, { ...options, env, windowsHide: true, windowsVerbatimArguments });
+  if (isBatchFile(file)) {
+    const line = [file, ...args].map(quoteForBatch).join(' ');
+    return start(
+      variable(env, 'COMSPEC') ?? 'cmd.exe',
+      ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`],
+      true,
+    );
+  }
+  // `cmd` reads its line as it stands, and would not undo the quoting that other programs expect.
+  const isLine = /\\cmd\.exe$/i.test(file) && args.at(-2)?.toLowerCase() === '/c';
+  return start(file, isLine ? args.with(-1, `"${args.at(-1) ?? ''}"`) : args, isLine);
 }
 
-/** The command with an .exe or a batch file in front. It throws what starting the command would. */
-export function windowsCommand(command: Command, cwd: string, env = userEnvironment()): Command {
+/** The command with an .exe or a batch file in front. */
+function windowsCommand(command: Command, cwd: string, env: NodeJS.ProcessEnv): Command {
   let [file, ...args] = [...locate(command[0], cwd, env), ...command.slice(1)] as const;
   for (let depth = 0; !isBatchFile(file) && !/\.(exe|com)$/i.test(file); depth++) {
     const [interpreter, ...flags] = depth < MAX_INTERPRETERS ? interpreterOf(file, env) : [];
@@ -116,7 +121,7 @@ function quoteForBatch(word: string): string {
     throw failure('EINVAL', 'a batch file cannot be given a line break. Remove it from the arguments');
   }
   if (/^[\w#$*+./:?@\\-]+$/.test(word)) return word;
-  const escaped = word.replace(/(\\*)("|$)/g, '$1$1$2$2').replaceAll('%', `%${PERCENT}%`);
+  const escaped = word.replace(/(\\*)("|$)/g, '$1$1$2$2').replaceAll('%', PERCENT);
   return `"${escaped}"`;
 }
 

@@ -140,9 +140,9 @@ experiment removes only folders that carry its own id.
 - **Desktop VS Code.** The editor tests drive code-server, which is VS Code on plain Node. Its extension host, the language
   server and Trellis's helpers are told that they run on Electron, and \`process.execPath\` is a program that is Node only
   when \`ELECTRON_RUN_AS_NODE\` is set. No real Electron has run Trellis.
-- **Windows.** The command line and the language server are tested on Windows builds of Node and Python, under Wine. Its
-  \`cmd\` is not Microsoft's, and it has no \`ssh.exe\` and no \`taskkill /t\`, which ends a cancelled run's children. A batch
-  file stands in for the \`py\` launcher. The editor itself has not run there.
+- **Windows.** The command line and the language server are tested on Windows builds of Node and Python, under Wine. A batch
+  file stands in for the \`py\` launcher. Wine cannot show that a percent sign reaches a batch file, or that a cancelled
+  run's children end, and it has no \`ssh.exe\` and no Git for Windows. The editor itself has not run there.
 
 ## Not tried
 

@@ -26,6 +26,8 @@ export interface ProjectOptions {
   readonly name?: string;
   /** Added to the environment of every command, such as `cluster.env`. */
   readonly env?: Readonly<Record<string, string>>;
+  /** What stands for `trellis`. */
+  readonly command?: readonly string[];
 }
 
 export interface CliOptions {
@@ -37,10 +39,12 @@ export interface CliOptions {
 export class Project {
   readonly folder: string;
   private readonly env: ProjectOptions['env'];
+  private readonly command: readonly string[];
 
-  constructor(files: Files = {}, { example, name = 'my projé [1]', env }: ProjectOptions = {}) {
+  constructor(files: Files = {}, { example, name = 'my projé [1]', env, command }: ProjectOptions = {}) {
     this.folder = join(realpathSync(mkdtempSync(join(tmpdir(), 'trellis-project-'))), name);
     this.env = env;
+    this.command = command ?? [process.execPath, CLI];
     mkdirSync(this.folder);
     if (example) {
       const filter = (path: string) => basename(path) !== 'experiments';
@@ -67,7 +71,7 @@ export class Project {
 
   /** Runs `trellis`. A failure is a result with an `exitCode`; until awaited, it is a process with `kill`. */
   trellis(args: readonly string[], { env, input = '' }: CliOptions = {}) {
-    return execa(process.execPath, [CLI, ...args], {
+    return execa(this.command[0]!, [...this.command.slice(1), ...args], {
       cwd: this.folder,
       env: { ...this.env, ...env },
       input,

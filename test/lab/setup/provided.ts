@@ -5,5 +5,6 @@ declare module 'vitest' {
   export interface ProvidedContext {
     cluster: ClusterAddress;
     extensionsFolder: string;
+    winePrefix: string;
   }
 }
