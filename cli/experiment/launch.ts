@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
-import { CancelledError } from '../../core/errors';
-import { describeCost, isLarge } from '../../core/experiment/lifecycle/start/cost';
+import { CancelledError, UserError } from '../../core/errors';
+import { describeCost, isLarge, type Cost } from '../../core/experiment/lifecycle/start/cost';
 import { draftExperiment, type Draft } from '../../core/experiment/lifecycle/start/draft';
 import { describeDraft, previewRuns, previewScripts } from '../../core/experiment/lifecycle/start/preview';
 import { startExperiment } from '../../core/experiment/lifecycle/start/start';
 import type { RunMode } from '../../core/experiment/model';
 import { loadConfig } from '../../core/gourd/load';
+import { LARGE_PROJECT_ADVICE } from '../../core/project/size';
 import { positionsIn } from '../../core/text/lines';
 import { withSite } from '../connect';
 import { printable, printJson } from '../output';
@@ -23,19 +24,26 @@ export function plan(options: ExperimentOptions): Promise<void> {
 export function run(mode: RunMode, options: ExperimentOptions): Promise<void> {
   return withDraft(mode, options, async (draft) => {
     if (options.dry) return printPreview(draft, options);
-    const doubtful = isLarge(draft.cost, mode) || draft.warnings.length > 0;
-    if (
-      doubtful &&
-      !options.force &&
-      canPrompt(options) &&
-      !(await confirm(`Start ${describeCost(draft.cost)}?`))
-    ) {
-      throw new CancelledError();
-    }
+    await confirmDraft(draft, draft.cost, options);
     const connection = connectionOf(options);
     const experiment = await withTask(options, (task) => startExperiment(draft, { ...task, connection }));
     await conclude(experiment, draft.site.host, options);
   });
+}
+
+/** A large experiment is confirmed only on a terminal. A large project is never copied unasked. */
+export async function confirmDraft(
+  { mode, warnings, excess }: Draft,
+  cost: Cost,
+  options: ExperimentOptions,
+): Promise<void> {
+  if (options.force) return;
+  if (excess !== null && !canPrompt(options))
+    throw new UserError(excess, `${LARGE_PROJECT_ADVICE} To copy it as it is, add --force.`);
+  if (excess !== null) console.error(printable(`${excess} ${LARGE_PROJECT_ADVICE}`));
+  const doubtful = excess !== null || isLarge(cost, mode) || warnings.length > 0;
+  if (doubtful && canPrompt(options) && !(await confirm(`Start ${describeCost(cost)}?`)))
+    throw new CancelledError();
 }
 
 /** Without a mode, the draft is for Slurm if the config has a [slurm] table. */

@@ -1,6 +1,12 @@
 import { describeCounts, describeSeconds, placeOf } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
-import { argumentsOf, isFailure, type ExperimentStatus, type RunStatus } from '../../core/experiment/model';
+import {
+  isFailure,
+  programOf,
+  wordsOf,
+  type ExperimentStatus,
+  type RunStatus,
+} from '../../core/experiment/model';
 import { nameOf } from '../../core/experiment/status/run-name';
 import { plural } from '../../core/text/plural';
 import { formatTable, printable } from '../output';
@@ -42,18 +48,25 @@ export function formatSummary(status: ExperimentStatus, options: ExperimentOptio
 /** A run as `status --json` prints it. Scripts rely on these fields: add, but never change. */
 export function runJson(experiment: Experiment, run: RunStatus): object {
   const { info } = experiment;
-  const { stdout, stderr, metrics } = experiment.paths(run.id);
+  const { stdout, stderr, metrics, workFolder } = experiment.paths(run.id);
+  const program = programOf(run, info);
   return {
     id: run.id,
     program: info.programs[run.program]?.name,
     input: run.input.name,
-    arguments: argumentsOf(run, info),
+    arguments:
+      program &&
+      wordsOf(program, run, program.command ? { out: stdout.slice(0, -'/stdout'.length) } : undefined).slice(
+        1,
+      ),
     group: run.input.group,
     parameters: run.input.parameters,
     repeat: run.repeat,
     parent: run.parent,
     rerunOf: run.rerunOf,
     replacedBy: run.replacedBy,
+    revision: run.revision,
+    outdated: run.outdated,
     state: run.state,
     reason: run.reason,
     exitCode: run.exitCode,
@@ -64,6 +77,7 @@ export function runJson(experiment: Experiment, run: RunStatus): object {
     stdoutPath: stdout,
     stderrPath: stderr,
     metricsPath: metrics,
+    workFolder,
     slurmId: run.slurmId,
     limits: run.limits,
     machine: run.machine,
@@ -82,6 +96,10 @@ function formatRuns(
     ['PROGRAM', (run) => status.info.programs[run.program]?.name],
     ['INPUT', (run) => nameOf(run, status)],
     ['STATE', (run) => run.state],
+    [
+      'REVISION',
+      (run) => (status.info.revision > 1 ? `${run.revision}${run.outdated ? ', outdated' : ''}` : null),
+    ],
     ['TIME', (run) => run.metrics && describeSeconds(run.metrics.wallSeconds)],
     ['LABEL', (run) => run.label],
     ['JOB', (run) => run.slurmId],
@@ -96,6 +114,7 @@ function formatRuns(
 }
 
 function noteOn(run: RunStatus, { info }: ExperimentStatus): string | null {
+  if (run.replacedBy === run.id) return 'Dropped by an update.';
   if (run.replacedBy !== null) return `Rerun as ${run.replacedBy}.`;
   if (run.state === 'succeeded' && isFailure(run, info)) return 'Its label counts as a failure.';
   return run.reason ?? run.afterscriptError;

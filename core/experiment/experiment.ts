@@ -53,7 +53,7 @@ export class Experiment {
   private constructor(
     private readonly store: Store,
     private readonly executor: Executor,
-    private readonly labeller: Labeller,
+    private labeller: Labeller,
     private latest: ExperimentStatus,
   ) {}
 
@@ -123,7 +123,7 @@ export class Experiment {
   async refresh(host: Host, options: RefreshOptions = {}): Promise<ExperimentStatus> {
     await this.inOrder(async () => {
       await this.store.sync();
-      await this.look(host, (change) => this.store.ifFree(change), options.queue);
+      await this.look(host, (change) => this.store.ifFree(host, change), options.queue);
       if (this.loss === undefined) await this.noteLoss(host);
     });
     if (options.tend) await this.tend(host, options.queue);
@@ -206,7 +206,7 @@ export class Experiment {
   forget({ folders }: Sharing): Promise<void> {
     const { store, executor } = this;
     return this.inOrder(() =>
-      store.exclusively(async () => {
+      store.exclusively(null, async () => {
         await retire(store);
         if (this.info.host === null) await removeFiles(store, executor, localHost, folders);
         else await removeStore(store);
@@ -217,7 +217,7 @@ export class Experiment {
   /** Takes back an experiment of which nothing was ever launched. Returns whether that was so. */
   discardIfUnlaunched(host: Host): Promise<boolean> {
     return this.inOrder(() =>
-      this.store.exclusively(async () => {
+      this.store.exclusively(host, async () => {
         if (this.store.state.batches.length > 0) return false;
         await removeFiles(this.store, this.executor, host);
         return true;
@@ -259,15 +259,19 @@ export class Experiment {
   ): Promise<T> {
     const { store, executor } = this;
     return this.inOrder(() =>
-      store.exclusively(async (save) => {
-        await this.look(host, (change) => change(save), options.queue);
-        const before = store.state;
-        try {
-          return await work({ store, executor, host, save, runs: this.latest.runs });
-        } finally {
-          if (store.state !== before) await this.derive();
-        }
-      }, options.signal),
+      store.exclusively(
+        host,
+        async (save) => {
+          await this.look(host, (change) => change(save), options.queue);
+          const before = store.state;
+          try {
+            return await work({ store, executor, host, save, runs: this.latest.runs });
+          } finally {
+            if (store.state !== before) await this.derive();
+          }
+        },
+        options.signal,
+      ),
     );
   }
 
@@ -285,8 +289,13 @@ export class Experiment {
   }
 
   private async derive(stale: string | null = null): Promise<ExperimentStatus> {
+    const isRevised = this.latest.info !== this.info;
+    if (isRevised) this.labeller = await createLabeller(this.store.record);
     const { store, executor, observation, labeller } = this;
-    const status = await deriveStatus({ store, executor, observation, labeller, stale }, this.latest.runs);
+    const status = await deriveStatus(
+      { store, executor, observation, labeller, stale },
+      isRevised ? [] : this.latest.runs,
+    );
     this.latest = this.loss ? { ...status, notices: [this.loss.notice, ...status.notices] } : status;
     return this.latest;
   }

@@ -1,5 +1,6 @@
 // What views and analysis know of an experiment. Plain data: webviews import this file too.
-import type { LabelConfig, ResourceLimits } from '../gourd/config';
+import { fillCommand, type Command } from '../gourd/command/template';
+import type { LabelConfig, MetricConfig, ResourceLimits, RunRules } from '../gourd/config';
 import type { PlannedInput } from '../gourd/plan-model';
 
 export const RUN_STATES = [
@@ -27,7 +28,7 @@ export type RunMode = 'local' | 'slurm';
 /** How the comment of an experiment's Slurm job begins. */
 export const JOB_COMMENT_PREFIX = 'trellis:';
 
-/** What never changes about an experiment. */
+/** An experiment as of its newest revision. A new revision gives it a new object. */
 export interface ExperimentInfo {
   readonly number: number;
   readonly name: string;
@@ -37,22 +38,49 @@ export interface ExperimentInfo {
   /** The SSH host that runs it; null for this machine. */
   readonly host: string | null;
   readonly configFile: string;
+  /** Counted from 1, which is the launch. */
+  readonly revision: number;
+  /** A program keeps its index, also when the config no longer has it. For a run's own, see `programOf`. */
   readonly programs: readonly ProgramInfo[];
   readonly labels: readonly LabelConfig[];
+  readonly metrics: readonly MetricConfig[];
+  /** By the keys of `PlannedInput.parameters`. Experiments of format 1 have none. */
+  readonly parameters: Readonly<Record<string, { readonly repeats: boolean; readonly numeric: boolean }>>;
   readonly provenance: Provenance;
+  /** The revisions before this one, oldest first. */
+  readonly earlier?: readonly Pick<ExperimentInfo, 'programs' | 'provenance'>[];
 }
 
 export interface ProgramInfo {
   readonly name: string;
-  /** On the experiment's host, like `afterscript`. */
+  /** On the experiment's host, like all its paths. For a `command`, the text of that. */
   readonly binary: string;
+  readonly command: Command | null;
+  readonly rules: RunRules;
   readonly arguments: readonly string[];
   readonly afterscript: string | null;
-  /** The global limits with the program's own applied, as the experiment began. */
+  /** The global limits with the program's own applied. */
   readonly limits: ResourceLimits;
   readonly sha256: string | null;
   /** The hash of the commit that a `git` program was built from. */
   readonly commit?: string;
+  readonly afterscriptSha256: string | null;
+  /** The snapshot whose files appear in each run's folder. Runs and experiments share it. */
+  readonly project: string | null;
+  /** The project's own folder on the host, where `setup` is run. */
+  readonly home: string;
+  /** Names in each run's folder, with the paths that they stand for. */
+  readonly links: Readonly<Record<string, string>>;
+  /** The files that it is run from where they lie, as they were at its revision. */
+  readonly files: readonly ProgramFile[];
+}
+
+export interface ProgramFile {
+  readonly path: string;
+  /** Its size and time instead, for a large file that is not the program itself. */
+  readonly sha256: string;
+  readonly size: number;
+  readonly modifiedMs: number;
 }
 
 export interface Provenance {
@@ -72,7 +100,12 @@ export interface RunStatus {
   readonly repeat: number;
   /** A rerun is a new run; the attempt that it replaces keeps its id and its files. */
   readonly rerunOf: number | null;
+  /** Its own id when an update dropped it before it started, so that it leaves counts and results too. */
   readonly replacedBy: number | null;
+  /** The revision whose command and files it has. */
+  readonly revision: number;
+  /** Whether those had changed by the newest revision. */
+  readonly outdated: boolean;
 
   readonly state: RunState;
   /** Why it waits or why it ended so, in plain words. */
@@ -162,7 +195,39 @@ export function isFailure(run: RunStatus, info: ExperimentInfo): boolean {
   return info.labels.some((label) => label.name === run.label && label.rerunByDefault);
 }
 
-/** All that the run's program gets. */
-export function argumentsOf(run: RunStatus, info: ExperimentInfo): string[] {
-  return [...(info.programs[run.program]?.arguments ?? []), ...run.input.arguments];
+/** The run's program as it was at the run's revision. */
+export function programOf({ program, revision }: RunStatus, info: ExperimentInfo): ProgramInfo | undefined {
+  return (info.earlier?.[revision - 1] ?? info).programs[program];
+}
+
+/** The program and all that it gets. `{out}` and `{results}` stay in their braces unless `values` has them. */
+export function wordsOf(
+  program: ProgramInfo,
+  { input, repeat }: Pick<RunStatus, 'input' | 'repeat'>,
+  values: Readonly<Record<string, string | undefined>> = {},
+): string[] {
+  const all = { input: input.stdin ?? undefined, repeat: String(repeat), ...values, ...input.parameters };
+  const own = program.command ? fillCommand(program.command, all).words : [program.binary];
+  return [...own, ...program.arguments, ...input.arguments];
+}
+
+/** As one would type it: a `command` as it is written, with the run's values in it. */
+export function commandLineOf(
+  run: RunStatus,
+  info: ExperimentInfo,
+  quote: (words: string[]) => string,
+): string {
+  const program = programOf(run, info);
+  if (!program) return '';
+  if (!program.command || Object.keys(program.command.env).length === 0) return quote(wordsOf(program, run));
+  const values: Record<string, string | null> = {
+    input: run.input.stdin,
+    repeat: String(run.repeat),
+    ...run.input.parameters,
+  };
+  const line = program.command.text.replace(
+    /(?<![${])\{([^{}]+)\}/g,
+    (whole, name: string) => values[name] ?? whole,
+  );
+  return `${line} ${quote([...program.arguments, ...run.input.arguments])}`.trimEnd();
 }

@@ -37,6 +37,7 @@ export function localSite(projectFolder: string): Site {
       });
       return files;
     },
+    uploadedFiles: () => Promise.resolve([]),
     include,
     snapshotsFolder: (outputPath) => join(outputPath, '.snapshots.trellis'),
     makeSnapshot: snapshotHere,

@@ -30,6 +30,8 @@ export interface Site extends SitePaths {
   readonly uploads: readonly string[];
   /** The files of this machine that were resolved or included so far, and exist. */
   files(): Promise<readonly LocalFile[]>;
+  /** The paths of the files that `uploads` names. */
+  uploadedFiles(): Promise<string[]>;
   /** Has more files of this machine go with the launch. */
   include(paths: readonly string[]): void;
   /** The folder on the host for snapshots that experiments share. */

@@ -9,6 +9,7 @@ import { PartialLaunchError, startExperiment } from '../../../core/experiment/li
 import type { RunMode } from '../../../core/experiment/model';
 import { ConfigError, loadConfig } from '../../../core/gourd/load';
 import { SlurmError } from '../../../core/slurm/commands';
+import { LARGE_PROJECT_ADVICE } from '../../../core/project/size';
 import { positionsIn } from '../../../core/text/lines';
 import { plural } from '../../../core/text/plural';
 import { requireTrust, withProgress } from '../../commands';
@@ -51,6 +52,12 @@ export async function previewExperiment(services: Services, argument?: unknown):
   );
 }
 
+export async function confirmDraft({ name, warnings, excess, mode }: Draft, cost: Cost): Promise<void> {
+  const doubts = [...(excess === null ? [] : [excess, LARGE_PROJECT_ADVICE]), ...warnings];
+  if (doubts.length > 0) await confirm(`Run ${name} anyway?`, doubts.join('\n\n'), 'Run Anyway');
+  await confirmIfLarge(cost, mode);
+}
+
 export async function confirmIfLarge(cost: Cost, mode: RunMode): Promise<void> {
   if (!isLarge(cost, mode)) return;
   const [verb, size] =
@@ -83,9 +90,7 @@ async function launch(services: Services, file: string, mode: RunMode, host: str
         signal.throwIfAborted();
         return prepared;
       });
-      if (draft.warnings.length > 0)
-        await confirm(`Run ${draft.name} anyway?`, draft.warnings.join('\n\n'), 'Run Anyway');
-      await confirmIfLarge(draft.cost, mode);
+      await confirmDraft(draft, draft.cost);
       for (const note of draft.notes) notify('info', note);
       await start(services, draft);
     });

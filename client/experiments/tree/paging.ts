@@ -19,7 +19,8 @@ export function runsOfProgram({ runs }: Pick<ExperimentStatus, 'runs'>, program:
   for (const first of runs) {
     if (first.program !== program || first.rerunOf !== null) continue;
     let latest: RunStatus | undefined = first;
-    while (latest && latest.replacedBy !== null) latest = runs[latest.replacedBy];
+    while (latest && latest.replacedBy !== null)
+      latest = latest.replacedBy === latest.id ? undefined : runs[latest.replacedBy];
     if (latest) ids.push(latest.id);
   }
   return ids;

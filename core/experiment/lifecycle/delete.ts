@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import type { Host } from '../../hosts/host';
 import { localHost } from '../../hosts/local';
+import { releaseSnapshot } from '../../project/snapshots';
 import type { Executor } from '../executors/executor';
 import { findLoss } from '../status/custody';
 import { RECORD_FILE } from '../store/files';
@@ -25,7 +26,7 @@ export async function removeFiles(
     const logs = spared.includes(record.slurm?.outputFolder ?? '') ? [] : await executor.strayFiles(host);
     for (const path of [...results, ...logs]) if (!spared.includes(path)) await host.remove(path);
     if (!spared.includes(layout.output)) {
-      if (record.snapshot !== undefined) await host.remove(record.snapshot);
+      await removeSnapshots(store, host);
       if (host.name !== null || layout.work !== folder) await host.remove(layout.work);
     }
   }
@@ -33,6 +34,14 @@ export async function removeFiles(
   return loss?.kind === 'taken'
     ? [`The files in ${layout.output} are another experiment's now, and stay.`]
     : [];
+}
+
+async function removeSnapshots({ revisions, record: { id } }: Store, host: Host): Promise<void> {
+  const shared = new Set(
+    revisions.flatMap(({ record }) => record.info.programs.flatMap(({ project }) => project ?? [])),
+  );
+  for (const path of shared) await releaseSnapshot(host, path, id);
+  for (const { record } of revisions) if (record.snapshot !== undefined) await host.remove(record.snapshot);
 }
 
 export async function removeStore({ folder }: Store): Promise<void> {

@@ -1,5 +1,6 @@
 import { UserError } from '../../errors';
 import type { ResourceLimits } from '../../gourd/config';
+import { mergeLimits } from '../../gourd/resources';
 import { isFailure, isFinished, type ExperimentStatus, type RunStatus } from '../model';
 import type { State } from '../store/format';
 import { toRanges } from '../store/ranges';
@@ -13,6 +14,9 @@ export interface LimitRaise {
   readonly limits: ResourceLimits;
 }
 
+const MEMORY_KEYS = ['memPerCpuMb', 'memoryMb', 'memPerGpuMb'] as const;
+type MemoryKey = (typeof MEMORY_KEYS)[number];
+
 /** The runs that a rerun takes when none are chosen: those that failed, by their state or their label. */
 export function failedRuns({ runs, info }: ExperimentStatus): number[] {
   return runs.filter((run) => run.replacedBy === null && isFailure(run, info)).map((run) => run.id);
@@ -23,10 +27,10 @@ export function suggestRaise({ runs }: ExperimentStatus, ids: readonly number[])
   const slow = chosen.filter((run) => run.state === 'timeout');
   const large = chosen.filter((run) => run.state === 'out-of-memory');
   const time = slow.reduce((most, run) => Math.max(most, run.limits.timeLimitSeconds ?? 0), 0);
-  const memory = large.reduce((most, run) => Math.max(most, run.limits.memPerCpuMb ?? 0), 0);
+  const most = (key: MemoryKey) => large.reduce((high, run) => Math.max(high, run.limits[key] ?? 0), 0);
   const limits = {
     ...(time > 0 && { timeLimitSeconds: 2 * time }),
-    ...(memory > 0 && { memPerCpuMb: 2 * memory }),
+    ...Object.fromEntries(MEMORY_KEYS.filter(most).map((key) => [key, 2 * most(key)])),
   };
   return { timeouts: slow.length, outOfMemory: large.length, limits };
 }
@@ -39,6 +43,7 @@ export function rerunClosure(runs: readonly RunStatus[], ids: readonly number[])
   const chosen = new Set<number>();
   for (const id of ids) {
     let run = runs[id];
+    if (run?.replacedBy === id) throw new UserError(`Run ${id} was dropped by an update.`, 'Choose another.');
     if (typeof run?.replacedBy === 'number') {
       throw new UserError(
         `Run ${id} has been rerun already, as run ${run.replacedBy}.`,
@@ -74,13 +79,13 @@ export async function addReruns(
   const newIds = new Map(closure.map((run, position) => [run.id, runs.length + position]));
   const byLimits = new Map<string, { limits: ResourceLimits; ids: number[] }>();
   for (const [position, run] of closure.entries()) {
-    const { timeLimitSeconds, memPerCpuMb } = raised;
-    const wanted = {
-      ...run.limits,
+    const { timeLimitSeconds } = raised;
+    const memory = MEMORY_KEYS.find((key) => run.limits[key] && raised[key]);
+    const wanted = mergeLimits(run.limits, {
       ...(run.state === 'timeout' && timeLimitSeconds !== undefined && { timeLimitSeconds }),
-      ...(run.state === 'out-of-memory' && memPerCpuMb !== undefined && { memPerCpuMb }),
+      ...(run.state === 'out-of-memory' && memory && { [memory]: raised[memory] }),
       ...limits,
-    };
+    });
     const key = JSON.stringify(wanted);
     const group = byLimits.get(key) ?? { limits: wanted, ids: [] };
     group.ids.push(runs.length + position);

@@ -17,8 +17,8 @@ export interface Turn {
 /** Launches the unscheduled runs, or as many of them as there is room for. */
 export async function schedule({ executor, host, save, runs }: Turn, task: Task): Promise<void> {
   const chosen = new RunSet();
-  for (const { id, state, parent } of runs) {
-    if (state !== 'unscheduled') continue;
+  for (const { id, state, parent, replacedBy } of runs) {
+    if (state !== 'unscheduled' || replacedBy !== null) continue;
     const reachable =
       parent === null ||
       chosen.has(parent) ||

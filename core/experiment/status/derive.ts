@@ -123,6 +123,8 @@ function describeRun(
     repeat,
     rerunOf: index.rerunOf.get(id) ?? null,
     replacedBy,
+    revision: (index.revisionOf[id] ?? 0) + 1,
+    outdated: index.outdated.has(id),
     state: standing.state,
     reason: standing.reason,
     exitCode: outcome?.exitCode ?? null,

@@ -2,7 +2,7 @@ import { quoteCommand } from '../../hosts/quote';
 import { formatTable } from '../../text/table';
 import { describeLimits, describeSeconds } from './describe';
 import type { Experiment } from '../experiment';
-import { argumentsOf, type RunStatus } from '../model';
+import { commandLineOf, type RunStatus } from '../model';
 
 /** All that is known of one run, as plain text. */
 export function describeRun(experiment: Experiment, run: RunStatus): string {
@@ -14,7 +14,8 @@ export function describeRun(experiment: Experiment, run: RunStatus): string {
     ['run', `${run.id} of experiment ${info.number}`],
     ['program', info.programs[run.program]?.name],
     ['input', run.input.name],
-    ['command', quoteCommand([info.programs[run.program]?.binary ?? '', ...argumentsOf(run, info)])],
+    ['command', commandLineOf(run, info, quoteCommand)],
+    ['revision', run.outdated ? `${run.revision} (outdated)` : run.revision],
     ['state', run.state],
     ['reason', run.reason],
     ['exit status', run.exitCode],

@@ -5,8 +5,16 @@ import { messageOf, UserError } from '../../errors';
 import type { Plan, PlannedInput, PlannedRun } from '../../gourd/plan-model';
 import { nullIfMissing, writeAtomically } from '../../hosts/files';
 import { yieldingForEach } from '../../yielding';
-import { FORMAT, INITIAL_STATE, planChunkSchema, recordSchema, stateSchema } from './format';
-import type { ExperimentRecord, State } from './format';
+import {
+  FORMAT,
+  INITIAL_STATE,
+  changeSchema,
+  planChunkSchema,
+  recordSchema,
+  sourcesSchema,
+  stateSchema,
+} from './format';
+import type { Change, ExperimentRecord, Sources, State } from './format';
 import { splitLines } from './lines';
 
 export type StoredPlan = Pick<Plan, 'inputs' | 'runs'>;
@@ -15,6 +23,10 @@ export const RECORD_FILE = 'experiment.json';
 const PLAN_FILE = 'plan.jsonl';
 export const STATE_FILE = 'state.json';
 const CHUNK_SIZE = 2000;
+const SOURCES_FILE = 'sources.json';
+const CHANGE_FILE = 'change.json';
+/** What a revision has beside its record. */
+export const REVISION_FILES = [PLAN_FILE, SOURCES_FILE, CHANGE_FILE];
 
 /** An experiment's own folder. The store is always on this machine, wherever the runs are. */
 export function storeFolder(experimentsFolder: string, number: number): string {
@@ -22,16 +34,25 @@ export function storeFolder(experimentsFolder: string, number: number): string {
 }
 
 /** The record goes last: a folder without one is not an experiment. */
-export async function writeExperiment(
+export async function writeRevision(
   folder: string,
   record: ExperimentRecord,
   plan: StoredPlan,
+  sources: Sources,
+  change?: Change,
 ): Promise<void> {
   await Promise.all([
     writeAtomically(join(folder, PLAN_FILE), planLines(plan)),
-    writeState(folder, INITIAL_STATE),
+    writeAtomically(join(folder, SOURCES_FILE), JSON.stringify(sources)),
+    change
+      ? writeAtomically(join(folder, CHANGE_FILE), JSON.stringify(change))
+      : writeState(folder, INITIAL_STATE),
   ]);
-  await writeAtomically(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
+  await writeRecord(folder, record);
+}
+
+export function writeRecord(folder: string, record: ExperimentRecord): Promise<void> {
+  return writeAtomically(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
 }
 
 function* planLines({ inputs, runs }: StoredPlan): Generator<string> {
@@ -45,10 +66,29 @@ function* planLines({ inputs, runs }: StoredPlan): Generator<string> {
 
 export async function readRecord(folder: string): Promise<ExperimentRecord> {
   const path = join(folder, RECORD_FILE);
-  return parse(path, (await read(path)).toString(), recordSchema);
+  return parseRecord(path, (await read(path)).toString());
 }
 
-export async function readPlan(folder: string, record: ExperimentRecord): Promise<StoredPlan> {
+export function parseRecord(path: string, text: string): ExperimentRecord {
+  return parse(path, text, recordSchema);
+}
+
+export async function readChange(folder: string): Promise<Change> {
+  const path = join(folder, CHANGE_FILE);
+  return parse(path, (await read(path)).toString(), changeSchema);
+}
+
+/** Null for format 1, which kept only each program's own hash. */
+export async function readSources(folder: string, { format }: ExperimentRecord): Promise<Sources | null> {
+  const path = join(folder, SOURCES_FILE);
+  return format === 1 ? null : parse(path, (await read(path)).toString(), sourcesSchema);
+}
+
+export async function readPlan(
+  folder: string,
+  record: ExperimentRecord,
+  firstRun: number,
+): Promise<StoredPlan> {
   const path = join(folder, PLAN_FILE);
   const inputs: PlannedInput[] = [];
   const runs: PlannedRun[] = [];
@@ -57,7 +97,11 @@ export async function readPlan(folder: string, record: ExperimentRecord): Promis
     inputs.push(...chunk.inputs);
     for (let at = 0; at < chunk.runs.length; at += 4) {
       const [program = 0, input = 0, parent = -1, repeat = 0] = chunk.runs.slice(at, at + 4);
-      if (program >= record.info.programs.length || input >= record.inputCount || parent >= runs.length) {
+      if (
+        program >= record.info.programs.length ||
+        input >= record.inputCount ||
+        parent >= firstRun + runs.length
+      ) {
         throw damaged(path, `run ${runs.length} refers to something that is not there`);
       }
       runs.push({ program, input, parent: parent < 0 ? null : parent, repeat });
@@ -69,21 +113,36 @@ export async function readPlan(folder: string, record: ExperimentRecord): Promis
 }
 
 /** Returns `known` itself when the file still holds it, so that what is derived from it can be kept. */
-export async function readState(folder: string, record: ExperimentRecord, known?: State): Promise<State> {
+export async function readState(folder: string, known?: State): Promise<State> {
   const path = join(folder, STATE_FILE);
   const text = (await read(path)).toString();
   if (known && text === JSON.stringify(known)) return known;
-  const state = parse(path, text, stateSchema);
+  return parseState(path, text);
+}
+
+export function parseState(path: string, text: string): State {
+  return parse(path, text, stateSchema);
+}
+
+/** Throws unless the state and the revisions agree about which runs there are. */
+export function checkState(
+  folder: string,
+  state: State,
+  revisions: readonly { plan: StoredPlan; change: Change }[],
+): void {
+  const total = revisions.reduce((sum, { plan }) => sum + plan.runs.length, state.reruns.length);
   const ranges = [
     ...state.batches.flatMap((batch) => [...batch.runs, ...batch.released]),
     ...state.limits.flatMap((change) => change.runs),
     ...state.cancelled,
   ];
   const strays =
-    ranges.some(([, last]) => last >= record.runCount + state.reruns.length) ||
-    state.reruns.some(([of, parent], index) => Math.max(of, parent ?? 0) >= record.runCount + index);
-  if (strays) throw damaged(path, 'it refers to a run that is not there');
-  return state;
+    ranges.some(([, last]) => last >= total) ||
+    state.reruns.some(
+      ([of, parent], index) => Math.max(of, parent ?? 0) >= total - state.reruns.length + index,
+    ) ||
+    revisions.some(({ plan, change }) => change.firstRun + plan.runs.length > total);
+  if (strays) throw damaged(join(folder, STATE_FILE), 'it refers to a run that is not there');
 }
 
 export function writeState(folder: string, state: State): Promise<void> {

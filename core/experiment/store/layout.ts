@@ -12,10 +12,11 @@ export class Layout {
   private readonly separator: string;
 
   constructor(
-    record: Pick<ExperimentRecord, 'outputPath' | 'metricsPath'>,
-    number: number,
+    record: Pick<ExperimentRecord, 'outputPath' | 'metricsPath' | 'numberOnHost'>,
+    numberHere: number,
     host: string | null,
   ) {
+    const number = record.numberOnHost ?? numberHere;
     this.join = joinOn(host);
     this.number = number;
     this.separator = host === null ? sep : posix.sep;

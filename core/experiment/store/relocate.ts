@@ -10,6 +10,7 @@ export function relocate(
   record: ExperimentRecord,
   plan: StoredPlan,
   experimentsFolder: string,
+  runsHere: boolean,
 ): { record: ExperimentRecord; plan: StoredPlan } {
   const oldRoot = dirname(record.info.configFile);
   const inside = relative(oldRoot, record.experimentsFolder);
@@ -21,12 +22,17 @@ export function relocate(
     `${path}${sep}`.startsWith(oldRoot + sep) ? newRoot + path.slice(oldRoot.length) : path;
   const moveIfAny = (path: string | null) => (path === null ? null : move(path));
   const info = { ...record.info, configFile: move(record.info.configFile) };
-  if (info.host !== null) return { record: { ...record, info }, plan };
+  if (!runsHere || info.host !== null) return { record: { ...record, info }, plan };
 
   const programs = info.programs.map((program) => ({
     ...program,
     binary: move(program.binary),
     afterscript: moveIfAny(program.afterscript),
+    project: moveIfAny(program.project),
+    home: move(program.home),
+    links: Object.fromEntries(Object.entries(program.links).map(([name, path]) => [name, move(path)])),
+    files: program.files.map((file) => ({ ...file, path: move(file.path) })),
+    rules: { ...program.rules, workdir: program.rules.workdir && move(program.rules.workdir) },
   }));
   const inputs = plan.inputs.map((input) => ({
     ...input,
@@ -37,6 +43,7 @@ export function relocate(
     record: {
       ...record,
       info: { ...info, programs },
+      root: newRoot,
       outputPath: move(record.outputPath),
       metricsPath: move(record.metricsPath),
       slurm: record.slurm && { ...record.slurm, outputFolder: move(record.slurm.outputFolder) },

@@ -2,6 +2,7 @@
 // under an absolute path, are then the original's too.
 import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { machineName } from '../../hosts/machine-name';
 import type { Store } from './store';
 
 export interface Sharing {
@@ -17,16 +18,28 @@ export interface Sharing {
 export function sharingOf(store: Store, configFiles: readonly string[]): Sharing | null {
   const { record, layout, origin } = store;
   const original = dirname(origin.configFile);
-  const hasOwnStore = !isSamePlace(dirname(store.folder), origin.experimentsFolder);
-  const isOriginal = configFiles.some((file) => isSamePlace(dirname(file), original));
+  const isAbroad = record.info.host !== null && (record.machine ?? machineName()) !== machineName();
+  const isAttached = record.origin !== undefined;
+  const hasOwnStore =
+    isAbroad ||
+    (isAttached
+      ? layout.work !== store.folder || record.info.host !== null
+      : !isSamePlace(dirname(store.folder), origin.experimentsFolder));
+  const isOriginal = !isAttached && configFiles.some((file) => isSamePlace(dirname(file), original));
   if (isOriginal && !hasOwnStore) return null;
 
   const project = dirname(record.info.configFile);
   const cameAlong = (folder: string) =>
-    record.info.host === null && hasOwnStore && !isSamePlace(project, original) && isWithin(folder, project);
+    record.info.host === null &&
+    hasOwnStore &&
+    !isAttached &&
+    !isSamePlace(project, original) &&
+    isWithin(folder, project);
   const all = [layout.output, layout.metrics, ...(record.slurm ? [record.slurm.outputFolder] : [])];
   const folders = [...new Set(all)].filter((folder) => !cameAlong(folder));
-  return folders.length > 0 ? { original, folders, hasOwnStore } : null;
+  return folders.length > 0
+    ? { original: isAbroad ? `${original} on ${record.machine ?? ''}` : original, folders, hasOwnStore }
+    : null;
 }
 
 /** Such as "lab:/home/me/out/1 also belongs to the project in /work/a". */

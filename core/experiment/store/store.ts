@@ -4,10 +4,12 @@ import type { PlannedInput, PlannedRun } from '../../gourd/plan-model';
 import { Layout } from './layout';
 import type { ProgramInfo, RunPaths } from '../model';
 import { Cache } from './cache';
-import type { Batch, ExperimentRecord, State } from './format';
+import { FORMAT, type Batch, type ExperimentRecord, type State } from './format';
 import { lock, tryLock, type Lock } from './lock';
-import { relocate } from './relocate';
-import { readPlan, readRecord, readState, storeFolder, writeState, type StoredPlan } from './files';
+import { HostCopy } from './host-copy';
+import { currentRecord, readRevision, type Revision } from './revisions';
+import type { Host } from '../../hosts/host';
+import { checkState, readRecord, readState, storeFolder, writeState, type StoredPlan } from './files';
 import { indexRuns, type RunIndex } from './run-index';
 
 /** Replaces the stored state. Only a holder of the lock gets one. */
@@ -19,32 +21,44 @@ export class Store {
   readonly cache: Cache;
   private indexed?: { state: State; index: RunIndex };
 
+  private newest: ExperimentRecord;
+
   private constructor(
     readonly folder: string,
-    readonly record: ExperimentRecord,
-    /** Where the experiment was started, wherever the project is now. */
-    readonly origin: { readonly configFile: string; readonly experimentsFolder: string },
-    private readonly plan: StoredPlan,
+    /** The first revision's record, as it is stored. */
+    private readonly launch: ExperimentRecord,
+    private loaded: readonly Revision[],
     private current: State,
   ) {
-    this.layout = new Layout(record, record.info.number, record.info.host);
+    this.newest = currentRecord(loaded);
+    this.layout = new Layout(this.newest, launch.info.number, launch.info.host);
     this.cache = new Cache(folder);
   }
 
   /** `justStored` spares reading back a plan that the caller has in hand. */
   static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Store> {
     const folder = storeFolder(experimentsFolder, number);
-    const stored = await readRecord(folder);
-    const state = await readState(folder, stored);
-    const { record, plan } = relocate(
-      stored,
-      justStored ?? (await readPlan(folder, stored)),
-      experimentsFolder,
-    );
-    const origin = { configFile: stored.info.configFile, experimentsFolder: stored.experimentsFolder };
-    const store = new Store(folder, record, origin, plan, state);
+    const launch = await readRecord(folder);
+    const state = await readState(folder);
+    const store = new Store(folder, launch, [await readRevision(folder, '', launch, justStored)], state);
+    await store.adopt(state);
     await store.cache.sync();
     return store;
+  }
+
+  /** As of the newest revision, and a new object after each. */
+  get record(): ExperimentRecord {
+    return this.newest;
+  }
+
+  get revisions(): readonly Revision[] {
+    return this.loaded;
+  }
+
+  /** Where the experiment was started, wherever the project is now. */
+  get origin(): { configFile: string; experimentsFolder: string } {
+    const { origin, info, experimentsFolder } = this.launch;
+    return origin ?? { configFile: info.configFile, experimentsFolder };
   }
 
   get state(): State {
@@ -55,7 +69,7 @@ export class Store {
     if (this.indexed?.state !== this.current) {
       this.indexed = {
         state: this.current,
-        index: indexRuns(this.plan.runs, this.record.info.programs, this.current),
+        index: indexRuns(this.loaded, this.current),
       };
     }
     return this.indexed.index;
@@ -63,33 +77,54 @@ export class Store {
 
   /** Takes in what other windows and commands have done. */
   async sync(): Promise<void> {
-    this.current = await readState(this.folder, this.record, this.current);
+    const state = await readState(this.folder, this.current);
+    if (state !== this.current) await this.adopt(state);
     await this.cache.sync();
   }
 
-  /** Does `work` as the only process that may change the experiment, on its newest state. */
-  async exclusively<T>(work: (save: Save) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    return this.holding(await lock(this.folder, 'state', signal), work);
+  /** Does `work` as the only process that may change the experiment, on its newest state. Without a host, the copy there is left alone. */
+  async exclusively<T>(
+    host: Host | null,
+    work: (save: Save) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    return this.holding(await lock(this.folder, 'state', signal), host, work);
   }
 
   /** As `exclusively`, but leaves the work undone when another process is at it. */
-  async ifFree(work: (save: Save) => Promise<void>): Promise<void> {
+  async ifFree(host: Host, work: (save: Save) => Promise<void>): Promise<void> {
     const held = await tryLock(this.folder, 'state');
-    if (held) await this.holding(held, work);
+    if (held) await this.holding(held, host, work);
   }
 
-  private async holding<T>(held: Lock, work: (save: Save) => Promise<T>): Promise<T> {
+  private async holding<T>(held: Lock, host: Host | null, work: (save: Save) => Promise<T>): Promise<T> {
     try {
       await this.sync();
-      return await work(async (change) => {
-        const state = { ...this.current, ...change };
+      const copy = host && (await HostCopy.open(host, this.layout, this.folder, this.launch.id));
+      if (await copy?.pull(this.current)) await this.sync();
+      const result = await work(async (change) => {
+        const state: State = { ...this.current, ...change, format: FORMAT, serial: this.current.serial + 1 };
         await held.assertHeld();
+        await copy?.push(state);
         await writeState(this.folder, state);
-        this.current = state;
+        await this.adopt(state);
       });
+      await copy?.prune();
+      return result;
     } finally {
       await held.release();
     }
+  }
+
+  /** Reads the revisions that are new in `state`, and then changes all at once. */
+  private async adopt(state: State): Promise<void> {
+    const revisions = [...this.loaded];
+    for (const name of state.revisions.slice(revisions.length - 1))
+      revisions.push(await readRevision(this.folder, name, this.launch));
+    checkState(this.folder, state, revisions);
+    if (revisions.length > this.loaded.length)
+      [this.loaded, this.newest] = [revisions, currentRecord(revisions)];
+    this.current = state;
   }
 
   /** The batches, with one of them changed, or removed if `change` is null. */
@@ -109,12 +144,17 @@ export class Store {
     );
   }
 
+  revisionOf(id: number): Revision {
+    return at(this.loaded, this.index.revisionOf[id] ?? 0);
+  }
+
+  /** As of the run's own revision. */
   programOf(id: number): ProgramInfo {
-    return at(this.record.info.programs, this.run(id).program);
+    return at(this.revisionOf(id).record.info.programs, this.run(id).program);
   }
 
   inputOf(id: number): PlannedInput {
-    return at(this.plan.inputs, this.run(id).input);
+    return at(this.revisionOf(id).plan.inputs, this.run(id).input);
   }
 
   limitsOf(id: number): ResourceLimits {
@@ -144,7 +184,7 @@ export class Store {
       stdout: this.outputFile(id, 'stdout'),
       stderr: this.outputFile(id, 'stderr'),
       metrics: this.layout.runFile('metrics', this.run(id).program, id, 'metrics'),
-      workFolder: this.outputFile(this.rootOf(id)),
+      workFolder: this.programOf(id).rules.workdir ?? this.outputFile(this.rootOf(id)),
       stdin: parent === null ? this.inputOf(id).stdin : this.outputFile(parent, 'stdout'),
     };
   }

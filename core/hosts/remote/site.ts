@@ -98,6 +98,10 @@ class RemoteSite implements Site {
     return (await this.localFiles(await this.extraFiles())).files;
   }
 
+  async uploadedFiles(): Promise<string[]> {
+    return (await listLocalFiles((await this.extraFiles()).flat())).files.map(({ path }) => path);
+  }
+
   async inspect(): Promise<string[]> {
     const extras = await this.extraFiles();
     await Promise.all([this.localFiles(extras), this.checkFilesThere()]);

@@ -252,7 +252,7 @@ describe('the store', () => {
     const project = countingProject(2);
     await project.trellis(['run', 'local']);
     const cut = (text: string) => text.slice(0, text.length / 2);
-    const newer = (text: string) => text.replace(/"format": ?1/, '"format":99');
+    const newer = (text: string) => text.replace(/"format": ?\d/, '"format":99');
     for (const [name, spoil, words] of [
       ['state.json', cut, 'is damaged'],
       ['plan.jsonl', () => '', 'is damaged'],

@@ -9,6 +9,7 @@ import { Layout } from '../../store/layout';
 import { groupRuns } from '../../executors/slurm/grouping';
 import { usableArraySize } from '../../executors/slurm/launch';
 import { batchScript, destinationOf } from '../../executors/slurm/script';
+import { wordsOf } from '../../model';
 import { describeCost } from './cost';
 import type { Draft } from './draft';
 
@@ -18,6 +19,7 @@ export interface PreviewedRun {
   readonly input: string;
   /** All that the program gets. */
   readonly arguments: readonly string[];
+  readonly parameters: Readonly<Record<string, string>>;
   readonly stdin: string | null;
   readonly parent: number | null;
   readonly repeat: number;
@@ -34,15 +36,20 @@ const ASSUMED_LIMITS = { arraySize: 1001 };
 
 /** A run with a parent reads that parent's stdout, which has no path until the experiment has a number. */
 export function previewRuns({ plan, programs }: Draft, most = Infinity): PreviewedRun[] {
-  return plan.runs.slice(0, most).map(({ program, input, parent, repeat }, id) => ({
-    id,
-    program: programs[program]?.name ?? '',
-    input: plan.inputs[input]?.name ?? '',
-    arguments: [...(programs[program]?.arguments ?? []), ...(plan.inputs[input]?.arguments ?? [])],
-    stdin: parent === null ? (plan.inputs[input]?.stdin ?? null) : null,
-    parent,
-    repeat,
-  }));
+  return plan.runs.slice(0, most).flatMap(({ parent, repeat, ...run }, id) => {
+    const [program, input] = [programs[run.program], plan.inputs[run.input]];
+    if (!program || !input) return [];
+    return {
+      id,
+      program: program.name,
+      input: input.name,
+      arguments: wordsOf(program, { input, repeat }).slice(1),
+      parameters: input.parameters,
+      stdin: parent === null ? input.stdin : null,
+      parent,
+      repeat,
+    };
+  });
 }
 
 /**

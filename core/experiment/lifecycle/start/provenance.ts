@@ -1,12 +1,13 @@
-import { createHash } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { version } from '../../../../package.json';
-import { UserError } from '../../../errors';
+import { hashFiles, type KnownContents } from '../../../hosts/contents';
+import { localFile } from '../../../hosts/local-files';
+import { repositoryAround } from '../../../project/list';
 import type { Host } from '../../../hosts/host';
 import { localHost } from '../../../hosts/local';
 import { outputOf, QUERY_OPTIONS } from '../../../slurm/commands';
-import type { Provenance } from '../../model';
+import type { ProgramFile, Provenance } from '../../model';
 import type { Draft } from './draft';
 
 /** Also the first word with Slurm, so it throws when Slurm is missing, before anything has been changed. */
@@ -21,30 +22,32 @@ export async function provenanceOf({ config, site: { host }, mode }: Draft): Pro
   };
 }
 
-/** Null when the program may be run but not read. */
-export async function hashProgram(host: Host, name: string, path: string): Promise<string | null> {
-  const file = await host.stat(path);
-  if (!file || file.isFolder) {
-    throw new UserError(
-      `The program ${name} is not a file on ${host.name ?? 'this machine'}: ${path}.`,
-      'Check its path.',
-    );
+/** A larger file that cannot be executed is data, which is not worth hashing at each launch. */
+const HASHED_BYTES = 16 * 1024 * 1024;
+
+/** A file of the host with its hash; nothing if it is missing, a folder, or may be run but not read. */
+export async function describeFile(host: Host, path: string, known: KnownContents): Promise<ProgramFile[]> {
+  const file = await host.stat(path).catch(() => null);
+  if (!file || file.isFolder || file.size === 0) return [];
+  const { size, modifiedMs, executable } = file;
+  const sha256 =
+    size > HASHED_BYTES && !executable
+      ? `${size}@${Math.floor(modifiedMs)}`
+      : await hashOf(host, path, known);
+  return sha256 === undefined ? [] : [{ path, sha256, size, modifiedMs }];
+}
+
+async function hashOf(host: Host, path: string, known: KnownContents): Promise<string | undefined> {
+  if (host.name === null) {
+    const hashed = await hashFiles([localFile(path, statSync(path))], String, known).catch(() => []);
+    return hashed[0]?.sha256;
   }
-  if (host.name !== null) {
-    const { stdout } = await host.run(['sh', '-c', 'sha256sum <"$1" || shasum -a 256 <"$1"', 'sh', path]);
-    return /^[\da-f]{64}/.exec(stdout)?.[0] ?? null;
-  }
-  const hash = createHash('sha256');
-  try {
-    for await (const chunk of createReadStream(path)) hash.update(chunk as Buffer);
-  } catch {
-    return null;
-  }
-  return hash.digest('hex');
+  const { stdout } = await host.run(['sh', '-c', 'sha256sum <"$1" || shasum -a 256 <"$1"', 'sh', path]);
+  return /^[\da-f]{64}/.exec(stdout)?.[0];
 }
 
 async function gitStateOf(folder: string): Promise<Provenance['git']> {
-  if (!isInRepository(folder)) return null;
+  if (repositoryAround(folder) === undefined) return null;
   const command = [
     'git',
     '--no-optional-locks',
@@ -56,8 +59,4 @@ async function gitStateOf(folder: string): Promise<Provenance['git']> {
   const { stdout } = await localHost.run(command, { cwd: folder, timeoutMs: 10_000 });
   const commit = /^# branch\.oid ([\da-f]+)$/m.exec(stdout)?.[1];
   return commit === undefined ? null : { commit, dirty: /^[^#\n]/m.test(stdout) };
-}
-
-function isInRepository(folder: string): boolean {
-  return existsSync(join(folder, '.git')) || (dirname(folder) !== folder && isInRepository(dirname(folder)));
 }

@@ -6,12 +6,12 @@ import type { Task } from '../../../task';
 import { claimNumber } from '../../store/numbers';
 import { Experiment } from '../../experiment';
 import { Layout } from '../../store/layout';
-import type { ProgramInfo } from '../../model';
-import { FORMAT, type ExperimentRecord } from '../../store/format';
-import { storeFolder, writeExperiment } from '../../store/files';
+import { releaseSnapshot } from '../../../project/snapshots';
+import type { ExperimentRecord } from '../../store/format';
+import { storeFolder, writeRevision } from '../../store/files';
 import type { Draft } from './draft';
-import { buildFromGit, repositoryOf } from './git-build';
-import { hashProgram, provenanceOf } from './provenance';
+import { inputsOf, provide, snapshotOf, tidyUp } from './provide';
+import { hashDraft, type HashedDraft } from './sources';
 
 /** The launch stopped part-way. The experiment exists, and can be continued. */
 export class PartialLaunchError extends UserError {
@@ -31,11 +31,8 @@ export interface StartOptions extends Task {
 
 /** Creates the experiment and launches it. One that is refused outright leaves nothing behind. */
 export async function startExperiment(draft: Draft, options: StartOptions = {}): Promise<Experiment> {
-  const { host, snapshot } = draft.site;
-  const experiment = await createExperiment(draft, options).catch(async (error: unknown) => {
-    if (snapshot !== undefined) await host.remove(snapshot).catch(() => undefined);
-    throw error;
-  });
+  const { host } = draft.site;
+  const experiment = await createExperiment(draft, options);
   try {
     await experiment.continue(host, options);
     return experiment;
@@ -48,77 +45,49 @@ export async function startExperiment(draft: Draft, options: StartOptions = {}):
 
 /** Uploads, downloads and builds what the runs need, and stores the experiment with all runs unscheduled. */
 export async function createExperiment(draft: Draft, options: StartOptions = {}): Promise<Experiment> {
-  const { config, site, plan, experimentsFolder, outputPath, metricsPath } = draft;
-  const { host } = site;
+  const { config, site, plan } = draft;
   if (plan.runs.length === 0) {
     throw new UserError(
       `${config.file} makes no runs.`,
       'Give it a program and an input, and check what its globs match.',
     );
   }
-  const provenance = await provenanceOf(draft);
-  await site.upload(options);
-  for (const download of plan.downloads) await site.download(download, options);
-  const programs: ProgramInfo[] = [];
-  for (const program of draft.programs) programs.push(await provide(draft, program, options));
-  options.signal?.throwIfAborted();
-
+  const hashed = await hashDraft(draft, options);
   const id = randomUUID();
-  const number = await claimNumber(draft, host, id);
-  const record: ExperimentRecord = {
-    format: FORMAT,
-    id,
-    info: {
-      number,
-      name: draft.name,
-      createdAt: new Date().toISOString(),
-      mode: draft.mode,
-      host: host.name,
-      configFile: config.file,
-      programs,
-      labels: config.labels,
-      provenance,
-    },
-    connection: { ...options.connection },
+  try {
+    return await store(hashed, id, options);
+  } catch (error) {
+    const shared = snapshotOf(hashed);
+    if (shared !== undefined) await releaseSnapshot(site.host, shared, id).catch(() => undefined);
+    if (site.snapshot !== undefined) await site.host.remove(site.snapshot).catch(() => undefined);
+    throw error;
+  }
+}
+
+async function store(draft: HashedDraft, id: string, options: StartOptions): Promise<Experiment> {
+  const {
     experimentsFolder,
-    outputPath,
-    metricsPath,
-    snapshot: site.snapshot,
+    site: { host },
+  } = draft;
+  const provided = await provide(draft, id, options);
+  const number = await claimNumber(draft, host, id);
+  const plan = { runs: draft.plan.runs, inputs: inputsOf(draft) };
+  const record: ExperimentRecord = {
+    ...provided,
+    info: { ...provided.info, number, revision: 1 },
+    connection: { ...options.connection },
     inputCount: plan.inputs.length,
     runCount: plan.runs.length,
-    warnOnLabelOverlap: config.warnOnLabelOverlap,
-    local: {
-      numThreads: draft.sequential ? 1 : config.numThreads,
-      enforceTimeLimit: draft.enforceTimeLimit ?? false,
-    },
-    slurm: draft.slurm,
   };
   const folder = storeFolder(experimentsFolder, number);
   const layout = new Layout(record, number, host.name);
   try {
     await Promise.all([host.makeFolder(layout.output), host.makeFolder(layout.metrics)]);
-    await writeExperiment(folder, record, plan);
+    await writeRevision(folder, record, plan, draft.sources);
   } catch (error) {
     await localHost.remove(folder);
     throw error;
   }
+  await tidyUp(draft);
   return Experiment.open(experimentsFolder, number, plan);
-}
-
-async function provide(
-  { config, site, outputPath }: Draft,
-  program: ProgramInfo,
-  task: Task,
-): Promise<ProgramInfo> {
-  const { host } = site;
-  const { name } = program;
-  const source = config.programs.find((declared) => declared.name === name)?.source;
-  let { binary, commit } = program;
-  if (source?.kind === 'fetch')
-    await site.download({ url: source.url, path: binary, executable: true }, task);
-  if (source?.kind === 'git') {
-    const repository = repositoryOf(source, site);
-    ({ binary, commit } = await buildFromGit({ name, source, host, outputPath, repository }, task));
-  }
-  return { ...program, binary, commit, sha256: await hashProgram(host, name, binary) };
 }
