@@ -1,5 +1,7 @@
 import type { Edit, Problem, Rule, Span } from '../core/text/problem';
-import type { Workspace } from './workspace';
+import type { Document, Workspace } from './workspace';
+
+export type { Document };
 
 /**
  * One kind of file. A language takes text and offsets and returns plain values; only `server/lsp/` knows
@@ -34,16 +36,6 @@ export interface Language {
 }
 
 export type Answer<T> = T | Promise<T>;
-
-/** The same object is handed out until the text changes, so a WeakMap can cache its parse. */
-export interface Document {
-  readonly path: string;
-  readonly text: string;
-  /** How the file on disk is encoded. `text` never holds the byte-order mark. */
-  readonly encoding: 'utf-8' | 'utf-8-bom' | 'utf-16' | 'legacy';
-  /** What the editor takes the file for; absent for a file read from disk. */
-  readonly languageId?: string;
-}
 
 export interface Place {
   readonly path: string;

@@ -1,5 +1,14 @@
 import type { ClusterFacts } from '../core/language/cluster-facts';
-import type { Document } from './language';
+
+/** The same object is handed out until the text changes, so a WeakMap can cache its parse. */
+export interface Document {
+  readonly path: string;
+  readonly text: string;
+  /** How the file on disk is encoded. `text` never holds the byte-order mark. */
+  readonly encoding: 'utf-8' | 'utf-8-bom' | 'utf-16' | 'legacy';
+  /** What the editor takes the file for; absent for a file read from disk. */
+  readonly languageId?: string;
+}
 
 /** What a language may ask about the world around a document. */
 export interface Workspace {

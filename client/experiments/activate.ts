@@ -4,8 +4,8 @@ import { registerCommand, reportError } from '../commands';
 import type { Hosts } from '../hosts/activate';
 import type { ExperimentTracker } from './api';
 import { ConfigFiles } from './config-files';
+import type { CommandName, Engine } from './engine';
 import { VIEW_ID, WALKTHROUGH_ID } from './names';
-import type { CommandName, Services } from './services';
 import type { TreeNode } from './tree/nodes';
 
 export type { ExperimentTracker } from './api';
@@ -36,10 +36,10 @@ export function activateExperiments(
 ): ExperimentTracker {
   const configs = new ConfigFiles(context.workspaceState);
   const changed = new vscode.EventEmitter<TreeNode | undefined>();
-  let loading: Promise<Services> | undefined;
+  let loading: Promise<Engine> | undefined;
   const load = () =>
-    (loading ??= import('./services').then(({ createServices }) =>
-      createServices({ context, hosts, cluster, configs, view, redraw: (node) => changed.fire(node) }),
+    (loading ??= import('./engine').then(({ startEngine }) =>
+      startEngine({ context, hosts, cluster, configs, view, redraw: (node) => changed.fire(node) }),
     ));
   const view: vscode.TreeView<TreeNode> = vscode.window.createTreeView(VIEW_ID, {
     canSelectMany: true,
@@ -66,7 +66,7 @@ export function activateExperiments(
     ),
   );
   return {
-    get: async (ref) => (await load()).tracker.get(ref),
-    resolve: async (argument, placeHolder) => (await load()).tracker.resolve(argument, placeHolder),
+    get: async (ref) => (await load()).get(ref),
+    resolve: async (argument, placeHolder) => (await load()).resolve(argument, placeHolder),
   };
 }

@@ -4,14 +4,8 @@ import { formatSpan } from '../../core/slurm/time';
 import type { Problem } from '../../core/text/problem';
 import type { JobRequest } from './request';
 import { problem } from './rules';
-import { checkSize } from './size';
+import { checkSize, type Scope } from './size';
 import { suggest } from './suggestion';
-
-/** The partitions that a request is held against, and how a message names them. */
-export interface Scope {
-  readonly partitions: readonly PartitionFacts[];
-  readonly name: string;
-}
 
 /** Why a request can never run on a cluster, however long it waits. */
 export function checkRequest(request: JobRequest, cluster: ClusterFacts): Problem[] {

@@ -4,10 +4,15 @@ import { formatMemory } from '../../core/slurm/cluster/values';
 import { formatCount, gresLabel, type GresCount } from '../../core/slurm/gres';
 import { plural } from '../../core/text/plural';
 import type { Problem, Span } from '../../core/text/problem';
-import type { Scope } from './check';
 import type { Amounts, Asked, AskedGres, JobRequest } from './request';
 import { problem, type ClusterRule } from './rules';
 import { suggest } from './suggestion';
+
+/** The partitions that a request is held against, and how a message names them. */
+export interface Scope {
+  readonly partitions: readonly PartitionFacts[];
+  readonly name: string;
+}
 
 interface Need {
   readonly rule: ClusterRule;

@@ -4,7 +4,7 @@ import { requireTrust, withProgress } from '../../commands';
 import { confirm, notify } from '../prompts';
 import type { Services } from '../services';
 import { isGoing, type Tracked } from '../tracking/tracked';
-import { targetsOf } from './targets';
+import { experimentOf, targetsOf } from './targets';
 
 export async function deleteExperiment(
   { tracker, configs }: Services,
@@ -13,7 +13,7 @@ export async function deleteExperiment(
 ): Promise<void> {
   requireTrust();
   const targets = await targetsOf(tracker, clicked, selection, () =>
-    tracker.resolve(undefined, 'Which experiment should be deleted?'),
+    experimentOf(tracker, undefined, 'Which experiment should be deleted?'),
   );
   const files = await configs.list();
   const own: Tracked[] = [];

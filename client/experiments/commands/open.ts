@@ -6,7 +6,7 @@ import { localHost } from '../../../core/hosts/local';
 import type { Services } from '../services';
 import type { Tracked } from '../tracking/tracked';
 import { pickRun } from './pick';
-import { parseItem } from './targets';
+import { experimentOf, parseItem } from './targets';
 
 export async function showRunDetails(services: Services, clicked?: unknown): Promise<void> {
   const { tracked, id } = await runOf(services, clicked);
@@ -41,7 +41,7 @@ export function openRunSlurmLog(services: Services, clicked?: unknown): Promise<
 }
 
 export async function openExperimentConfig({ tracker }: Services, clicked?: unknown): Promise<void> {
-  const { info } = await tracker.resolve(clicked);
+  const { info } = await experimentOf(tracker, clicked);
   await vscode.commands.executeCommand('vscode.open', vscode.Uri.file(info.configFile));
 }
 
@@ -62,7 +62,7 @@ async function openFile(
 }
 
 async function runOf({ tracker }: Services, clicked: unknown): Promise<{ tracked: Tracked; id: number }> {
-  const tracked = await tracker.resolve(clicked);
+  const tracked = await experimentOf(tracker, clicked);
   return { tracked, id: parseItem(clicked)?.run ?? (await pickRun(tracked)) };
 }
 

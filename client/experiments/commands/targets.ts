@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { ExperimentStatus, RunStatus } from '../../../core/experiment/model';
 import type { Tracked } from '../tracking/tracked';
 import type { Tracker } from '../tracking/tracker';
+import { pickExperiment } from './pick';
 
 const index = z.int().nonnegative();
 
@@ -24,6 +25,16 @@ export interface Target {
 
 export function parseItem(argument: unknown): Item | undefined {
   return itemSchema.safeParse(argument).data;
+}
+
+/** The experiment of a command's argument; without one, the user picks. */
+export async function experimentOf(
+  tracker: Tracker,
+  argument: unknown,
+  placeHolder = 'Which experiment?',
+): Promise<Tracked> {
+  const item = parseItem(argument);
+  return item ? tracker.get(item.experiment) : tracker.open(await pickExperiment(tracker, placeHolder));
 }
 
 /** The selected rows by experiment; else the clicked one; else an experiment that the user picks. */

@@ -4,10 +4,8 @@ import { Experiment } from '../../../core/experiment/experiment';
 import { experimentsFolderOf } from '../../../core/gourd/load';
 import { reportError } from '../../commands';
 import { log } from '../../log';
-import type { ExperimentRef, ExperimentTracker } from '../api';
-import { pickExperiment } from '../commands/pick';
-import { parseItem } from '../commands/targets';
-import type { Surroundings } from '../services';
+import type { ExperimentRef } from '../api';
+import type { Surroundings } from '../surroundings';
 import { affordableAmong } from './budget';
 import { Queues } from './queues';
 import { Shelf, type Listing } from './shelf';
@@ -21,7 +19,7 @@ const SCAN_INTERVAL_MS = 2000;
 const GOING_KEY = 'experiments.going.v1';
 
 /** Finds the experiments of every known config, whoever started them, and opens those that matter. */
-export class Tracker implements ExperimentTracker, vscode.Disposable {
+export class Tracker implements vscode.Disposable {
   private readonly shelves = new Map<string, Shelf>();
   private readonly opening = new Map<Listing, Promise<Tracked>>();
   private readonly opened = new Map<Listing, Tracked>();
@@ -84,11 +82,6 @@ export class Tracker implements ExperimentTracker, vscode.Disposable {
 
   async get(ref: ExperimentRef): Promise<Tracked> {
     return this.open(await this.find(ref));
-  }
-
-  async resolve(argument: unknown, placeHolder = 'Which experiment?'): Promise<Tracked> {
-    const item = parseItem(argument);
-    return item ? this.get(item.experiment) : this.open(await pickExperiment(this, placeHolder));
   }
 
   /** Takes in an experiment that this window has just started, without reading it again. */

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { messageOf } from '../../../core/errors';
 import { plural } from '../../../core/text/plural';
-import type { Surroundings } from '../services';
+import type { Surroundings } from '../surroundings';
 import type { Listing } from '../tracking/shelf';
 import { isGoing } from '../tracking/tracked';
 import { keyOf, RECENT_EXPERIMENTS, type Tracker } from '../tracking/tracker';
