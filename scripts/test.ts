@@ -13,7 +13,11 @@ interface Outcome {
 }
 
 const PARTS: readonly string[] = ['checks', ...TIERS];
-const CHECKS = ['lint:js', 'lint:format', 'lint:python', 'typecheck:js', 'typecheck:python'];
+const CHECKS = ['lint:js', 'lint:imports', 'lint:format', 'lint:python', 'typecheck:js', 'typecheck:python'];
+/** Longest first, so that the short ones fill the gap at the end. Each tier has a cluster of its own. */
+const ORDER: readonly Tier[] = ['editor', 'cluster', 'unit', 'windows'];
+/** A tier waits as much as it works. More at once would make slow tests of quick ones on two cores. */
+const AT_ONCE = 2;
 const REPORTS = '.cache/reports';
 const reportSchema = z.object({ numPassedTests: z.number(), numFailedTests: z.number() });
 
@@ -23,21 +27,19 @@ if (!chosen.every((part) => PARTS.includes(part))) {
   process.exit(2);
 }
 
+const tiers = ORDER.filter((tier) => chosen.includes(tier));
+const scripts = chosen.includes('checks') ? CHECKS : [];
+const jobs = [...tiers.map((tier) => () => runTier(tier)), ...scripts.map((name) => () => runScript(name))];
+
 const outcomes: Outcome[] = [];
-if (chosen.includes('checks')) outcomes.push(await checkManifest());
-if (TIERS.some((tier) => chosen.includes(tier))) outcomes.push(await runScript('build'));
-// The cluster tier mostly waits for Slurm, so the work that needs a processor is done meanwhile.
-const isBeside = chosen.includes('checks') || chosen.includes('unit');
-const cluster = chosen.includes('cluster') ? runTier('cluster', isBeside) : undefined;
-if (chosen.includes('checks')) for (const script of CHECKS) outcomes.push(await runScript(script));
-if (chosen.includes('unit')) outcomes.push(await runTier('unit'));
-if (cluster) {
-  const { output, ...outcome } = await cluster;
-  if (output !== undefined) console.log(`\n== cluster\n${output}`);
-  outcomes.push(outcome);
-}
-if (chosen.includes('windows')) outcomes.push(await runTier('windows'));
-if (chosen.includes('editor')) outcomes.push(await runTier('editor'));
+if (scripts.length > 0) outcomes.push(await checkManifest());
+if (tiers.length > 0) outcomes.push(await runScript('build'));
+// The lanes share one iterator, so each job goes to one of them.
+const queue = jobs.values();
+const lane = async () => {
+  for (const job of queue) outcomes.push(await job());
+};
+await Promise.all(Array.from({ length: AT_ONCE }, lane));
 summarise();
 
 /** Before the build, which would bring package.json up to date and hide that it was not. */
@@ -48,14 +50,24 @@ async function checkManifest(): Promise<Outcome> {
 }
 
 async function runScript(name: string): Promise<Outcome> {
-  console.log(`\n== ${name}`);
-  const { failed, durationMs } = await execa('npm', ['run', '-s', name], { stdio: 'inherit', reject: false });
+  const { failed, durationMs } = await run(name, 'npm', ['run', '-s', name]);
   return { name, passed: Number(!failed), failed: Number(failed), note: seconds(durationMs) };
 }
 
-/** With `holdOutput`, what it prints is returned instead. */
-async function runTier(name: Tier, holdOutput = false): Promise<Outcome & { output?: string }> {
-  console.log(`\n== ${name}${holdOutput ? ' (in the background)' : ''}`);
+/** Where there are several jobs, each one's output is held until it ends. */
+async function run(name: string, program: string, args: readonly string[]) {
+  const isHeld = jobs.length > 1;
+  console.log(`\n== ${name}${isHeld ? ' has started' : ''}`);
+  const options = { all: isHeld, reject: false, preferLocal: true, env: { TRELLIS_BUILT: '1' } } as const;
+  const result = await execa(program, args, {
+    ...options,
+    stdio: isHeld ? ['ignore', 'pipe', 'pipe'] : 'inherit',
+  });
+  if (isHeld) console.log(`\n== ${name}\n${String(result.all)}`);
+  return result;
+}
+
+async function runTier(name: Tier): Promise<Outcome> {
   const missing = missingFor(name);
   if (missing.length > 0) {
     const note = `NOT RUN: this machine lacks ${missing.join(', ')}. See docs/development.md.`;
@@ -73,18 +85,11 @@ async function runTier(name: Tier, holdOutput = false): Promise<Outcome & { outp
     '--reporter=json',
     `--outputFile.json=${file}`,
   ];
-  const options = {
-    stdio: holdOutput ? 'pipe' : 'inherit',
-    all: holdOutput,
-    reject: false,
-    preferLocal: true,
-    env: { TRELLIS_BUILT: '1' },
-  } as const;
-  const result = await execa('vitest', args, options);
+  const result = await run(name, 'vitest', args);
   const { numPassedTests, numFailedTests } = readReport(file);
   // A failed set-up or an unhandled error fails the run without failing any one test.
   const failed = Math.max(numFailedTests, Number(result.failed));
-  return { name, passed: numPassedTests, failed, note: seconds(result.durationMs), output: result.all };
+  return { name, passed: numPassedTests, failed, note: seconds(result.durationMs) };
 }
 
 function readReport(file: string): z.output<typeof reportSchema> {

@@ -47,11 +47,9 @@ async function prepare(cluster: Cluster): Promise<void> {
   // Slurm wants a character device for each GPU; these are copies of /dev/null.
   for (const index of [0, 1, 2, 3])
     await cluster.run(['mknod', cluster.path(`dev/gpu${index}`), 'c', '1', '3']);
-  await cluster
-    .run(['id', config.LAB_USER])
-    .catch(() =>
-      cluster.run(['useradd', '--create-home', '--password=*', '--shell=/bin/bash', config.LAB_USER]),
-    );
+  // Two tiers may start their clusters at once.
+  const add = 'id "$1" || useradd --create-home --password="*" --shell=/bin/bash "$1"';
+  await cluster.run(['flock', '/etc', 'sh', '-c', add, 'sh', config.LAB_USER]);
 }
 
 async function startMunge(cluster: Cluster): Promise<void> {
