@@ -27,7 +27,7 @@ export interface MapOptions extends GlobalOptions {
 }
 
 /** Slurm names a job's GPUs only when asked about that job, so holders are for a few nodes at a time. */
-export const MAX_HOLDER_NODES = 16;
+const MAX_HOLDER_NODES = 16;
 
 const MODES = { j: 'jobs', s: 'partitions', r: 'reservations', g: 'gres' } as const;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';

@@ -3,7 +3,7 @@ import { UserError } from '../../core/errors';
 import { compressHostlist, expandHostlist, sortHosts } from '../../core/slurm/hostlist';
 
 /** More names than this would make a line that no editor handles well. */
-export const MAX_SELECTED_HOSTS = 100_000;
+const MAX_SELECTED_HOSTS = 100_000;
 
 /** Replaces each selection with its names, or with their shortest hostlist. */
 export async function rewriteHostlists(how: 'expand' | 'compress'): Promise<void> {

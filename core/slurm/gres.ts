@@ -47,7 +47,7 @@ export interface Gpu {
 }
 
 /** More GPUs than this on one node are counted, but not listed one by one. */
-export const MAX_DEVICES_PER_NODE = 1024;
+const MAX_DEVICES_PER_NODE = 1024;
 
 /** Reads a node's or a job's list in the forms of all releases. */
 export function parseGresList(text: string): GresEntry[] {

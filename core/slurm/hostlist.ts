@@ -2,9 +2,9 @@ import { UserError } from '../errors';
 import { plural } from '../text/plural';
 
 /** The most names that `expandHostlist` gives unless told otherwise. */
-export const MAX_HOSTLIST_NAMES = 1_000_000;
+const MAX_HOSTLIST_NAMES = 1_000_000;
 /** Slurm refuses a single range, such as `0-65536`, with more numbers than this. */
-export const MAX_RANGE_SIZE = 65_536;
+const MAX_RANGE_SIZE = 65_536;
 
 /** An expression such as `gpu[01-04,09],login`, not expanded. */
 export type Hostlist = readonly HostPattern[];

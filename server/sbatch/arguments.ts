@@ -58,7 +58,7 @@ export function has({ uses }: Component, name: string): boolean {
 }
 
 /** Whether the value is what sbatch will get, rather than something to be filled in. */
-export function isLiteral({ isTemplated, value }: Use): boolean {
+function isLiteral({ isTemplated, value }: Use): boolean {
   return !isTemplated && !value?.value.includes('$');
 }
 

@@ -30,7 +30,7 @@ export interface Script {
 /** Further directives are not checked. */
 export const MAX_DIRECTIVES = 500;
 /** Of a longer line, only the names of the options within this many characters are checked. */
-export const MAX_DIRECTIVE_LENGTH = 2000;
+const MAX_DIRECTIVE_LENGTH = 2000;
 
 const MARK = '#SBATCH';
 const WORD = /(?:[^ \t"'\\#]|\\.?|"(?:[^"\\]|\\.?)*(?:"|($))|'(?:[^'\\]|\\.?)*(?:'|($)))+|#.*/g;

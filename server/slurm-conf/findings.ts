@@ -20,7 +20,7 @@ export interface Finding {
 export type Extras = Pick<Finding, 'fix' | 'other'>;
 
 /** The release whose daemons the rules were compared with. */
-export const OBSERVED_RELEASE: Release = '22.05';
+const OBSERVED_RELEASE: Release = '22.05';
 
 const MAX_QUOTED_LENGTH = 60;
 const MAX_HOSTLIST_LENGTH = 120;

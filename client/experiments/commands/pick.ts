@@ -11,7 +11,7 @@ import type { Tracked } from '../tracking/tracked';
 import type { Tracker } from '../tracking/tracker';
 
 /** From more runs than this, one is asked for by its number, and several are chosen in the tree. */
-export const MAX_PICKED_RUNS = 2000;
+const MAX_PICKED_RUNS = 2000;
 
 export interface Wanted {
   readonly test: (status: ExperimentStatus) => boolean;

@@ -1,5 +1,5 @@
 /** An open experiment takes about a kilobyte a run, in a process that all extensions share. */
-export const MOST_OLDER_RUNS = 50_000;
+const MOST_OLDER_RUNS = 50_000;
 
 /** Of experiments listed newest first, those to open unasked: the newest, and then whichever still fit. */
 export function affordableAmong<T extends { readonly runCount: number }>(listings: readonly T[]): Set<T> {

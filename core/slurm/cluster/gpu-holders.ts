@@ -6,7 +6,7 @@ import { hostlistIncludes } from '../hostlist';
 import type { GpuHolder } from './model';
 
 /** Slurm tells a job's devices only one job at a time, so a node with more GPU jobs is answered in part. */
-export const MAX_HOLDERS_PER_NODE = 64;
+const MAX_HOLDERS_PER_NODE = 64;
 
 const FIELDS = [
   'JobArrayID',

@@ -13,7 +13,7 @@ import { leadingCount, memoryOfTres } from './values';
 
 export const HISTORY_TIMEOUT_MS = 30_000;
 /** Enough for about 150,000 jobs. */
-export const MAX_HISTORY_BYTES = 96 * 1024 * 1024;
+const MAX_HISTORY_BYTES = 96 * 1024 * 1024;
 
 /** A job that has ended, as accounting remembers it. */
 export interface PastJob extends Pick<Job, SharedKey> {

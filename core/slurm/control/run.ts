@@ -7,7 +7,7 @@ import { planAction, type ActionPlan } from './plan';
 import { actionsOn, isUpdate } from './table';
 
 /** The most that a command's answer may hold; a document of more would be of no use in an editor. */
-export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
+const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 
 /**
  * While an array has pending tasks, Slurm delivers a signal to a running one and still answers "try again",
