@@ -3,13 +3,18 @@ import { resolveLocalPath } from '../hosts/local-site';
 import type { DecodedText } from '../text/decode';
 import type { Problem } from '../text/problem';
 import { checkArguments } from './checks/arguments';
+import { checkCommands } from './checks/commands';
 import { checkEncoding } from './checks/encoding';
+import { checkEnvironment } from './checks/environment';
 import { checkDownloads, checkFiles } from './checks/files';
 import { checkGlobs, type Matches } from './checks/globs';
 import { type CheckedSchema, checkSchemaIsFilled, summariseSchema } from './checks/input-schema';
 import { checkLabels, checkRegexes } from './checks/labels';
 import { checkNext } from './checks/next';
 import { checkParameters, checkParameterUses } from './checks/parameters';
+import { checkPlaceholders } from './checks/placeholders';
+import { checkRanges } from './checks/ranges';
+import { checkResources } from './checks/resources';
 import { checkShape, checkSyntax } from './checks/shape';
 import { checkSize } from './checks/size';
 import { checkSlurm } from './checks/slurm';
@@ -65,11 +70,17 @@ export async function analyse(
 
   const schema = schemaSource && (await checkInputSchema(subject, schemaSource, around, matches));
   const count = countRuns(config, (glob) => matches.get(globKey(glob))?.length ?? 1);
+  const dependOn = (path: string) => around.dependOn(path);
   const problems = collect(document, [
     ...common,
     checkDeclarations(subject),
     checkNames(subject),
     checkNext(subject),
+    checkCommands(subject, dependOn),
+    checkPlaceholders(subject),
+    checkEnvironment(subject, dependOn),
+    checkRanges(subject),
+    checkResources(subject),
     checkParameters(subject, schemaPath === undefined || schema !== undefined),
     checkLabels(subject),
     await checkRegexes(subject),

@@ -1,4 +1,5 @@
 import type { LabelConfig } from './config';
+import { toRe2 } from './regex';
 
 export interface LabelMatch {
   /** The match of the highest priority; of several, the one declared first. */
@@ -15,7 +16,7 @@ export async function labelMatcher(labels: readonly LabelConfig[]): Promise<Labe
   const { RE2JS } = await import('re2js');
   const ranked = labels
     .toSorted((a, b) => b.priority - a.priority)
-    .map((label) => ({ label, expression: RE2JS.compile(label.regex) }));
+    .map((label) => ({ label, expression: RE2JS.compile(toRe2(label.regex).pattern) }));
   return (output) => {
     const matching = ranked.filter(({ expression }) => expression.test(output));
     const [label, ...overlapping] = matching.map((match) => match.label);

@@ -16,7 +16,7 @@ export const MAX_HEADERS = 200_000;
 /** How deep lists and inline tables may nest, and how many parts a dotted key may have. */
 export const MAX_NESTING = 32;
 
-/** The most characters in the regular expressions of all labels together. */
+/** The most characters in the regular expressions of all labels and metrics together. */
 export const MAX_REGEX_LENGTH = 20_000;
 
 /** The longest pattern of a `glob` or a `path|` argument, in characters. */

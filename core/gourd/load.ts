@@ -37,7 +37,12 @@ export async function loadConfig(file: string, options: CheckOptions = {}): Prom
   const source = readSource(resolve(file));
   const { config, problems } = await analyse(source, options, diskAround(source.path));
   if (problems.some(isError)) throw new ConfigError(source.path, source.text, problems.filter(isError));
-  return { ...config, warnings: problems.filter(({ severity }) => severity === 'warning') };
+  // A run tells of this hint too, once, since it changes which runs count as failed.
+  const verdict = problems.find(({ code }) => code === 'gourd/rerun-default');
+  return {
+    ...config,
+    warnings: problems.filter((found) => found.severity === 'warning' || found === verdict),
+  };
 }
 
 /** The absolute path of a config's `experiments_folder` on this machine, whatever else is wrong with the file. */

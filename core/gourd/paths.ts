@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, isAbsolute } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { codeOf } from '../errors';
 import { globHere, type GlobOptions } from '../hosts/glob';
 import { resolveLocalPath } from '../hosts/local-site';
@@ -17,7 +17,7 @@ export interface WrittenPath {
   readonly node: StringNode;
   readonly written: string;
   /** `argument` is the pattern of a `path|`. */
-  readonly role: Exclude<Role, 'fetch' | 'url' | 'program'>;
+  readonly role: Exclude<Role, 'fetch' | 'url' | 'program' | 'template'>;
 }
 
 export type FileKind = 'file' | 'folder' | 'missing' | 'denied';
@@ -25,7 +25,15 @@ export type FileKind = 'file' | 'folder' | 'missing' | 'denied';
 export function pathsIn(root: TomlNode, format: Shape): WrittenPath[] {
   const paths: WrittenPath[] = [];
   walk(root, format, (node, { role }) => {
-    if (!isString(node) || !role || role === 'url' || role === 'program' || node.value.includes('\0')) return;
+    if (
+      !isString(node) ||
+      !role ||
+      role === 'url' ||
+      role === 'program' ||
+      role === 'template' ||
+      node.value.includes('\0')
+    )
+      return;
     if (role === 'argument') {
       const argument = parseArgument(node.value);
       if (argument.kind === 'path') paths.push({ node, written: argument.pattern, role });
@@ -75,5 +83,25 @@ export function kindOf(path: string): FileKind {
     return stats ? (stats.isDirectory() ? 'folder' : 'file') : 'missing';
   } catch (error) {
     return codeOf(error) === 'EACCES' ? 'denied' : 'missing';
+  }
+}
+
+/** Whether a program lies in the `bin` of a Python environment, which is of use only on the machine that made it. */
+export function isInEnvironment(path: string): boolean {
+  return kindOf(join(path, '..', '..', 'pyvenv.cfg')) === 'file';
+}
+
+/** Whether a file is text with no `#!` line, which the system cannot start. */
+export function lacksInterpreter(path: string): boolean {
+  const head = Buffer.alloc(256);
+  let file: number | undefined;
+  try {
+    file = openSync(path, 'r');
+    const start = head.toString('latin1', 0, readSync(file, head));
+    return !start.startsWith('#!') && !start.includes('\0') && !/\.(cmd|bat)$/i.test(path);
+  } catch {
+    return false;
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
 }

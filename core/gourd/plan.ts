@@ -90,13 +90,16 @@ async function matchGlobs(config: Config, paths: SitePaths): Promise<Map<string,
   return matches;
 }
 
-/** An expansion such as `t_x_0` may meet an input of that very name. No declared name holds `_i_`. */
+/** An expansion such as `t_x_0` may meet an input of that very name. */
 function uniqueNamer(): (input: PlannedInput) => PlannedInput {
   const uses = new Map<string, number>();
   return (input) => {
-    const earlier = uses.get(input.name) ?? 0;
-    uses.set(input.name, earlier + 1);
-    return earlier === 0 ? input : { ...input, name: `${input.name}_i_${earlier + 1}` };
+    let { name } = input;
+    for (let use = uses.get(name); use !== undefined && uses.has(name); uses.set(input.name, use)) {
+      name = `${input.name}_i_${++use}`;
+    }
+    uses.set(name, 1);
+    return name === input.name ? input : { ...input, name };
   };
 }
 

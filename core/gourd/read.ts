@@ -27,7 +27,7 @@ export type Declarable = 'program' | 'input' | 'parameter' | 'label' | 'metric';
 /** Where the three folders are, unless the file says otherwise. */
 export const DEFAULT_FOLDER = 'experiments';
 
-export const DEFAULT_CHECKPOINT = { signal: 'USR1', beforeSeconds: 60, restarts: 5 } as const;
+const DEFAULT_CHECKPOINT = { signal: 'USR1', beforeSeconds: 60, restarts: 5 } as const;
 
 export function readConfig(file: string, document: TomlDocument, schema?: TomlDocument): Config {
   const { root, text } = document;
@@ -74,7 +74,7 @@ export function schemaInputs(root: TomlNode | undefined): TomlNode[] {
   return ['input', 'inputs'].flatMap((key) => nodeAt(root, key)?.items ?? []);
 }
 
-/** No declared input can have this name, because it holds `_i_`. */
+/** As Gourd names them. */
 export function schemaInputName(index: number): string {
   return `${index}_i_schema`;
 }
@@ -119,14 +119,14 @@ export function readInput(name: string, node: TomlNode): InputConfig {
 function readSlurm(node: TomlNode | undefined, file: string, outputPath: string): SlurmConfig {
   const unlessEmpty = (key: string) => (stringAt(node, key) === '' ? undefined : stringAt(node, key));
   return {
-    experimentName: stringAt(node, 'experiment_name') ?? nameFromFile(file),
-    outputFolder: stringAt(node, 'output_folder') ?? `${outputPath}/slurm-logs`,
-    partition: stringAt(node, 'partition'),
+    experimentName: unlessEmpty('experiment_name') ?? nameFromFile(file),
+    outputFolder: unlessEmpty('output_folder') ?? `${outputPath}/slurm-logs`,
+    partition: unlessEmpty('partition'),
     account: unlessEmpty('account'),
     arraySizeLimit: numberAt(node, 'array_size_limit'),
     maxSubmit: numberAt(node, 'max_submit'),
     maxRunning: numberAt(node, 'max_running'),
-    mailType: stringAt(node, 'mail_type')?.toUpperCase(),
+    mailType: unlessEmpty('mail_type')?.toUpperCase(),
     mailUser: unlessEmpty('mail_user'),
     begin: slurmBegin(stringAt(node, 'begin') ?? ''),
     additionalArgs: [

@@ -1,3 +1,4 @@
+import { BUILT_IN } from '../../core/gourd/command/template';
 import { CONFIG_FORMAT } from '../../core/gourd/format/format';
 import { LIMITS } from '../../core/gourd/format/slurm-tables';
 import { type Field, fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
@@ -6,28 +7,58 @@ const OPENING = `# gourd.toml
 
 <!-- Generated from core/gourd/format by scripts/docs/gourd-toml.ts. -->
 
-A \`gourd.toml\` describes an experiment: every program runs on every input. This one makes four runs.
+A \`gourd.toml\` describes an experiment. This is a whole one. It makes 15 runs, here, on Slurm here or over SSH:
 
 \`\`\`toml
-output_path = "experiments"
-metrics_path = "experiments"
-experiments_folder = "experiments"
+[program.train]
+command = "python3 train.py --lr={lr} --seed {seed}"
 
-[program.solver]
-binary = "./solver"
-
-[input.small]
-file = "inputs/small.txt"
-arguments = ["--seed", "param|seed"]
-
-[parameter.seed]
-values = ["1", "2", "3", "4"]
+[parameter]
+lr = [1e-3, 0.01, 0.1]
+seed = { from = 1, to = 5 }
 \`\`\`
 
-The format is [Gourd's](../guide/from-gourd.md), with a few keys of Trellis's own. The editor takes \`gourd.toml\` and
+The format is [Gourd's](../guide/from-gourd.md), with keys of Trellis's own. The editor takes \`gourd.toml\` and
 \`*.gourd.toml\` for it; the command line takes any name after \`-c\`. The file may be UTF-8 or UTF-16, with
 either kind of line end. [Diagnostics](diagnostics.md) lists what is checked, and [Limits](limits.md) how large
 an experiment may be.`;
+
+const COMMANDS = `## Commands and placeholders
+
+A \`command\` is a line for \`sh\`, looked up on the host's PATH. Pipes, redirections and \`$VAR\` work. A line with
+no shell syntax but quotes starts with no shell in between, on Windows too, and so does a list of words. The
+program's \`arguments\` and then the input's follow the line's last command, unless the line itself uses \`"$@"\`.
+
+| In \`command\` or \`env\` | Is |
+| --- | --- |
+| \`{lr}\`, \`{net.depth}\` | Each value of a parameter or subparameter. |
+${Object.entries(BUILT_IN)
+  .map(([name, meaning]) => `| \`{${name}}\` | ${meaning} |`)
+  .join('\n')}
+| \`{{name}}\` | The text \`{name}\`. Other braces, and \`\${VAR}\`, are left alone. |
+
+A value stays text wherever it stands, in or out of quotes: it is never split, globbed or run. A program that is
+given code, such as \`sh -c\` or \`python3 -c\`, does read a value within that code as code. Within \`$(( ))\` only whole
+numbers may stand. A word that is only an empty value is dropped, so \`amp = ["--amp", ""]\` sweeps a flag; write
+\`"{amp}"\`, in quotes, to keep it.
+
+## Which runs there are
+
+A program is crossed with the inputs, and with just those parameters that its command, its \`env\` and the input use.
+Each combination runs \`repeat\` times.
+
+| Under \`[parameter]\` | Values |
+| --- | --- |
+| \`lr = [1e-3, 0.10, true]\` | \`1e-3\`, \`0.10\`, \`true\` |
+| \`seed = { from = 1, to = 3 }\` | \`1\`, \`2\`, \`3\` |
+| \`p = { from = 0.1, to = 0.3, step = 0.1 }\` | \`0.1\`, \`0.2\`, \`0.3\` |
+| \`n = { from = 1, to = 100, count = 3, scale = "log" }\` | \`1\`, \`10\`, \`100\` |
+
+Steps are added in decimal, and so are exact. The values of a \`count\` are rounded to 12 digits.
+
+With \`sample\`, a setting is one combination of the parameters that are not repetitions. Programs and inputs that use
+the same parameters get the same settings, however large the grid. Adding repetitions keeps the choice; changing
+another parameter's number of values makes a new one.`;
 
 const EXPANSION = `## How inputs expand
 
@@ -46,8 +77,8 @@ The order is the same every time: programs and inputs by name, matches by path, 
 ## Paths and patterns
 
 A relative path starts at the config's folder, and \`~\` is the home folder. For runs on an SSH host, absolute
-paths and \`~\` name that host's files. Each run works in a folder of its own, so a plain argument such as
-\`"data/a.txt"\` does not find the file: write \`"path|data/a.txt"\`.
+paths and \`~\` name that host's files. A \`command\` finds the project's files by their relative paths. A \`binary\`
+works in an empty folder, so it does not find a plain \`"data/a.txt"\`: write \`"path|data/a.txt"\`.
 
 | In a pattern | Matches |
 | --- | --- |
@@ -62,7 +93,9 @@ where it exists. A pattern that matches nothing is an error.
 ## Pipelines
 
 Only programs that no \`next\` names run on the inputs. A program in \`next\` runs once after each successful run
-of each program that names it, with its own arguments and then the input's. A cycle is an error.
+of each program that names it, with its own arguments and then the input's. If it uses parameters that its
+parent does not, it runs once for each of their settings. A program with \`after\` runs once in all, on no input.
+A cycle through \`next\` or \`after\` is an error.
 
 ## The input schema
 
@@ -87,11 +120,12 @@ A duration is one or more numbers with units, such as \`"90s"\`, \`"1h 30min"\` 
 
 const TABLES = [
   'program.NAME',
+  'program.NAME.checkpoint',
   'program.NAME.git',
   'input.NAME',
   'input.NAME.fetch',
   'parameter.NAME',
-  'parameter.NAME.sub.NAME',
+  'metric.NAME',
   'label.NAME',
   'slurm',
   'slurm.additional_args.NAME',
@@ -102,8 +136,9 @@ const TABLES = [
 export default function gourdTomlReference(): { path: string; text: string } {
   const parts = [
     OPENING,
+    COMMANDS,
     '## Top-level keys\n\nThese come before the first table.',
-    keyTable(CONFIG_FORMAT, ({ shape }) => shape.form !== 'table'),
+    keyTable(CONFIG_FORMAT, ({ shape }) => !shape.fields && shape.entry?.form !== 'table'),
     ...TABLES.flatMap(tableSection),
     EXPANSION,
   ];
@@ -117,7 +152,7 @@ function tableSection(header: string): string[] {
   const shape = shapeAt(CONFIG_FORMAT, path);
   if (!field || !shape) throw new Error(`The format has no table ${header}.`);
   const lead = field.shape.alternative ? `The table form of \`${field.name}\`.` : field.doc;
-  return [`## \`[${header}]\``, lead, keyTable(shape.alternative ?? shape)];
+  return [`## \`[${header}]\``, lead, keyTable(shape.fields ? shape : (shape.alternative ?? shape))];
 }
 
 function keyTable(shape: Shape, isShown: (field: Field) => boolean = () => true): string {

@@ -9,7 +9,11 @@ import { suggest } from './suggestion';
 
 /** Why a request can never run on a cluster, however long it waits. */
 export function checkRequest(request: JobRequest, cluster: ClusterFacts): Problem[] {
-  return [...checkAccount(request, cluster), ...checkPartitions(request, cluster)];
+  return [
+    ...checkAccount(request, cluster),
+    ...checkQos(request, cluster),
+    ...checkPartitions(request, cluster),
+  ];
 }
 
 function checkPartitions(request: JobRequest, cluster: ClusterFacts): Problem[] {
@@ -51,6 +55,7 @@ function checkWithin(request: JobRequest, scope: Scope, cluster: ClusterFacts): 
   return [
     ...checkTime(request, scope),
     ...checkAdmission(request, scope, cluster),
+    ...checkFeatures(request, scope),
     ...checkSize(request, scope),
   ];
 }
@@ -79,6 +84,37 @@ function checkAccount(
   const { advice, fixes } = suggest(account, names, 'You have');
   const message = `You have no account "${account.value}" on cluster ${name}.${advice}`;
   return [problem('unusable-account', account.span, message, { fixes })];
+}
+
+function checkQos({ qos }: JobRequest, { accounts, enforcesAccounts, name }: ClusterFacts): Problem[] {
+  const own = [...new Set(accounts?.flatMap((account) => account.qos))];
+  if (!qos || !enforcesAccounts || own.length === 0 || includesAccount(own, qos.value)) return [];
+  const { advice, fixes } = suggest(qos, own, 'You have');
+  return [
+    problem('unusable-qos', qos.span, `You have no QOS "${qos.value}" on cluster ${name}.${advice}`, {
+      fixes,
+    }),
+  ];
+}
+
+/** With alternatives or negations a missing feature may not matter, so only plain demands are judged. */
+function checkFeatures({ constraint }: JobRequest, scope: Scope): Problem[] {
+  if (
+    !constraint ||
+    /[|!]/.test(constraint.value) ||
+    scope.partitions.some(({ kinds }) => kinds.length === 0)
+  )
+    return [];
+  const present = [...new Set(scope.partitions.flatMap(({ features }) => features))];
+  return [...constraint.value.matchAll(/(?<![*\w])[^&,*[\]()]+/g)].flatMap(({ 0: value, index }) => {
+    if (present.includes(value)) return [];
+    const start = constraint.span.start + index;
+    const span = { start, end: start + value.length };
+    const { advice, fixes } = suggest({ value, span }, present, 'It has');
+    return problem('unknown-feature', span, `No node of ${scope.name} has the feature "${value}".${advice}`, {
+      fixes,
+    });
+  });
 }
 
 function checkAdmission({ account }: JobRequest, scope: Scope, { release }: ClusterFacts): Problem[] {

@@ -1,10 +1,10 @@
 // Adds what the connected cluster knows to gourd.toml.
 import { documentOf } from '../../core/gourd/analyse';
-import { readConfig } from '../../core/gourd/read';
 import { nodeAt, stringOf, type KeyPath } from '../../core/gourd/toml/tree';
 import type { Problem } from '../../core/text/problem';
 import { cursorAt, type ValueCursor } from '../gourd/cursor';
 import { gourdLanguage } from '../gourd/language';
+import { configOf } from '../gourd/project';
 import type { Completion, Document, Hover, Language } from '../language';
 import type { Workspace } from '../workspace';
 import { checkRequest } from './check';
@@ -25,9 +25,7 @@ async function check(document: Document, workspace: Workspace): Promise<Problem[
   const { cluster } = workspace.settings;
   if (!cluster) return own;
   const toml = documentOf(document);
-  const found = requestsOf(toml.root, readConfig(document.path, toml)).flatMap((request) =>
-    checkRequest(request, cluster),
-  );
+  const found = requestsOf(toml, configOf(document)).flatMap((request) => checkRequest(request, cluster));
   // Programs share the global limits, and would each report the same fault in them.
   const distinct = new Map(found.map((problem) => [`${problem.span.start} ${problem.code}`, problem]));
   const isMalformed = ({ span }: Problem) =>
@@ -68,7 +66,17 @@ function clusterValueAt(
   const cursor = cursorAt(toml, offset);
   if (cursor?.kind !== 'value' || !settings.cluster) return undefined;
   const topic = topicAt(cursor.path);
-  const partitions = stringOf(nodeAt(toml.root, 'slurm', 'partition'))?.split(',') ?? [];
+  const { root } = toml;
+  const holders = [
+    nodeAt(root, ...cursor.path.slice(0, -1)),
+    nodeAt(root, 'resource_limits'),
+    nodeAt(root, 'slurm'),
+  ];
+  const partitions =
+    holders
+      .map((holder) => stringOf(nodeAt(holder, 'partition')))
+      .find(Boolean)
+      ?.split(',') ?? [];
   return topic && { cursor, topic, surroundings: { cluster: settings.cluster, partitions } };
 }
 
@@ -76,7 +84,11 @@ function topicAt(path: KeyPath): Topic | undefined {
   const dotted = path.join('.');
   if (dotted === 'slurm.partition') return 'partition';
   if (dotted === 'slurm.account') return 'account';
-  return dotted.endsWith('resource_limits.gres') ? 'gres' : undefined;
+  if (path.at(-2) !== 'resource_limits') return undefined;
+  const key = path.at(-1);
+  return key === 'constraint'
+    ? 'feature'
+    : (['partition', 'qos', 'gres', 'gpus'] as const).find((topic) => topic === key);
 }
 
 function offersAt(
@@ -88,6 +100,8 @@ function offersAt(
     const isInside = inner.start <= offset && offset <= inner.end;
     return isInside ? completeTopic(topic, itemAt(text, inner, offset), surroundings) : [];
   }
+  // A number of GPUs is being typed, not a type.
+  if (/^\d/.test(text.slice(span.start, span.end))) return [];
   const space = text.charAt(span.start - 1) === '=' ? ' ' : '';
   return completeTopic(topic, span, surroundings).map((offer) => ({
     ...offer,

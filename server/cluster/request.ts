@@ -14,6 +14,8 @@ export interface JobRequest {
   readonly account?: Asked<string>;
   /** A quality of service may be set up to outrank a partition's limits. */
   readonly namesQos: boolean;
+  readonly qos?: Asked<string>;
+  readonly constraint?: Asked<string>;
   readonly seconds?: Asked<number>;
   /** How `seconds` comes about, if the text does not show it. */
   readonly secondsNote?: string;

@@ -3,6 +3,8 @@ import type { Problem, Rule, Span } from '../../core/text/problem';
 const EXPLANATIONS = {
   'unknown-partition': 'The connected cluster has no partition of this name.',
   'unusable-account': 'You have no such account on the connected cluster, or the partition refuses it.',
+  'unusable-qos': 'None of your accounts on the connected cluster has this quality of service.',
+  'unknown-feature': 'No node of the partition has a feature that `constraint` demands.',
   'time-limit':
     "The time asked for is above the partition's limit, so the job would be refused or wait for ever.",
   'too-many-cpus': 'No node of the partition has this many CPUs, or all of them together have not.',

@@ -4,17 +4,19 @@ import { globOf } from '../../core/gourd/checks/globs';
 import type { InputConfig } from '../../core/gourd/config';
 import { describeCount, globKey, globsOf } from '../../core/gourd/count';
 import { walk } from '../../core/gourd/format/shape';
+import { keysOf } from '../../core/gourd/parameters';
 import { kindOf, pathHere, pathsIn } from '../../core/gourd/paths';
 import { declared, schemaInputName, schemaInputs } from '../../core/gourd/read';
+import { innerSpanOf } from '../../core/gourd/toml/strings';
 import { textAt } from '../../core/gourd/toml/syntax';
-import { isString, nodeAt, type StringNode } from '../../core/gourd/toml/tree';
+import { childrenOf, isString, nodeAt, type StringNode } from '../../core/gourd/toml/tree';
 import { plural } from '../../core/text/plural';
 import type { Span } from '../../core/text/problem';
 import type { CodeLens, Document, InlayHint, Link } from '../language';
 import type { Workspace } from '../workspace';
 import { latestAnalysis } from './analysis';
-import { innerSpanOf } from './cursor';
 import { firstFew } from './describe';
+import { describeValues } from './placeholders';
 import { type Project, projectOf } from './project';
 
 export async function codeLenses(document: Document, workspace: Workspace): Promise<CodeLens[]> {
@@ -33,9 +35,12 @@ export async function codeLenses(document: Document, workspace: Workspace): Prom
 export async function inlayHints(document: Document, workspace: Workspace): Promise<InlayHint[]> {
   const project = projectOf(document, workspace);
   const analysis = await latestAnalysis(project.config, workspace);
-  return [...runHints(project, analysis), ...globHints(project, analysis)].sort(
-    (a, b) => a.offset - b.offset,
-  );
+  return [
+    ...programHints(project, analysis),
+    ...rangeHints(project, analysis),
+    ...runHints(project, analysis),
+    ...globHints(project, analysis),
+  ].sort((a, b) => a.offset - b.offset);
 }
 
 /** Paths that name a file, and web addresses. */
@@ -60,6 +65,30 @@ export function links(document: Document, workspace: Workspace): Link[] {
 export function shownPath(folder: string, path: string): string {
   const below = relative(folder, path);
   return below.startsWith('..') ? path : below || '.';
+}
+
+function* programHints({ toml, isSchema }: Project, analysis: Analysis): Generator<InlayHint> {
+  const { config, count } = analysis;
+  for (const [name, node] of isSchema ? [] : declared(toml.root, 'program')) {
+    const runs = count.byProgram.get(name) ?? 0;
+    const inputs = nodeAt(node, 'after') ? [] : config.inputs;
+    // A program with no header of its own is known by the first table within it.
+    const end = (node.header ?? (node.pair ? node : childrenOf(node)[0]?.header))?.span.end;
+    if (runs > 0 && end !== undefined) yield { offset: end, label: describeRuns(analysis, inputs, runs) };
+  }
+}
+
+function* rangeHints({ toml, isSchema }: Project, { config }: Analysis): Generator<InlayHint> {
+  for (const [name, node] of isSchema ? [] : declared(toml.root, 'parameter')) {
+    const parameter = config.parameters.get(name);
+    const subs = childrenOf(nodeAt(node, 'sub'));
+    for (const [index, [, values]] of (parameter ? keysOf(name, parameter) : []).entries()) {
+      const holder = subs[index] ?? node;
+      const end = (holder.header ?? (holder.pair ? holder : nodeAt(holder, 'to')))?.span.end;
+      if (end === undefined || !nodeAt(holder, 'from') || values.length === 0) continue;
+      yield { offset: end, label: describeValues(values, 6), tooltip: describeValues(values, 50) };
+    }
+  }
 }
 
 function* runHints({ toml, isSchema }: Project, analysis: Analysis): Generator<InlayHint> {

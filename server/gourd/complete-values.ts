@@ -1,23 +1,34 @@
 import { opendir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { documentOf } from '../../core/gourd/analyse';
 import { PARAM_PREFIX, PATH_PREFIX, SUBPARAM_PREFIX } from '../../core/gourd/arguments';
+import { PARAMETER, SUBPARAMETER } from '../../core/gourd/format/parameter';
 import { type Shape, shapeAt } from '../../core/gourd/format/shape';
+import { keysOf } from '../../core/gourd/parameters';
 import { kindOf, pathHere } from '../../core/gourd/paths';
 import { declared } from '../../core/gourd/read';
 import { touches } from '../../core/gourd/toml/syntax';
-import { childrenOf, nodeAt, stringsIn } from '../../core/gourd/toml/tree';
+import { nodeAt, stringsIn } from '../../core/gourd/toml/tree';
 import { tomlString } from '../../core/gourd/toml/write';
 import type { Span } from '../../core/text/problem';
 import type { Completion } from '../language';
 import type { Workspace } from '../workspace';
 import { valueSnippet } from './complete-keys';
 import type { ValueCursor } from './cursor';
-import { firstFew } from './describe';
-import type { Project } from './project';
+import { completePlaceholder, describeValues } from './placeholders';
+import { configOf, type Project } from './project';
 
 /** The most entries of one folder that are offered. */
 const MAX_OFFERED_FILES = 2000;
+
+const VALUE_FORMS = [
+  { label: '[]', detail: 'a list of values', snippet: '[$1]' },
+  { label: '{ from, to }', detail: 'a range', snippet: '{ from = ${1:1}, to = ${2:5} }' },
+  {
+    label: '{ from, to, count, scale }',
+    detail: 'a logarithmic range',
+    snippet: '{ from = ${1:1e-4}, to = ${2:0.1}, count = ${3:4}, scale = "log" }',
+  },
+];
 
 /** A text to put in a string, in place of what was typed from `from` characters into it. */
 interface Offer extends Omit<Completion, 'span' | 'snippet'> {
@@ -41,6 +52,20 @@ export async function completeValue(
   if (before === ',' || (before === '[' && shape.role === 'argument')) return [];
   const space = before === '=' ? ' ' : '';
 
+  if (shape === PARAMETER || shape === SUBPARAMETER) {
+    const forms = span.start === span.end ? VALUE_FORMS : [];
+    return forms.map(({ snippet, ...form }) => ({
+      ...form,
+      kind: 'snippet',
+      span,
+      snippet: space + snippet,
+    }));
+  }
+  if (shape.role === 'template' && inner) {
+    const program = cursor.path[0] === 'env' ? undefined : cursor.path[1];
+    const names = completePlaceholder(configOf(project.config), program, inner, offset);
+    if (names) return names;
+  }
   if (shape.form === 'list' || shape.form === 'table') {
     const snippet = valueSnippet(shape);
     const label = snippet.replace(/\$\d/g, '');
@@ -49,6 +74,7 @@ export async function completeValue(
       : [];
   }
   if (shape.form !== 'string') {
+    if (inner) return [];
     return choicesOf(shape).map((offer) => ({ ...offer, span, snippet: space + offer.label }));
   }
   const typed = text.slice((inner ?? span).start, offset);
@@ -57,7 +83,11 @@ export async function completeValue(
     const value = offered ?? offer.label;
     if (inner) {
       const escaped = text[span.start] === '"' ? tomlString(value).slice(1, -1) : value;
-      return { ...offer, span: replacedSpan(text, inner, from, offset, offer), snippet: literally(escaped) };
+      return {
+        ...offer,
+        span: replacedSpan(text, within(shape, text, inner, offset), from, offset, offer),
+        snippet: literally(escaped),
+      };
     }
     const open = literally(tomlString(typed.slice(0, from) + value).slice(0, -1));
     return { ...offer, span, snippet: `${space}${open}${offer.retrigger ? '$0' : ''}"` };
@@ -80,6 +110,12 @@ async function offersFor(
       return programOffers(project, cursor);
     case 'argument':
       return typed.startsWith(PATH_PREFIX) ? pathsAfter(PATH_PREFIX.length) : argumentOffers(project);
+    case 'template': {
+      // The first word is looked up on PATH, unless it is a path.
+      const word = /[^\s=<>"']*$/.exec(typed.slice(-500))?.[0] ?? '';
+      const isPath = word.includes('/') || (word !== typed && /^[\p{L}_.]/u.test(word));
+      return isPath ? pathsAfter(typed.length - word.length) : [];
+    }
     case 'fetch': {
       const address = /^[^|]*\|\s*/.exec(typed)?.[0];
       return address === undefined ? [] : pathsAfter(address.length);
@@ -105,15 +141,13 @@ function programOffers({ toml }: Project, { path, node }: ValueCursor): Offer[] 
 }
 
 function argumentOffers({ config }: Project): Offer[] {
-  const offers: Offer[] = [];
-  for (const [name, parameter] of declared(documentOf(config).root, 'parameter')) {
-    const subs = childrenOf(nodeAt(parameter, 'sub'));
-    for (const holder of subs.length > 0 ? subs : [parameter]) {
-      const label = holder === parameter ? PARAM_PREFIX + name : `${SUBPARAM_PREFIX}${name}.${holder.name}`;
-      const values = stringsIn(nodeAt(holder, 'values')).map(({ value }) => value);
-      offers.push({ label, kind: 'name', detail: firstFew(values, String, 5).join(', ') });
-    }
-  }
+  const offers = [...configOf(config).parameters].flatMap(([name, parameter]) =>
+    keysOf(name, parameter).map(([key, values]): Offer => ({
+      label: (key === name ? PARAM_PREFIX : SUBPARAM_PREFIX) + key,
+      kind: 'name',
+      detail: describeValues(values, 5),
+    })),
+  );
   return [
     ...offers,
     { label: PATH_PREFIX, kind: 'value', detail: 'each path that a pattern matches', retrigger: true },
@@ -152,6 +186,12 @@ async function pathOffers(
     if (offers.length >= MAX_OFFERED_FILES) break;
   }
   return offers.sort((a, b) => (a.label < b.label ? -1 : 1));
+}
+
+/** In a command line, an offer never reaches past the word at the cursor. */
+function within({ role }: Shape, text: string, inner: Span, offset: number): Span {
+  const length = role === 'template' ? text.slice(offset, inner.end).search(/[\s"'|;<>]/) : -1;
+  return length < 0 ? inner : { start: inner.start, end: offset + length };
 }
 
 /** From where the offer starts to the end of the word at the cursor. */

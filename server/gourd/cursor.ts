@@ -1,4 +1,5 @@
 import type { TomlDocument } from '../../core/gourd/toml/document';
+import { innerSpanOf } from '../../core/gourd/toml/strings';
 import { type Header, type Key, type Pair, touches, type Value } from '../../core/gourd/toml/syntax';
 import { type KeyPath, nodeAt, pathOf, type TomlNode } from '../../core/gourd/toml/tree';
 import type { Span } from '../../core/text/problem';
@@ -48,14 +49,6 @@ export function cursorAt(document: TomlDocument, offset: number): Cursor | undef
   const pair = pairs.findLast(({ span }) => span.start <= offset);
   if (pair && reaches(text, pair.span, offset)) return inPair(document, pair, path, offset);
   return lineBefore(text, offset).trim() === '' ? newKey(path, offset) : undefined;
-}
-
-/** The part of a string token between its quotes; to its end while the closing quote is missing. */
-export function innerSpanOf(text: string, { start, end }: Span): Span | undefined {
-  const quote = /^("""|'''|"|')/.exec(text.slice(start, Math.min(end, start + 3)))?.[0];
-  if (!quote) return undefined;
-  const closed = end - start >= 2 * quote.length && text.endsWith(quote, end);
-  return { start: start + quote.length, end: closed ? end - quote.length : end };
 }
 
 function inPair(document: TomlDocument, pair: Pair, table: KeyPath, offset: number): Cursor | undefined {

@@ -1,10 +1,14 @@
 import type { Analysis } from '../../core/gourd/analyse';
 import { parseArgument } from '../../core/gourd/arguments';
+import { usesShell } from '../../core/gourd/command/compile';
+import { BUILT_IN, fillCommand, namesIn } from '../../core/gourd/command/template';
+import { type WrittenPlaceholder, writtenPlaceholders } from '../../core/gourd/command/written';
 import type { Config } from '../../core/gourd/config';
 import { describeCount, type Glob, globKey } from '../../core/gourd/count';
 import { formatDuration, parseDuration } from '../../core/gourd/duration';
 import { fieldOf, type Shape, shapeAt } from '../../core/gourd/format/shape';
-import { duration, megabytes } from '../../core/gourd/format/slurm-values';
+import { duration, parseMegabytes } from '../../core/gourd/format/slurm-values';
+import { keysOf, lookUp } from '../../core/gourd/parameters';
 import type { KeyPath } from '../../core/gourd/toml/tree';
 import { plural } from '../../core/text/plural';
 import type { Document, Hover } from '../language';
@@ -13,7 +17,14 @@ import { latestAnalysis } from './analysis';
 import { shownPath } from './annotations';
 import { cursorAt } from './cursor';
 import { code, describeField, firstFew } from './describe';
+import { someValues } from './placeholders';
 import { type Project, projectOf } from './project';
+
+const MEMORY_SHARES = new Map<unknown, string>([
+  ['memory', 'node'],
+  ['mem_per_cpu', 'processor'],
+  ['mem_per_gpu', 'GPU'],
+]);
 
 export async function hover(
   document: Document,
@@ -24,12 +35,26 @@ export async function hover(
   const cursor = cursorAt(project.toml, offset);
   if (!cursor) return undefined;
   const analysis = await latestAnalysis(project.config, workspace);
+  const use = project.isSchema || cursor.kind !== 'value' ? undefined : placeholderAt(project, offset);
+  const meaning = use && describePlaceholder(analysis.config, use.name);
+  if (use && meaning) return { span: use.span, markdown: meaning };
   const { span } = cursor.kind === 'value' ? cursor : cursor.key;
   const markdown =
     cursor.kind === 'value'
-      ? describeValue(project, analysis, shapeAt(project.format, cursor.path), cursor.node?.value)
+      ? describeValue(project, analysis, cursor.path, cursor.node?.value)
       : describeKey(project, analysis, cursor.path, cursor.key.name);
   return markdown === undefined || span.start === span.end ? undefined : { span, markdown };
+}
+
+function placeholderAt({ toml }: Project, offset: number): WrittenPlaceholder | undefined {
+  return [...writtenPlaceholders(toml)].find(({ span }) => span.start <= offset && offset < span.end);
+}
+
+function describePlaceholder(config: Config, name: string): string | undefined {
+  const parameter = lookUp(config.parameters, name)?.parameter;
+  if (parameter === undefined)
+    return Object.hasOwn(BUILT_IN, name) ? `**{${name}}**\n\n${BUILT_IN[name] ?? ''}` : undefined;
+  return describeParameter(config, parameter, parameter === name ? undefined : name);
 }
 
 function describeKey(
@@ -44,18 +69,25 @@ function describeKey(
   const holder = table?.entry && fieldOf(shapeAt(format, path.slice(0, -1)), String(path.at(-1)));
   if (holder?.name === 'program') return describeProgram(analysis, key);
   if (holder?.name === 'parameter') return describeParameter(analysis.config, key);
-  if (holder?.name === 'sub') return describeParameter(analysis.config, String(path[1]), key);
+  if (holder?.name === 'sub')
+    return describeParameter(analysis.config, String(path[1]), `${path[1] ?? ''}.${key}`);
   return holder && describeField(holder);
 }
 
 function describeValue(
   project: Project,
   analysis: Analysis,
-  shape: Shape | undefined,
+  path: KeyPath,
   value: unknown,
 ): string | undefined {
-  if (shape === megabytes && typeof value === 'number')
-    return `${Number((value / 1024).toFixed(2))} GiB for each processor`;
+  const shape = shapeAt(project.format, path);
+  const share = path.at(-2) === 'resource_limits' ? MEMORY_SHARES.get(path.at(-1)) : undefined;
+  const size = share === undefined ? undefined : parseMegabytes(value);
+  if (size !== undefined)
+    return size === 0
+      ? "All of a node's memory"
+      : `${Number((size / 1024).toFixed(2))} GiB for each ${share ?? ''}`;
+  if (path[2] === 'command') return describeCommand(analysis.config, String(path[1]));
   if (typeof value !== 'string' || !shape) return undefined;
   const seconds = shape === duration ? parseDuration(value) : undefined;
   if (seconds !== undefined) return `${formatDuration(seconds)}: ${plural(Math.ceil(seconds), 'second')}`;
@@ -65,7 +97,11 @@ function describeValue(
   const argument = parseArgument(value);
   if (argument.kind === 'text') return undefined;
   if (argument.kind === 'path') return describeGlob(project, analysis, { ...argument, filesOnly: false });
-  return describeParameter(analysis.config, argument.parameter, 'sub' in argument ? argument.sub : undefined);
+  return describeParameter(
+    analysis.config,
+    argument.parameter,
+    'sub' in argument ? `${argument.parameter}.${argument.sub}` : undefined,
+  );
 }
 
 function describeChoices({ choices = {} }: Shape, value: string): string | undefined {
@@ -89,25 +125,40 @@ function describeProgram({ config, count }: Analysis, name: string): string | un
           : source.path;
   const runs = count.byProgram.get(name) ?? 0;
   const parents = config.programs.filter(({ next }) => next.includes(name)).map((parent) => parent.name);
-  const when = parents.length > 0 ? `after ${firstFew(parents, code).join(', ')}` : 'on the inputs';
-  return `**program** ${code(name)}\n\n${code([origin, ...program.arguments].join(' '))}\n\n${describeCount(runs, 'run')}, ${when}.`;
+  const { after } = program.rules;
+  let when =
+    parents.length > 0
+      ? `, after ${firstFew(parents, code).join(', ')}`
+      : config.inputs.length > 0
+        ? ', on the inputs'
+        : '';
+  if (after.length > 0) when = `, once all runs of ${firstFew(after, code).join(', ')} have ended`;
+  return `**program** ${code(name)}\n\n${code([origin, ...program.arguments].join(' '))}\n\n${describeCount(runs, 'run')}${when}.`;
 }
 
-function describeParameter({ parameters }: Config, name: string, sub?: string): string | undefined {
+/** With each parameter at its first value. */
+function describeCommand({ programs, parameters }: Config, name: string): string | undefined {
+  const source = programs.find((one) => one.name === name)?.source;
+  if (source?.kind !== 'command') return undefined;
+  const firsts = namesIn(source.words).map((key) => [key, lookUp(parameters, key)?.values.at(0)] as const);
+  const { words } = fillCommand(source, Object.fromEntries(firsts));
+  if (usesShell(source))
+    return 'This line is run by `sh`. Each value stays text: it is never split, globbed or run.';
+  return `Starts with no shell in between, for example as:\n\n${firstFew(words, code, 40).join(' ')}`;
+}
+
+/** @param only The key of the one subparameter to show. */
+function describeParameter({ parameters }: Config, name: string, only?: string): string | undefined {
   const parameter = parameters.get(name);
   if (!parameter) return undefined;
-  const lists = parameter.kind === 'values' ? [[name, parameter.values] as const] : [...parameter.subs];
-  const lines = lists
-    .filter(([key]) => sub === undefined || key === sub)
+  const lines = keysOf(name, parameter)
+    .filter(([key]) => only === undefined || key === only)
     .slice(0, 20)
-    .map(([key, values]) => {
-      const title = code(parameter.kind === 'values' ? name : `${name}.${key}`);
-      return `**parameter** ${title}, ${plural(values.length, 'value')}: ${firstFew(
-        Array.from({ length: Math.min(values.length, 1000) }, (_, at) => values.at(at) ?? ''),
-        code,
-        12,
-      ).join(', ')}`;
-    });
+    .map(
+      ([key, values]) =>
+        `**parameter** ${code(key)}, ${describeCount(values.length, 'value')}: ${someValues(values, 12, code)}`,
+    );
+  if (lines.length > 0 && parameter.repeats) lines.push('Its values count as repetitions of one setting.');
   return lines.join('\n\n') || undefined;
 }
 

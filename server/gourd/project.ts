@@ -4,6 +4,9 @@ import { documentOf, schemaPathOf } from '../../core/gourd/analyse';
 import { CONFIG_FORMAT, SCHEMA_FORMAT } from '../../core/gourd/format/format';
 import type { Shape } from '../../core/gourd/format/shape';
 import type { TomlDocument } from '../../core/gourd/toml/document';
+import type { Config } from '../../core/gourd/config';
+import { readConfig } from '../../core/gourd/read';
+import { memo } from '../../core/memo';
 import type { Document } from '../language';
 import type { Workspace } from '../workspace';
 
@@ -75,4 +78,11 @@ function* possibleOwners(path: string): Generator<string> {
       // A folder that cannot be listed may still lie below one that can.
     }
   }
+}
+
+const configs = new WeakMap<Document, Config>();
+
+/** What a config's text says, with no look at the disk or at its input schema. */
+export function configOf(document: Document): Config {
+  return memo(configs, document, () => readConfig(document.path, documentOf(document)));
 }

@@ -2,7 +2,11 @@ import { UserError } from '../../core/errors';
 import { documentOf } from '../../core/gourd/analyse';
 import { PARAM_PREFIX, parseArgument, SUBPARAM_PREFIX } from '../../core/gourd/arguments';
 import { nameFault } from '../../core/gourd/checks/tables';
+import { BUILT_IN, isPlaceholderName } from '../../core/gourd/command/template';
+import { writtenPlaceholders } from '../../core/gourd/command/written';
+import { lookUp } from '../../core/gourd/parameters';
 import { declared, schemaInputs } from '../../core/gourd/read';
+import { innerSpanOf } from '../../core/gourd/toml/strings';
 import { textAt, touches } from '../../core/gourd/toml/syntax';
 import {
   childrenOf,
@@ -16,14 +20,14 @@ import { tomlKey, tomlString } from '../../core/gourd/toml/write';
 import type { Edit, Span } from '../../core/text/problem';
 import type { Document, FileEdit, Place, Reference } from '../language';
 import type { Workspace } from '../workspace';
-import { innerSpanOf } from './cursor';
-import { projectOf, schemaOf } from './project';
+import { configOf, projectOf, schemaOf } from './project';
 
 /** One place that spells the name of a program, a parameter or a subparameter. */
 interface Mention extends Reference {
   /** Which names this one is among: `program`, `parameter`, or `sub:` and a parameter's name. */
   readonly scope: string;
   readonly name: string;
+  readonly isPlaceholder?: boolean;
   readonly renamed: (name: string) => Edit;
 }
 
@@ -55,6 +59,13 @@ export function rename(document: Document, offset: number, name: string, workspa
   let fault = nameFault(name);
   if (name.includes('_i_')) fault = 'A name may not contain "_i_".';
   if (hasSubs && name.includes('.')) fault = 'A dot would be taken for the start of a subparameter.';
+  if (same.some(({ isPlaceholder }) => isPlaceholder)) {
+    const isBuiltIn = here.scope === 'parameter' && Object.hasOwn(BUILT_IN, name);
+    if (isBuiltIn) fault = `{${name}} has a meaning of its own.`;
+    if (name.includes('.') || !isPlaceholderName(here.scope === 'parameter' ? name : `a.${name}`)) {
+      fault = 'A placeholder has only letters, digits, - and _, and starts with a letter.';
+    }
+  }
   if (isTaken) fault = `The name "${name}" is taken.`;
   if (fault) throw new UserError(fault, 'Choose another name.');
   return same.map(({ path, renamed }) => ({ path, ...renamed(name) }));
@@ -66,6 +77,7 @@ function mentionsAround(document: Document, offset: number, workspace: Workspace
   const { root } = documentOf(config);
   const all = [
     ...declarations(config),
+    ...placeholders(config),
     ...parameterUses(config, declared(root, 'input').values()),
     ...(schema ? parameterUses(schema, schemaInputs(documentOf(schema).root)) : []),
   ];
@@ -85,12 +97,30 @@ function* declarations(config: Document): Generator<Mention> {
   const { root } = documentOf(config);
   for (const program of declared(root, 'program').values()) {
     yield* keyMentions(config, 'program', program);
-    for (const node of stringsIn(nodeAt(program, 'next')))
+    for (const node of ['next', 'after'].flatMap((key) => stringsIn(nodeAt(program, key))))
       yield inString(config, 'program', node, 0, node.value);
   }
   for (const [name, parameter] of declared(root, 'parameter')) {
     yield* keyMentions(config, 'parameter', parameter);
     for (const sub of childrenOf(nodeAt(parameter, 'sub'))) yield* keyMentions(config, `sub:${name}`, sub);
+  }
+}
+
+function* placeholders(config: Document): Generator<Mention> {
+  const { parameters } = configOf(config);
+  for (const { name: key, span } of writtenPlaceholders(documentOf(config))) {
+    const parameter = lookUp(parameters, key)?.parameter;
+    const mention = (scope: string, name: string, start: number): Mention[] => {
+      const own = { start, end: start + name.length };
+      const found = { path: config.path, scope, name, span: own, isDeclaration: false, isPlaceholder: true };
+      return textAt(config.text, own) === name
+        ? [{ ...found, renamed: (text) => ({ span: own, text }) }]
+        : [];
+    };
+    if (parameter === undefined) continue;
+    yield* mention('parameter', parameter, span.start + 1);
+    if (key !== parameter)
+      yield* mention(`sub:${parameter}`, key.slice(parameter.length + 1), span.start + parameter.length + 2);
   }
 }
 

@@ -6,7 +6,7 @@ import { markdown } from './convert';
 import type { Session, Subject } from './session';
 
 export const FEATURE_CAPABILITIES: lsp.ServerCapabilities = {
-  completionProvider: { triggerCharacters: ['=', '[', '"', "'", '/', '|', ',', '.', ':', '-'] },
+  completionProvider: { triggerCharacters: ['=', '[', '{', '"', "'", '/', '|', ',', '.', ':', '-'] },
   hoverProvider: true,
   documentSymbolProvider: true,
   foldingRangeProvider: true,

@@ -1,19 +1,28 @@
 import { readdirSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { isExecutable } from '../../hosts/files';
 import { hasWildcard } from '../../hosts/glob';
 import { findOnPath } from '../../hosts/programs';
 import { memo } from '../../memo';
-import type { Fix, Problem } from '../../text/problem';
+import type { Fix, Problem, Severity } from '../../text/problem';
 import { closest } from '../../text/suggest';
-import { kindOf, pathHere, type FileKind, type WrittenPath } from '../paths';
+import { isInterpreter } from '../command/scripts';
+import {
+  isInEnvironment,
+  kindOf,
+  lacksInterpreter,
+  pathHere,
+  type FileKind,
+  type WrittenPath,
+} from '../paths';
 import { readFetch } from '../read';
-import { problem } from '../rules';
+import { problem, type RuleName } from '../rules';
 import { withForwardSlashes } from '../toml/mistakes';
 import { textAt } from '../toml/syntax';
 import { nameSpanOf } from '../toml/tree';
 import { replacement, tomlString } from '../toml/write';
 import { quoted, type Subject } from './subject';
+import { commandFix } from './to-command';
 
 /** The paths of the file against the disk; patterns apart. */
 export function* checkFiles(
@@ -23,7 +32,7 @@ export function* checkFiles(
 ): Generator<Problem> {
   const listings = new Map<string, string[]>();
   const kinds = new Map<string, FileKind>();
-  const executable = new Map<string, boolean>();
+  const faults = new Map<string, ReturnType<typeof startFault>>();
   for (const place of paths) {
     const { node, written, role } = place;
     if (role === 'glob' || role === 'argument') continue;
@@ -42,12 +51,39 @@ export function* checkFiles(
     } else if (kind === 'denied') {
       yield problem('missing-file', node.span, `You have no permission to reach ${quoted(written)}.`);
     } else if (kind === 'missing') {
-      yield missingFile(place, path, listings);
-    } else if (role === 'executable' && !memo(executable, path, () => isExecutable(path))) {
-      const message = `${quoted(written)} is not executable. Allow it with chmod +x, and give a script a #! line.`;
-      yield problem('not-executable', node.span, message);
+      yield missingFile(subject, place, path, listings);
+    } else if (role === 'executable') {
+      const fault = memo(faults, path, () => startFault(subject, path));
+      const fixes = fault && node.name === 'binary' ? commandFix(subject, node.parent) : [];
+      if (fault)
+        yield problem(fault.rule, node.span, `${quoted(written)} ${fault.text}`, {
+          severity: fault.severity,
+          fixes,
+        });
     }
   }
+}
+
+/** Why a file cannot be started as a program; null if it can. */
+function startFault(
+  { options }: Subject,
+  path: string,
+): { rule: RuleName; severity: Severity; text: string } | null {
+  if (!isExecutable(path)) {
+    const text = 'is not executable. Allow it with chmod +x, and give a script a #! line.';
+    return { rule: 'not-executable', severity: 'error', text };
+  }
+  if (options.remote && isInEnvironment(path)) {
+    const text =
+      'would reach the host without its packages. Use a command, and activate an environment of the host in "setup".';
+    return { rule: 'environment-path', severity: 'warning', text };
+  }
+  if (!lacksInterpreter(path)) return null;
+  return {
+    rule: 'not-executable',
+    severity: 'warning',
+    text: 'has no #! line to say which program runs it.',
+  };
 }
 
 /** A stored file is never fetched again, so a second URL for it would silently get the first one's contents. */
@@ -67,7 +103,10 @@ export function* checkDownloads(subject: Subject, paths: readonly WrittenPath[])
 }
 
 /** For a path that names nothing: whether its backslashes are why. */
-export function windowsPath({ document }: Subject, { node, written }: WrittenPath): Problem | undefined {
+export function windowsPath(
+  { document }: Subject,
+  { node, written }: Omit<WrittenPath, 'role'>,
+): Problem | undefined {
   const raw = textAt(document.text, node.span);
   const lostToEscape = /[\b\t\n\f\r]/.test(written) || written.includes('\u001b');
   const isSeparator = written.includes('\\') && process.platform !== 'win32';
@@ -79,15 +118,21 @@ export function windowsPath({ document }: Subject, { node, written }: WrittenPat
   return problem('backslash', node.span, `${cause} Write the path with forward slashes.`, { fixes });
 }
 
-function missingFile(place: WrittenPath, path: string, listings: Map<string, string[]>): Problem {
-  const { advice, fixes } = adviceOn(place, path, listings);
+function missingFile(
+  subject: Subject,
+  place: WrittenPath,
+  path: string,
+  listings: Map<string, string[]>,
+): Problem {
+  const { advice, fixes } = adviceOn(subject, place, path, listings);
   return problem('missing-file', place.node.span, `${quoted(place.written)} does not exist. ${advice}`, {
     fixes,
   });
 }
 
 function adviceOn(
-  { node, written, role }: WrittenPath,
+  subject: Subject,
+  { node, written }: WrittenPath,
   path: string,
   listings: Map<string, string[]>,
 ): { advice: string; fixes: Fix[] } {
@@ -95,21 +140,44 @@ function adviceOn(
   if (node.name === 'file' && hasWildcard(written)) {
     return { advice: 'A pattern goes under "glob".', fixes: [replacement(nameSpanOf(node), 'glob')] };
   }
-  const command = role === 'executable' && !/[/\\]/.test(written) ? findOnPath(written) : undefined;
-  if (command) return { advice: `PATH is not searched: write ${quoted(command)}.`, fixes: instead(command) };
-  const [folder, name] = [dirname(path), basename(path)];
-  const siblings = memo(listings, folder, () => namesIn(folder));
-  const lookalike = siblings.find((sibling) => sibling.normalize() === name.normalize());
-  const meant = written.endsWith(name) ? (lookalike ?? closest(name, siblings)) : undefined;
+  const fromHere = resolve(written);
+  if (fromHere !== path && kindOf(fromHere) === 'file') {
+    const meant = relative(dirname(subject.config.file), fromHere).replaceAll(sep, '/');
+    const cause =
+      "It does from the working folder, where Gourd looks; Trellis starts at the config's folder.";
+    return { advice: `${cause} Write ${quoted(meant)}.`, fixes: instead(meant) };
+  }
+  const asCommand = (cause: string) => ({
+    advice: `${cause}: write it as "command".`,
+    fixes: commandFix(subject, node.parent),
+  });
+  const isName = node.name === 'binary' && !/[/\\]/.test(written);
+  if (isName && (isInterpreter(written) || findOnPath(written)))
+    return asCommand('For "binary", PATH is not searched');
+  const meant = similarPath(written, path, listings);
   if (meant) {
-    const mended = written.slice(0, -name.length) + meant;
-    const cause = lookalike ? "The file's name looks the same, but encodes its accents in another way. " : '';
-    return { advice: `${cause}Did you mean ${quoted(mended)}?`, fixes: instead(mended) };
+    const isLookalike = meant.normalize() === written.normalize();
+    const cause = isLookalike
+      ? "The file's name looks the same, but encodes its accents in another way. "
+      : '';
+    return { advice: `${cause}Did you mean ${quoted(meant)}?`, fixes: instead(meant) };
   }
-  if (node.name === 'binary' && /\s\S/.test(written)) {
-    return { advice: 'If it is a command line, put all but the program under "arguments".', fixes: [] };
-  }
+  if (node.name === 'binary' && /\s\S/.test(written)) return asCommand('It looks like a command line');
   return { advice: path === written ? 'Check the path.' : `Trellis looked for ${quoted(path)}.`, fixes: [] };
+}
+
+/** A missing path as it may have been meant, going by the names in its folder. */
+export function similarPath(
+  written: string,
+  path: string,
+  listings = new Map<string, string[]>(),
+): string | undefined {
+  const [folder, name] = [dirname(path), basename(path)];
+  if (!written.endsWith(name)) return undefined;
+  const siblings = memo(listings, folder, () => namesIn(folder));
+  const meant =
+    siblings.find((sibling) => sibling.normalize() === name.normalize()) ?? closest(name, siblings);
+  return meant && written.slice(0, -name.length) + meant;
 }
 
 function namesIn(folder: string): string[] {

@@ -4,13 +4,14 @@ import { plural } from '../../text/plural';
 import type { Problem } from '../../text/problem';
 import { MAX_REGEX_LENGTH } from '../limits';
 import { declared } from '../read';
+import { toRe2 } from '../regex';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
 import { isString, nameSpanOf, nodeAt, numberOf, type TomlNode } from '../toml/tree';
 import { addPairs, fixOf, replacement } from '../toml/write';
 import { quoted, type Subject } from './subject';
 
-export function* checkLabels({ document, config }: Subject): Generator<Problem> {
+export function* checkLabels({ document, config, options }: Subject): Generator<Problem> {
   const labels = [...declared(document.root, 'label').values()].filter(({ kind }) => kind === 'table');
   const highest = config.labels.reduce((most, { priority }) => Math.max(most, priority), 0);
   const byPriority = new Map<number, TomlNode>();
@@ -34,8 +35,12 @@ export function* checkLabels({ document, config }: Subject): Generator<Problem> 
     const fixes = ['false', 'true'].flatMap((value) =>
       fixOf(`Add rerun_by_default = ${value}`, addPairs(document, label, [`rerun_by_default = ${value}`])),
     );
-    const message = 'Without rerun_by_default, Trellis takes it as false and Gourd as true.';
-    yield problem('rerun-default', nameSpanOf(label), message, { fixes });
+    const message =
+      'Without rerun_by_default, Trellis takes it as false and Gourd as true: here a run with this label does not count as failed.';
+    yield problem('rerun-default', nameSpanOf(label), message, {
+      fixes,
+      severity: options.strict ? 'warning' : 'hint',
+    });
   }
   if (labels[0] && config.programs.every(({ afterscript }) => afterscript === undefined)) {
     const message = "No program has an afterscript, and labels match only an afterscript's output.";
@@ -44,13 +49,16 @@ export function* checkLabels({ document, config }: Subject): Generator<Problem> 
 }
 
 export async function checkRegexes({ document }: Subject): Promise<Problem[]> {
-  const written = [...declared(document.root, 'label').values()].map((label) => nodeAt(label, 'regex'));
+  const metrics = new Set(declared(document.root, 'metric').values());
+  const written = [...declared(document.root, 'label').values(), ...metrics].map((table) =>
+    nodeAt(table, 'regex'),
+  );
   const problems: Problem[] = [];
   let length = 0;
-  for (const { value, span } of written.filter(isString)) {
+  for (const { value, span, parent } of written.filter(isString)) {
     length += value.length;
     if (length > MAX_REGEX_LENGTH) {
-      const message = `The labels' expressions may have ${plural(MAX_REGEX_LENGTH, 'character')} between them. Let the afterscript do the work.`;
+      const message = `The expressions of labels and metrics may have ${plural(MAX_REGEX_LENGTH, 'character')} between them. Let the afterscript do the work.`;
       return [...problems, problem('too-large', span, message)];
     }
     const raw = textAt(document.text, span);
@@ -59,8 +67,19 @@ export async function checkRegexes({ document }: Subject): Promise<Problem[]> {
       const fixes = [replacement(span, `'${raw.slice(1, -1).replaceAll('\\\\', '\\')}'`)];
       problems.push(problem('backslash', span, message, { severity: 'warning', fixes }));
     }
-    const fault = await regexFault(value);
-    if (fault) problems.push(problem('invalid-regex', span, fault));
+    const isMetric = parent !== undefined && metrics.has(parent);
+    const { pattern, inexact } = isMetric ? { pattern: value, inexact: undefined } : toRe2(value);
+    const fault = await regexFault(pattern);
+    if (fault) {
+      problems.push(problem('invalid-regex', span, fault));
+    } else if (inexact) {
+      const message = `Here ${inexact} matches at either edge of a word; in Gourd, at only one. Write \\b.`;
+      problems.push(problem('invalid-regex', span, message, { severity: 'warning' }));
+    } else if (isMetric && !/\((?!\?[^P<])/.test(value.replace(/\\.|\[[^\]]*\]/g, ''))) {
+      const message =
+        "This has no group to take the value from. Put the number in brackets, as in 'loss (\\S+)'.";
+      problems.push(problem('invalid-regex', span, message));
+    }
   }
   return problems;
 }

@@ -1,15 +1,19 @@
 import { plural } from '../../text/plural';
-import type { Problem } from '../../text/problem';
+import type { Fix, Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
 import { type Argument, parseArgument } from '../arguments';
-import type { ParameterConfig } from '../config';
+import type { Config, ParameterConfig } from '../config';
 import { CONFIG_FORMAT } from '../format/format';
+import { fieldOf } from '../format/shape';
+import { listOfValues } from '../parameter-values';
 import { keysOfProgram, lookUp } from '../parameters';
 import { declared } from '../read';
 import { problem } from '../rules';
+import type { TomlDocument } from '../toml/document';
 import { childrenOf, nameSpanOf, nodeAt, stringsIn, type StringNode, type TomlNode } from '../toml/tree';
-import { addSection, fixOf, replacement, tomlKey, tomlString } from '../toml/write';
+import { addPairs, addSection, fixOf, replacement, tomlKey, tomlString } from '../toml/write';
 import { listed, quoted, type Subject } from './subject';
+import { isMisplacedTopKey } from './unknown-key';
 
 type Use = Extract<Argument, { parameter: string }>;
 
@@ -44,15 +48,24 @@ export function* checkParameters({ document, config }: Subject, allInputsKnown: 
   }
   for (const [name, node] of declared(document.root, 'parameter')) {
     const subs = childrenOf(nodeAt(node, 'sub'));
-    yield* unequalLengths(subs);
+    yield* unequalLengths(subs, config.parameters.get(name));
     const usedSubs = uses.get(name);
     if (usedSubs) yield* emptyLists(name, node, subs);
-    if (!allInputsKnown || node.kind !== 'table') continue;
-    if (!usedSubs) yield unused(node, subs[0] ? `subparam|${name}.${subs[0].name}` : `param|${name}`);
+    if (!allInputsKnown || node.kind === 'scalar' || isMisplacedTopKey(node)) continue;
+    if (!usedSubs) yield unused(config, node, subs[0] ? `${name}.${subs[0].name}` : name);
     for (const sub of usedSubs?.size ? subs : []) {
-      if (!usedSubs?.has(String(sub.name))) yield unused(sub, `subparam|${name}.${sub.name}`);
+      if (!usedSubs?.has(String(sub.name))) yield unused(config, sub, `${name}.${sub.name}`);
     }
   }
+}
+
+/** Declares a parameter: in short, under `[parameter]`. */
+export function addParameter(document: TomlDocument, name: string): Fix[] {
+  const table = nodeAt(document.root, 'parameter');
+  const pair = `${tomlKey(name)} = [1, 2]`;
+  const edit =
+    (table && addPairs(document, table, [pair])) ?? addSection(document.text, ['[parameter]', pair]);
+  return fixOf(`Add the parameter ${name}`, edit);
 }
 
 function unknownParameter({ document, format, config }: Subject, node: StringNode, use: Use): Problem {
@@ -103,10 +116,14 @@ function spelled(parameter: string, sub?: string): string {
   return tomlString(sub === undefined ? `param|${parameter}` : `subparam|${parameter}.${sub}`);
 }
 
-function* unequalLengths(subs: readonly TomlNode[]): Generator<Problem> {
+function* unequalLengths(subs: readonly TomlNode[], parameter?: ParameterConfig): Generator<Problem> {
   const [first, ...others] = subs.flatMap((sub) => {
-    const list = nodeAt(sub, 'values');
-    return list?.items ? { name: quoted(sub.name), span: list.span, length: list.items.length } : [];
+    const list = listOfValues(sub);
+    const { length = 0 } = (parameter?.kind === 'sub' && parameter.subs.get(String(sub.name))) || {};
+    const span = (list ?? sub).span;
+    return list?.items || length > 0
+      ? { name: quoted(sub.name), span, length: list?.items?.length ?? length }
+      : [];
   });
   for (const other of others) {
     if (!first || other.length === first.length) continue;
@@ -119,14 +136,23 @@ function* unequalLengths(subs: readonly TomlNode[]): Generator<Problem> {
 }
 
 function* emptyLists(name: string, parameter: TomlNode, subs: readonly TomlNode[]): Generator<Problem> {
-  const lists = [parameter, ...subs].map((holder) => nodeAt(holder, 'values'));
+  const lists = [parameter, ...subs].map(listOfValues);
   const emptySub = subs.length === 0 && !lists[0] ? nodeAt(parameter, 'sub') : undefined;
   const empty = lists.find((list) => list?.items?.length === 0) ?? emptySub;
-  const message = `${quoted(name)} has no values, so the inputs that use it would never run.`;
+  const message = `${quoted(name)} has no values, so what uses it would never run.`;
   if (empty) yield problem('empty-parameter', empty.span, message);
 }
 
-function unused(node: TomlNode, use: string): Problem {
-  const message = `No input uses ${quoted(node.name)}. Put ${quoted(use)} in an input's arguments.`;
-  return problem('unused-parameter', nameSpanOf(node), message);
+function unused({ programs }: Config, node: TomlNode, key: string): Problem {
+  const prefix = node.name === key ? 'param' : 'subparam';
+  let advice = programs.some(({ source }) => source.kind === 'command')
+    ? `Put {${key}} in a command.`
+    : `Put ${quoted(`${prefix}|${key}`)} in an input's arguments.`;
+  if (node.pair && fieldOf(CONFIG_FORMAT, key))
+    advice = `The key ${quoted(key)} belongs at the top, before the first table.`;
+  return problem(
+    'unused-parameter',
+    nameSpanOf(node),
+    `Nothing uses the parameter ${quoted(node.name)}. ${advice}`,
+  );
 }

@@ -14,7 +14,7 @@ import {
 } from '../toml/tree';
 import { addPairs, dottedKey, fixOf, headerOf, replacement } from '../toml/write';
 import { quoted, type Subject } from './subject';
-import { isMisspelledIn, unknownKey } from './unknown-key';
+import { isMisplacedTopKey, isMisspelledIn, unknownKey } from './unknown-key';
 
 /** What zod finds wrong, each at its token and in our own words. */
 export function* checkShape(subject: Subject): Generator<Problem> {
@@ -28,7 +28,10 @@ export function* checkShape(subject: Subject): Generator<Problem> {
     if (member) collections.push([node, member]);
   });
   for (const [node, shape] of collections) {
-    for (const member of node.items ?? childrenOf(node)) yield* checkNode(subject, member, shape);
+    for (const member of node.items ?? childrenOf(node)) {
+      if (isMisplacedTopKey(member)) yield unknownKey(subject, member);
+      else yield* checkNode(subject, member, shape);
+    }
   }
 }
 
@@ -133,6 +136,8 @@ function formOf(node: TomlNode): string {
 
 function tableAdvice(node: TomlNode, shape: Shape, format: Shape): string | undefined {
   const name = dottedKey(pathOf(node));
+  if (shape.entry && shape.entry.form !== 'table')
+    return `Write it as ${String(node.name)} = { NAME = "…" }.`;
   if (shape.entry) return `Write each as [${name}.NAME].`;
   if (shape.item?.form === 'table') return `Start each with [[${name}]].`;
   if (shape.form !== 'table' || !node.parent) return undefined;

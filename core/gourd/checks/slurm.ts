@@ -1,6 +1,6 @@
 import type { Problem } from '../../text/problem';
 import { LIMITS } from '../format/slurm-tables';
-import { fieldOf } from '../format/shape';
+import { fieldOf, fieldsOf } from '../format/shape';
 import { declared, readSbatchOption } from '../read';
 import { problem } from '../rules';
 import { textAt } from '../toml/syntax';
@@ -9,7 +9,7 @@ import { replacement } from '../toml/write';
 import { quoted, type Subject } from './subject';
 import { isMisspelledIn } from './unknown-key';
 
-const NEEDED_LIMITS = ['time_limit', 'cpus', 'mem_per_cpu'];
+const NEEDED_LIMITS = fieldsOf(LIMITS).flatMap(({ name, gourdNeeds }) => (gourdNeeds ? name : []));
 
 /** The options of sbatch with which Trellis could not follow its jobs. */
 const RESERVED_OPTION = /^(--(array|clusters?|wrap|wait|test-only)([=\s]|$)|-[aMW])/;
@@ -21,7 +21,7 @@ export function* checkSlurm(subject: Subject): Generator<Problem> {
   yield* checkOptions(nodeAt(slurm, 'additional_args'));
 }
 
-/** The limits that Slurm runs need and this table does not set. */
+/** The limits that Gourd needs and this table does not set. */
 export function limitsMissingFrom(table: TomlNode | undefined): string[] {
   const present = childrenOf(table).map(({ name }) => fieldOf(LIMITS, String(name))?.name);
   return NEEDED_LIMITS.filter(

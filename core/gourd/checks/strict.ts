@@ -1,13 +1,24 @@
 import type { Fix, Problem, Span } from '../../text/problem';
 import { INPUT } from '../format/format';
 import { LIMITS } from '../format/slurm-tables';
-import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
-import { parseFetch } from '../format/values';
+import { exclusiveKeys, fieldOf, fieldsOf, type Shape, walk } from '../format/shape';
+import { PARAMETER, SUBPARAMETER } from '../format/parameter';
+import { parseMegabytes } from '../format/slurm-values';
+import { number, parseFetch, scalar } from '../format/values';
 import { problem } from '../rules';
 import type { TomlDocument } from '../toml/document';
 import { type InlineTable, textAt } from '../toml/syntax';
 import { childrenOf, isString, nameSpanOf, nodeAt, stringsIn, type TomlNode } from '../toml/tree';
-import { addPairs, fixOf, removePair, replacement, tomlKey, tomlString } from '../toml/write';
+import {
+  addPairs,
+  addSection,
+  fixOf,
+  headerOf,
+  removePair,
+  replacement,
+  tomlKey,
+  tomlString,
+} from '../toml/write';
 import { limitsMissingFrom, limitTables } from './slurm';
 import { listed, type Subject } from './subject';
 
@@ -16,7 +27,11 @@ export function checkStrict({ document, format, inputs, options }: Subject): Pro
   if (!options.strict) return [];
   const problems: Problem[] = [];
   walk(document.root, format, (node, shape) => {
-    problems.push(...ownKeys(document, node, shape), ...otherForms(document, node, shape));
+    problems.push(
+      ...ownKeys(document, node, shape),
+      ...neededKeys(document, node, shape),
+      ...otherForms(document, node, shape),
+    );
     problems.push(...newerToml(document.text, node));
   });
   for (const input of inputs) {
@@ -25,7 +40,11 @@ export function checkStrict({ document, format, inputs, options }: Subject): Pro
     if (list?.items?.length === 0 && !hasStdin)
       problems.push(refused(list.span, 'an input with nothing in it'));
   }
-  return [...problems, ...limitTables(document.root).flatMap((table) => partialLimits(document, table))];
+  return [
+    ...problems,
+    ...slurmNeeds(document),
+    ...limitTables(document.root).flatMap((table) => partialLimits(document, table)),
+  ];
 }
 
 function refused(span: Span, what: string, fixes: Fix[] = []): Problem {
@@ -35,10 +54,40 @@ function refused(span: Span, what: string, fixes: Fix[] = []): Problem {
 function ownKeys({ text }: TomlDocument, table: TomlNode, shape: Shape): Problem[] {
   return [...(shape.fields ?? [])].flatMap(([key, { trellisOnly }]) => {
     const node = trellisOnly ? nodeAt(table, key) : undefined;
-    return node
-      ? refused(nameSpanOf(node), `the key "${key}"`, fixOf(`Remove ${key}`, removePair(text, node)))
-      : [];
+    if (!node) return [];
+    const isEssential = ['command', 'from', 'to'].includes(key);
+    const fixes = isEssential ? [] : fixOf(`Remove ${key}`, removePair(text, node));
+    return refused(nameSpanOf(node), `the key "${key}", which is Trellis's own`, fixes);
   });
+}
+
+/** Keys that have a default only in Trellis. The limits have a check of their own. */
+function neededKeys(document: TomlDocument, table: TomlNode, shape: Shape): Problem[] {
+  if (table.kind !== 'table' || shape === LIMITS) return [];
+  return fieldsOf(shape).flatMap(({ name, alias = name, gourdNeeds, example }) => {
+    if (!gourdNeeds || nodeAt(table, name) || nodeAt(table, alias)) return [];
+    const edit =
+      example === undefined
+        ? addSection(document.text, [`[${name}]`])
+        : addPairs(document, table, [`${name} = ${example}`]);
+    const what = `${table.parent ? headerOf(table) : 'a file'} without ${example === undefined ? `[${name}]` : name}`;
+    const found = refused(table.span, what, fixOf(`Add ${name}`, edit));
+    return name === 'account'
+      ? problem('missing-account', found.span, found.message, { fixes: found.fixes })
+      : found;
+  });
+}
+
+function slurmNeeds({ root, text }: TomlDocument): Problem[] {
+  const slurm = nodeAt(root, 'slurm');
+  if (!slurm || limitTables(root).length > 0) return [];
+  const pairs = limitsMissingFrom(undefined).map((key) => `${key} = ${fieldOf(LIMITS, key)?.example ?? ''}`);
+  const fixes = fixOf('Add [resource_limits]', addSection(text, ['[resource_limits]', ...pairs]));
+  return [
+    problem('missing-limits', slurm.span, 'Gourd 1.2.1 cannot run on Slurm without [resource_limits].', {
+      fixes,
+    }),
+  ];
 }
 
 function otherForms({ text }: TomlDocument, node: TomlNode, shape: Shape): Problem[] {
@@ -55,7 +104,22 @@ function otherForms({ text }: TomlDocument, node: TomlNode, shape: Shape): Probl
     const fixes = table === undefined ? [] : [replacement(span, table, 'Write it as a table')];
     return [refused(span, 'a list here: it takes a table of names and values', fixes)];
   }
-  if (shape.form === 'number' && Number.isInteger(value) && /^[^x]*[.e]/i.test(textAt(text, span))) {
+  if ((shape === PARAMETER || shape === SUBPARAMETER) && node.items) {
+    const fixes = [replacement(span, `{ values = ${textAt(text, span)} }`, 'Write it as a table')];
+    return [refused(span, 'a list here: it takes a table with "values"', fixes)];
+  }
+  if (shape === scalar && value !== undefined && !isString(node)) {
+    return [refused(span, 'a value that is not a string', [replacement(span, `"${textAt(text, span)}"`)])];
+  }
+  const megabytes = node.name === 'mem_per_cpu' && isString(node) ? parseMegabytes(value) : undefined;
+  if (megabytes !== undefined)
+    return [refused(span, 'a size with a unit', [replacement(span, String(megabytes))])];
+  if (
+    shape.form === 'number' &&
+    shape !== number &&
+    Number.isInteger(value) &&
+    /^[^x]*[.e]/i.test(textAt(text, span))
+  ) {
     return [refused(span, 'a whole number written as a decimal', [replacement(span, String(value))])];
   }
   return [];

@@ -1,6 +1,6 @@
 import type { Problem } from '../../text/problem';
 import { CONFIG_FORMAT, INPUT } from '../format/format';
-import { PARAMETER } from '../format/parameter';
+import { PARAMETER, SUBPARAMETER } from '../format/parameter';
 import { PROGRAM } from '../format/program';
 import { exclusiveKeys, fieldOf, type Shape, walk } from '../format/shape';
 import { declared } from '../read';
@@ -8,7 +8,7 @@ import { problem } from '../rules';
 import { childrenOf, nameSpanOf, nodeAt, pathOf, type TomlNode } from '../toml/tree';
 import { addPairs, addSection, dottedKey, fixOf, headerOf, removePair } from '../toml/write';
 import { listed, quoted, type Subject } from './subject';
-import { isMisspelledIn } from './unknown-key';
+import { isMisplacedTopKey, isMisspelledIn } from './unknown-key';
 
 /** The spellings that only Gourd's manual has. */
 export function checkSpelling({ document, format }: Subject): Problem[] {
@@ -46,7 +46,9 @@ export function* checkDeclarations(subject: Subject): Generator<Problem> {
   const programs = declared(root, 'program');
   for (const program of programs.values()) yield* exactlyOne(subject, program, PROGRAM);
   for (const parameter of declared(root, 'parameter').values()) {
+    if (isMisplacedTopKey(parameter)) continue;
     yield* exactlyOne(subject, parameter, PARAMETER);
+    for (const sub of childrenOf(nodeAt(parameter, 'sub'))) yield* exactlyOne(subject, sub, SUBPARAMETER);
   }
   const table = nodeAt(root, 'program') ?? nodeAt(root, 'programs');
   if (programs.size > 0 || (table ? table.kind !== 'table' : isMisspelledIn(root, CONFIG_FORMAT, 'program')))
@@ -58,7 +60,7 @@ export function* checkDeclarations(subject: Subject): Generator<Problem> {
 }
 
 export function* checkNames({ document }: Subject): Generator<Problem> {
-  for (const kind of ['program', 'input', 'parameter', 'label'] as const) {
+  for (const kind of ['program', 'input', 'parameter', 'label', 'metric'] as const) {
     for (const [name, node] of declared(document.root, kind)) {
       const fault = nameFault(name);
       if (fault) yield problem('reserved-name', nameSpanOf(node), fault);
@@ -70,9 +72,9 @@ export function* checkNames({ document }: Subject): Generator<Problem> {
       yield problem(
         'reserved-name',
         nameSpanOf(node),
-        'A name may not contain "_i_", which marks generated names.',
+        'Names with "_i_" are meant for generated inputs, and could be mistaken for one.',
         {
-          severity: kind === 'input' ? 'error' : 'warning',
+          severity: 'warning',
           fixes: kind === 'input' ? [{ title: 'Change _i_ to -i_', edits }] : [],
         },
       );
@@ -104,7 +106,7 @@ function* exactlyOne(subject: Subject, table: TomlNode, shape: Shape): Generator
   const keys = exclusiveKeys(shape);
   yield* exclusive(subject, table, keys);
   if (!lacksAll(table, shape, keys)) return;
-  const [usual = ''] = keys;
+  const usual = keys.includes('from') && nodeAt(table, 'to') ? 'from' : (keys[0] ?? '');
   const edit = addPairs(subject.document, table, [`${usual} = ${fieldOf(shape, usual)?.example ?? ''}`]);
   const message = `${headerOf(table)} needs ${listed(keys.map(quoted), 'or')}.`;
   yield problem('missing-key', nameSpanOf(table), message, { fixes: fixOf(`Add ${usual}`, edit) });

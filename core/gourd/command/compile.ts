@@ -27,6 +27,14 @@ export function compileLine(text: string, signal?: string): Command {
   };
 }
 
+/** Whether the words are a shell's, and not the program's own. */
+export function usesShell({ words }: Pick<Command, 'words'>): boolean {
+  return (
+    words.length === 4 &&
+    [0, 1, 3].map((at) => words[at]?.[0]).every((word, at) => word === ['sh', '-c', 'sh'][at])
+  );
+}
+
 /** The words that `sh` would make of a line with nothing but quotes and backslashes in it; otherwise undefined. */
 export function plainWords(text: string): Template[] | undefined {
   const gaps = new Map(placeholdersIn(text).map((gap) => [gap.span.start, gap]));

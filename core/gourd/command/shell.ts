@@ -6,6 +6,8 @@ import { type Placeholder, placeholdersIn } from './template';
 export interface ShellLine {
   /** For `sh -c`. Further arguments reach its last command. */
   readonly script: string;
+  /** False if it ends in a loop or a bracket, which no word may follow, and does not use `$@` itself. */
+  readonly takesArguments: boolean;
   /** The variable that holds each placeholder's value. */
   readonly variables: ReadonlyMap<string, string>;
   /** The placeholders within `$(( ))`, where the shell reads a value as an expression. */
@@ -45,36 +47,44 @@ export function scanShell(text: string): ShellLine {
     depth: 0,
   };
   const end = readCode(scan, '');
-  const head = scan.script.slice(0, end);
-  const endsInWord = !/(^|[;&]|(^|[^\\])\)|[;&\n]\s*(done|fi|esac|\})(\s*\d*[<>].*)?)$/.test(
-    head.slice(-500),
-  );
-  const script = endsInWord && !scan.usesArguments ? `${head} "$@"${scan.script.slice(end)}` : scan.script;
-  return { script, variables: scan.variables, inArithmetic: scan.inArithmetic, unclosed: scan.unclosed };
+  const { script, variables, inArithmetic, unclosed, usesArguments = false } = scan;
+  return {
+    script: end === undefined || usesArguments ? script : `${script.slice(0, end)} "$@"${script.slice(end)}`,
+    takesArguments: end !== undefined || usesArguments,
+    variables,
+    inArithmetic,
+    unclosed,
+  };
 }
 
-/** Reads commands up to `closer`, and returns where in the script the last word ends. */
-function readCode(scan: Scan, closer: string): number {
+/** Reads commands up to `closer`. Returns where in the script the last one ends, if more words may follow it. */
+function readCode(scan: Scan, closer: string): number | undefined {
   const { text } = scan;
-  let [end, brackets, cases, startsWord] = [0, 0, 0, true];
+  let [brackets, cases, startsWord, startsCommand, isCompound] = [0, 0, true, true, false];
+  let end: number | undefined;
   while (scan.at < text.length) {
     const char = text.charAt(scan.at);
     if (char === closer && (char !== ')' || brackets + cases === 0)) break;
     if (char === '#' && startsWord) {
-      copy(scan, matchAt(scan, closer === '`' ? /[^\n`]*/y : /.*/y)?.[0].length ?? 1);
-    } else if (' \t\n'.includes(char) || text.startsWith('\\\n', scan.at)) {
-      copy(scan, char === '\\' ? 2 : 1);
+      copy(scan, matchAt(scan, closer === '`' ? /[^\n`]*/y : /[^\n]*/y)?.[0].length ?? 1);
+    } else if (text.startsWith('\\\n', scan.at)) {
+      copy(scan, 2);
+    } else if (' \t\n;&|'.includes(char)) {
+      copy(scan, 1);
       if (char === '\n') readDocuments(scan);
-      startsWord ||= char !== '\\';
+      startsWord = true;
+      startsCommand ||= !' \t'.includes(char);
     } else {
       // The patterns of a `case` end in brackets that nothing has opened.
       if (startsWord && matchAt(scan, /case\s+\S+\s+in\s/y)) cases++;
       if (startsWord && cases > 0 && matchAt(scan, /esac\b/y)) cases--;
+      if (startsCommand) isCompound = matchAt(scan, /(done|fi|esac|\})(?![^\s;&|<>)])/y) !== null;
       if (char === '(') brackets++;
-      if (char === ')' && brackets > 0) brackets--;
-      startsWord = ';&|()<>'.includes(char);
-      if (!openDocument(scan)) readPiece(scan, 'code');
-      end = scan.script.length;
+      if (char === ')') [brackets, isCompound] = [Math.max(0, brackets - 1), true];
+      [startsWord, startsCommand] = ['()<>'.includes(char), char === '('];
+      if (matchAt(scan, /[<>][&|]/y)) copy(scan, 2);
+      else if (!openDocument(scan)) readPiece(scan, 'code');
+      end = isCompound ? undefined : scan.script.length;
     }
   }
   return end;

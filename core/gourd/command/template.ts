@@ -84,3 +84,13 @@ export function fillCommand(
     env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, fill(value)])),
   };
 }
+
+/** Whether a parameter of this name can be written as a placeholder. */
+export function isPlaceholderName(name: string): boolean {
+  return placeholdersIn(`{${name}}`)[0]?.name === name;
+}
+
+/** Text as a template that stands for just that text. */
+export function escapePlaceholders(text: string): string {
+  return text.replace(PLACEHOLDER, '{$&}');
+}

@@ -197,8 +197,9 @@ export const CONFIG_FORMAT: Shape = table({
   },
   input: {
     shape: named(INPUT),
-    doc: 'What the programs run on: stdin from at most one of `file`, `glob` and `fetch`, or `arguments`, or both. Its name may not contain `_i_`. Without any, each program runs once for each setting of its parameters.',
+    doc: 'What the programs run on: stdin from at most one of `file`, `glob` and `fetch`, or `arguments`, or both. Without any, each program runs once for each setting of its parameters.',
     alias: 'inputs',
+    gourdNeeds: true,
   },
   parameter: {
     shape: named(PARAMETER),
@@ -222,6 +223,7 @@ export const CONFIG_FORMAT: Shape = table({
         shape: wholeNumber(0),
         doc: 'How many runs go at once without Slurm. With `0`, all of them do.',
         otherwise: 'one for each processor',
+        gourdNeeds: true,
         example: '4',
       },
       enforce_limits: {

@@ -53,7 +53,7 @@ export const PARAMETER = either(
     sub: {
       exclusive: true,
       shape: named(SUBPARAMETER),
-      doc: 'Subparameters, which vary in step: the first values go together, then the second. They need equal lengths.',
+      doc: 'Subparameters, which vary in step: the first values go together, then the second. Each is a list or a range, all of one length.',
     },
     repeats: {
       shape: flag,

@@ -82,8 +82,8 @@ const CHECKPOINT = table({
 export const PROGRAM = table({
   command: {
     shape: either(
-      textWhere('', (value) => value.trim() !== ''),
-      strings(),
+      { ...textWhere('', (value) => value.trim() !== ''), role: 'template' },
+      strings({ ...text, role: 'template' }),
       'a command line, or a list of its words',
     ),
     doc: "A line as you would type it into `sh`, or a list of its words. It works among the project's files, in a folder of its own. `{name}` stands for each value of a parameter; `{input}`, `{out}`, `{repeat}` and `{results}` are filled in too.",
@@ -171,7 +171,7 @@ export const PROGRAM = table({
   grace: {
     shape: duration,
     doc: 'How long a run that is being stopped has between SIGTERM and SIGKILL.',
-    otherwise: 'a few seconds',
+    otherwise: '`"2s"`',
     example: '"30s"',
     trellisOnly: true,
   },

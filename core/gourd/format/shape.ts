@@ -27,7 +27,7 @@ export interface Shape {
 
 /** What a string refers to. */
 export type Role =
-  'executable' | 'file' | 'folder' | 'glob' | 'store' | 'fetch' | 'url' | 'argument' | 'program';
+  'executable' | 'file' | 'folder' | 'glob' | 'store' | 'fetch' | 'url' | 'argument' | 'program' | 'template';
 
 export interface NearMiss {
   /** A sentence. */
@@ -77,7 +77,8 @@ export function listOf(item: Shape, noun: string): Shape {
 
 /** The two must differ in form. */
 export function either(first: Shape, alternative: Shape, noun: string): Shape {
-  return { ...first, schema: z.union([first.schema, alternative.schema]), noun, alternative };
+  const schema = z.union([first.schema, alternative.schema]);
+  return { nearMiss: alternative.nearMiss, ...first, schema, noun, alternative };
 }
 
 export function fieldsOf(shape: Shape | undefined): NamedField[] {

@@ -1,6 +1,6 @@
 import { either, named, table } from './shape';
 import { begin, duration, gpus, gres, mailType, megabytes, memory } from './slurm-values';
-import { line, path, shellLines, strings, text, textWhere, wholeNumber, word } from './values';
+import { line, orBlank, path, shellLines, strings, text, textWhere, wholeNumber, word } from './values';
 
 const SITE_DEFAULT = "the cluster's default";
 
@@ -21,7 +21,7 @@ export const LIMITS = table({
     alias: 'cpu_limit',
   },
   mem_per_cpu: {
-    shape: megabytes,
+    shape: memory(0),
     doc: "The memory for each of a run's processors. Gourd takes only a number of megabytes.",
     otherwise: SITE_DEFAULT,
     gourdNeeds: true,
@@ -123,21 +123,21 @@ const SBATCH_OPTION = table({
 
 export const SLURM = table({
   experiment_name: {
-    shape: line,
+    shape: orBlank(line),
     doc: "The name of the experiment's jobs in Slurm's queue.",
     otherwise: "the name of the config's file or folder",
     gourdNeeds: true,
     example: '"experiment"',
   },
   output_folder: {
-    shape: path('folder'),
+    shape: orBlank(path('folder')),
     doc: "The folder for Slurm's own logs, which tell why a job never reached its program.",
     otherwise: '`slurm-logs` in `output_path`',
     gourdNeeds: true,
     example: '"slurm-logs"',
   },
   partition: {
-    shape: word("a partition's name"),
+    shape: orBlank(word("a partition's name")),
     doc: 'The partition to submit to, or several joined by commas.',
     otherwise: "the cluster's default",
     gourdNeeds: true,
@@ -170,7 +170,7 @@ export const SLURM = table({
     trellisOnly: true,
   },
   mail_type: {
-    shape: mailType,
+    shape: orBlank(mailType),
     doc: 'The events that Slurm sends mail about.',
     otherwise: '`"NONE"`',
     example: '"END,FAIL"',
@@ -182,7 +182,7 @@ export const SLURM = table({
     example: '"me@example.org"',
   },
   begin: {
-    shape: begin,
+    shape: orBlank(begin),
     doc: 'The earliest time at which the jobs may start. They are queued at once all the same.',
     otherwise: 'at once',
     example: '"now+1hour"',

@@ -21,6 +21,11 @@ export function word(noun: string): Shape {
   return textWhere(noun, (value) => /^[^\s-]\S*$/.test(value));
 }
 
+/** Gourd requires keys of `[slurm]` that a local run has no use for, so people leave them blank. */
+export function orBlank(shape: Shape): Shape {
+  return { ...shape, schema: z.union([shape.schema, z.literal('')]) };
+}
+
 export function path(role: Role): Shape {
   return { ...textWhere('a path', (value) => value !== ''), role };
 }
@@ -91,8 +96,19 @@ export const scalar: Shape = {
 
 export const scalars: Shape = {
   ...listOf(scalar, 'a list of values'),
-  nearMiss: (node, raw) =>
-    node.kind === 'scalar' ? { cause: 'Put the values between [ and ].', meant: [`[${raw}]`] } : undefined,
+  nearMiss(node, raw) {
+    if (node.kind !== 'scalar') return undefined;
+    const [from = NaN, to = NaN] =
+      /^(\d{1,9})(?:\.\.|-|:)(\d{1,9})$/
+        .exec(stringOf(node) ?? '')
+        ?.slice(1)
+        .map(Number) ?? [];
+    if (!(from < to)) return { cause: 'Put the values between [ and ].', meant: [`[${raw}]`] };
+    const cause = `A range has from = ${from} and to = ${to}.`;
+    if (node.name !== 'values') return { cause, meant: [`{ from = ${from}, to = ${to} }`] };
+    const all = to - from < 100 ? Array.from({ length: to - from + 1 }, (_, at) => from + at) : undefined;
+    return { cause, meant: all ? [`[${all.join(', ')}]`] : [] };
+  },
 };
 
 /** One of a few words, each with what it means. */
@@ -151,4 +167,4 @@ function isWebAddress(value: string): boolean {
 
 export const shellLines: Shape = either(listOf(text, ''), text, 'a list of shell lines, or one string');
 
-export const variables: Shape = { ...named(scalar), noun: 'a table of variables' };
+export const variables: Shape = { ...named({ ...scalar, role: 'template' }), noun: 'a table of variables' };

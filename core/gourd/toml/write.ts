@@ -7,6 +7,11 @@ export function tomlString(value: string): string {
   return stringify({ v: value }).slice('v = '.length).trimEnd();
 }
 
+/** In single quotes where that spares escapes. */
+export function readableString(value: string): string {
+  return /["\\]/.test(value) && !/['\p{Cc}]/u.test(value) ? `'${value}'` : tomlString(value);
+}
+
 export function tomlKey(name: string): string {
   return /^[\w-]+$/.test(name) ? name : tomlString(name);
 }
@@ -71,6 +76,15 @@ export function removePair(text: string, node: TomlNode): Edit | undefined {
   };
 }
 
+/** Removes a table that has no table within it, with the blank lines after it. */
+export function removeTable(document: TomlDocument, table: TomlNode): Edit | undefined {
+  const { header, pairs = [] } = sectionsByTable(document).get(table) ?? {};
+  if (!header) return removePair(document.text, table);
+  const end = endOfLine(document.text, (pairs.at(-1) ?? header).span.end);
+  const blank = /^\s*\n/.exec(document.text.slice(end, end + 100))?.[0] ?? '';
+  return { span: { start: header.span.start, end: end + blank.length }, text: '' };
+}
+
 /** A fix of these edits, unless one of them cannot be made. */
 export function fixOf(title: string, ...edits: (Edit | undefined)[]): Fix[] {
   return edits.every((edit) => edit !== undefined) ? [{ title, edits }] : [];
@@ -86,7 +100,7 @@ export function endOfLine(text: string, offset: number): number {
   return rest.test(text) ? rest.lastIndex : text.length;
 }
 
-function lineEndOf(text: string): string {
+export function lineEndOf(text: string): string {
   return text[text.indexOf('\n') - 1] === '\r' ? '\r\n' : '\n';
 }
 

@@ -1,26 +1,11 @@
-import { describe, expect, test } from 'vitest';
-import { gourdLanguage } from '../../../server/gourd/language';
-import type { LanguageSettings } from '../../../server/workspace';
+import { expect, test } from 'vitest';
 import { useProject } from '../../lab/fixtures';
-import {
-  applyEdits,
-  documentIn,
-  FILES,
-  FOLDERS,
-  INPUT,
-  LIMITS,
-  mark,
-  MINIMAL,
-  PROGRAM,
-  SLURM,
-  unmark,
-  workspaceWith,
-} from './fixture';
+import { type Case, casesIn } from './cases';
+import { applyEdits, FILES, FOLDERS, INPUT, LIMITS, MINIMAL, PROGRAM, SLURM, unmark } from './fixture';
 
-const project = useProject({ ...FILES, 'plain.sh': 'echo', 'mac/.DS_Store': '', 'mac/x': '' });
+const project = useProject({ ...FILES, 'plain.sh': 'echo', 'main.py': '', 'mac/.DS_Store': '', 'mac/x': '' });
 
-/** The text with its marked problems; their code; words of the first message; a part of the text once it is fixed. */
-type Case = [marked: string, code: string, words: string, fixed?: string];
+const { check, cases } = casesIn(project);
 
 const top = (line: string) => `${line}\n${MINIMAL}`;
 const more = (lines: string) => `${MINIMAL}${lines}\n`;
@@ -33,32 +18,6 @@ const values = (lines: string) => input(`arguments = ["param|x"]\n[parameter.x]\
 const SUBS = '[parameter.x.sub.a]\nvalues = ["1"]\n';
 const label = (lines: string) =>
   binaryAnd(`afterscript = "run.sh"\n[label.l]\nrerun_by_default = true\n${lines}`);
-
-const check = (text: string, settings?: Partial<LanguageSettings>) =>
-  gourdLanguage.check(documentIn(project, text), workspaceWith(settings));
-
-function cases(title: string, list: Case[], settings?: Partial<LanguageSettings>): void {
-  describe(title, () => {
-    for (const [marked, code, words, fixed] of list) {
-      test(`${code}: ${/.*«.*/.exec(marked)?.[0]}`, async () => {
-        const { text } = unmark(marked);
-        const problems = await check(text, settings);
-        expect(
-          mark(
-            text,
-            problems.map(({ span }) => span),
-          ),
-        ).toBe(marked);
-        expect([...new Set(problems.map((problem) => problem.code))]).toEqual([`gourd/${code}`]);
-        expect(problems[0]?.message).toContain(words);
-        if (fixed === undefined) return;
-        const mended = applyEdits(text, problems[0]?.fixes?.[0]?.edits ?? []);
-        expect(mended).toContain(fixed);
-        expect(await check(mended, settings)).toEqual([]);
-      });
-    }
-  });
-}
 
 cases('syntax', [
   [program('binary = «run.sh»'), 'syntax', 'needs quotes', '[program.q]\nbinary = "run.sh"'],
@@ -217,14 +176,14 @@ cases('parameters, pipelines and labels', [
   [
     input('arguments = [«"data/a.txt"», "1/2", "v1.x"]'),
     'relative-argument',
-    'folder of its own',
+    'empty folder of its own',
     '"path|data/a.txt"',
   ],
   [
     binaryAnd('arguments = [«"--in=./data"»]'),
     'relative-argument',
-    'absolute',
-    `"--in=${project.path('data')}"`,
+    'Use a command',
+    '"./run.sh --in=./data 1"',
   ],
   [binaryAnd('next = [«"pp"»]'), 'unknown-program', 'Did you mean "p"?', '["p"]'],
   [binaryAnd('next = ["p", «"p"»]'), 'repeated-next', 'only once'],
@@ -251,7 +210,7 @@ cases('parameters, pipelines and labels', [
 
 cases('the disk', [
   [program('binary = «"./rum.sh"»'), 'missing-file', 'Did you mean', '"./run.sh"'],
-  [program('binary = «"env"»'), 'missing-file', 'PATH is not searched', '/env"'],
+  [program('binary = «"env"»'), 'missing-file', 'PATH is not searched', 'command = "env 1"'],
   [program('binary = «"/no/such/program"»'), 'missing-file', 'does not exist'],
   [input('file = «"data/*.txt"»'), 'missing-file', 'glob', 'glob = "data/*.txt"'],
   [top('input_schema = «"none.toml"»'), 'missing-file', 'does not exist'],

@@ -17,6 +17,14 @@ export const SLURM =
   '[slurm]\nexperiment_name = "e"\noutput_folder = "logs"\npartition = "c"\naccount = "a"\n';
 export const LIMITS = '[resource_limits]\ntime_limit = "5min"\ncpus = 1\nmem_per_cpu = 512\n';
 
+export const SIX_LINES = `[program.train]
+command = "python3 train.py --lr={lr} --seed {seed}"
+
+[parameter]
+lr = [1e-3, 0.01, 0.1]
+seed = { from = 1, to = 5 }
+`;
+
 export const FILES: Files = { 'run.sh': '#!/bin/sh\n', 'data/a.txt': 'a', 'data/b.txt': 'b' };
 
 export function unmark(marked: string): { text: string; spans: Span[]; offset: number } {

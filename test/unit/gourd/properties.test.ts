@@ -83,7 +83,10 @@ const toml = fc
 
 const FULL = `repeat = 2\n${MINIMAL}${SLURM}begin = "now+1hour"\nadditional_args = ["--qos=long"]\n${LIMITS}
 [programs.q]\nfetch = { url = "https://example.org/q", store = "q" }\nnext = ["p"]\nafterscript = 'run.sh'
-[input.j]\nglob = "data/*"\narguments = ["subparam|s.a", "path|data/a*"]\n[parameter.s.sub.a]\nvalues = ["1"]\n[label.l]\nregex = 'a+'\n`;
+[input.j]\nglob = "data/*"\narguments = ["subparam|s.a", "path|data/a*"]\n[parameter.s.sub.a]\nvalues = ["1"]\n[label.l]\nregex = 'a+'
+[program.c]\ncommand = "sh run.sh \\"{n}\\" $(a {s.a}) <<'E'"\nenv = { A = "{n}" }\ncheckpoint = { before = "1s" }
+[program.d]\ncommand = ["x", "{results}"]\nafter = ["c"]\nresource_limits = { gpus = "a:1", memory = "1G" }
+[parameter.n]\nfrom = 0.1\nto = 3\nstep = 0.5\n[metric.m]\nregex = '(a)'\n`;
 const debris = fc.constantFrom(...'[]{}"\'=,.#\\\n\r |“\u00a0\0é1', '', '"""', '[[', 'constructor', '\ud800');
 
 function damaged(texts: fc.Arbitrary<string>): fc.Arbitrary<string> {

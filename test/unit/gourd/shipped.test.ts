@@ -12,12 +12,12 @@ import { snippetAsText } from '../../../server/lsp/snippet';
 import snippets from '../../../syntaxes/gourd.snippets.json';
 import { useProject } from '../../lab/fixtures';
 import { ROOT } from '../../lab/project';
-import { documentIn, FILES, MINIMAL, workspaceWith } from './fixture';
+import { documentIn, FILES, workspaceWith } from './fixture';
 
-const project = useProject({ ...FILES, solver: '#!/bin/sh\n', 'inputs/small.txt': '' });
+const project = useProject({ ...FILES, 'train.py': '', solver: '#!/bin/sh\n', 'inputs/small.txt': '' });
 
-async function seriousProblemsIn(text: string, strict: boolean): Promise<string[]> {
-  const problems = await gourdLanguage.check(documentIn(project, text), workspaceWith({ strict }));
+async function seriousProblemsIn(text: string): Promise<string[]> {
+  const problems = await gourdLanguage.check(documentIn(project, text), workspaceWith());
   return problems.filter(({ severity }) => severity !== 'info').map(({ message }) => message);
 }
 
@@ -32,9 +32,10 @@ test('the grammar gives each token its scope', async () => {
   expect(exitCode).toBe(0);
 });
 
-test.each(Object.values(snippets))('the snippet $prefix is right for Gourd too', async ({ prefix, body }) => {
-  const text = (prefix === 'experiment' ? '' : MINIMAL) + snippetAsText(body.join('\n'));
-  expect(await seriousProblemsIn(text, true)).toEqual([]);
+test.each(Object.values(snippets))('the snippet $prefix is right', async ({ prefix, body }) => {
+  const text =
+    (prefix === 'experiment' ? '' : '[program.train]\ncommand = "true"\n') + snippetAsText(body.join('\n'));
+  expect(await seriousProblemsIn(text)).toEqual([]);
 });
 
 test("each key's example is a value that it takes", () => {
@@ -56,5 +57,5 @@ test("each key's example is a value that it takes", () => {
 test('the reference is current, and its opening example is a valid config', async () => {
   const { path, text } = gourdTomlReference();
   expect(readFileSync(join(ROOT, path), 'utf8')).toBe(text);
-  expect(await seriousProblemsIn(/```toml\n(.*?)```/s.exec(text)?.[1] ?? '', true)).toEqual([]);
+  expect(await seriousProblemsIn(/```toml\n(.*?)```/s.exec(text)?.[1] ?? '')).toEqual([]);
 });

@@ -130,6 +130,16 @@ describe('gourd.toml', () => {
     ['partition = "gpu"\nruns_per_task = 5', 'time_limit = "1h"', ['time-limit']],
     ['partition = "gpu"\nadditional_args = ["-p compute"]', 'time_limit = "5h"', []],
     ['partition = "gpu"\nadditional_args = ["--time=5"]', 'time_limit = "5h"', []],
+    ['partition = "compute"', 'partition = "gpu"\ngpus = "a100:4"\ncpus_per_gpu = 2\nmem_per_gpu = 2000', []],
+    ['partition = "gpu"', 'partition = "compute"\ngpus = 1', ['unknown-gres']],
+    ['', 'gpus = "h100:1"', ['unknown-gres']],
+    ['partition = "gpu"', 'gpus = 5', ['too-much-gres']],
+    ['partition = "gpu"', 'gpus = 5\ntasks = 2', []],
+    ['partition = "gpu"', 'gpus = 2\ncpus_per_gpu = 5\nmem_per_gpu = "4G"', ['too-many-cpus', 'too-much-memory']],
+    ['partition = "compute"', 'memory = "16G"\nnodes = 9', ['too-much-memory', 'too-many-nodes']],
+    ['partition = "compute"', 'tasks = 9\ncpus = 2', ['too-many-cpus']],
+    ['partition = "compute"', 'qos = "lnog"\nconstraint = "fast*2"', ['unusable-qos', 'unknown-feature']],
+    ['partition = "compute"', 'qos = "normal"\nconstraint = "fast|slow"', []],
   ])('%j with %j', async (slurm, limits, expected) => {
     expect(codes(await problemsOn(LAB, CONFIG, configWith(slurm, limits)))).toEqual(expected);
   });
@@ -153,6 +163,7 @@ describe('gourd.toml', () => {
 
   test.each([
     ['partition = "compute,g"', '', ',g', 'gpu', 'partition = "compute,gpu"'],
+    ['', 'gpus = "a', '"a', 'a100', 'gpus = "a100:${1:1}\n'],
     ['account =', '', 'account =', 'research', 'account = "research"'],
     ['partition = "gpu"', 'gres = "gpu:v', 'gpu:v', 'gpu:v100', 'gres = "gpu:v100:${1:1}\n'],
   ])('%j %j completes', async (slurm, limits, after, label, expected) => {
