@@ -2,25 +2,21 @@ import { expect, test } from 'vitest';
 import { useEditor, useProject } from '../lab/fixtures';
 
 const project = useProject({
-  'solve.sh': '#!/bin/sh\n',
+  'solve.py': '',
+  'judge.sh': '#!/bin/sh\n',
   'data/a.txt': '',
   'data/b.txt': '',
-  'gourd.toml': `output_path = "out"
-metrics_path = "out"
-experiments_folder = "out"
-
-[program.solve]
-binary = "solve.sh"
+  'gourd.toml': `[program.solve]
+binary = "python3"
+arguments = ["solve.py"]
 
 [input.sweep]
 glob = "data/*.txt"
-arguments = ["--size", "param|size"]
+arguments = ["--size=param|size", "param|seed"]
 
-[parameter.size]
-values = ["10", "100", "1000"]
-
-[resource_limits]
-mem_per_cpu = "4G"
+[parameter]
+size = [10, 100, 1000]
+seed = { from = 1, to = 4 }
 `,
 });
 // In Restricted Mode, since none of this may need trust.
@@ -30,37 +26,46 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
   const { keyboard } = editor.page;
   const shows = (text: string) => expect.poll(() => editor.editorText(), { timeout: 30_000 }).toContain(text);
   await editor.openFile('gourd.toml');
-  await editor.codeLens('Run Locally (6 runs)').waitFor();
+  await editor.codeLens('Run Locally (8 runs)').waitFor();
   await shows('2 files');
+  await shows('1, 2, 3, 4');
   const token = (text: string) => editor.textEditor().getByText(text, { exact: true }).first();
   await token('param|').waitFor();
 
   await editor.squiggles().first().waitFor();
-  await editor.goTo(16, 16);
+  await editor.goTo(2, 12);
   await keyboard.press('Control+.');
-  await editor.page.locator('.action-widget').getByText('Change to 4096').waitFor();
+  await editor.page.locator('.action-widget').getByText('Write it as a command').waitFor();
   await keyboard.press('Enter');
-  await shows('mem_per_cpu = 4096');
+  await shows('command = "python3 solve.py --size={size} {seed}"');
   await editor.squiggles().first().waitFor({ state: 'detached' });
+  await token('{size}').waitFor();
+  await shows('24 runs');
 
-  await editor.goTo(7);
-  await keyboard.type('afters');
   const suggestion = (text: string) =>
     editor.page.locator('.suggest-widget .monaco-list-row.focused', { hasText: text });
+  await editor.goTo(2, 49);
+  await keyboard.type(' {inp');
+  await suggestion('input').waitFor();
+  await keyboard.press('Enter');
+  await shows('{seed} {input}"');
+
+  await editor.goTo(3);
+  await keyboard.type('afters');
   await suggestion('afterscript').waitFor();
   await keyboard.press('Enter');
-  await keyboard.type('sol');
-  await suggestion('solve.sh').waitFor();
+  await keyboard.type('jud');
+  await suggestion('judge.sh').waitFor();
   await keyboard.press('Enter');
-  await shows('afterscript = "solve.sh"');
+  await shows('afterscript = "judge.sh"');
 
-  await editor.goTo(10, 32);
+  await editor.goTo(2, 38);
   await editor.command('Show or Focus Hover');
   await editor.page.locator('.monaco-hover', { hasText: '3 values' }).waitFor();
   await keyboard.press('Escape');
   await keyboard.press('F2');
   await editor.page.locator('.rename-box input:focus').fill('length');
   await keyboard.press('Enter');
-  await shows('"param|length"');
-  await shows('[parameter.length]');
+  await shows('--size={length}');
+  await shows('length = [10, 100, 1000]');
 });

@@ -106,7 +106,7 @@ describe('a program', () => {
 
   test('that is named without its folder gets the path with its ending', async () => {
     const [{ message }] = await programs(['python'], {}).json<[Finding]>(['check']);
-    expect(message).toMatch(/PATH is not searched: write .*Python\\+python\.exe/);
+    expect(message).toMatch(/PATH is not searched: write it as "command"/);
   });
 });
 

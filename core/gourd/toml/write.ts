@@ -1,7 +1,8 @@
 import { stringify } from 'smol-toml';
 import type { Edit, Fix, Span } from '../../text/problem';
-import type { TomlDocument } from './document';
-import { type KeyPath, pathOf, type TomlNode } from './tree';
+import { type KeyPath, pathOf, type TomlNode, type Tree } from './tree';
+
+type TomlDocument = Tree & { readonly text: string };
 
 export function tomlString(value: string): string {
   return stringify({ v: value }).slice('v = '.length).trimEnd();

@@ -177,7 +177,8 @@ cases('the fix that writes a command', [
   [
     binary(
       '"run.sh"',
-      `[input.i]\narguments = [«"--lr=param|lr"», "param|lr", «"o_{lr}"», "$HOME/a b"]\n\n${GRID}`),
+      `[input.i]\narguments = [«"--lr=param|lr"», "param|lr", «"o_{lr}"», "$HOME/a b"]\n\n${GRID}`,
+    ),
     'unexpanded-argument',
     '--lr={lr} in a command',
     String.raw`command = "./run.sh --lr={lr} \"{lr}\" o_{lr} \"$HOME\"'/a b'"` + '\n[parameter.lr]',

@@ -135,7 +135,11 @@ describe('gourd.toml', () => {
     ['', 'gpus = "h100:1"', ['unknown-gres']],
     ['partition = "gpu"', 'gpus = 5', ['too-much-gres']],
     ['partition = "gpu"', 'gpus = 5\ntasks = 2', []],
-    ['partition = "gpu"', 'gpus = 2\ncpus_per_gpu = 5\nmem_per_gpu = "4G"', ['too-many-cpus', 'too-much-memory']],
+    [
+      'partition = "gpu"',
+      'gpus = 2\ncpus_per_gpu = 5\nmem_per_gpu = "4G"',
+      ['too-many-cpus', 'too-much-memory'],
+    ],
     ['partition = "compute"', 'memory = "16G"\nnodes = 9', ['too-much-memory', 'too-many-nodes']],
     ['partition = "compute"', 'tasks = 9\ncpus = 2', ['too-many-cpus']],
     ['partition = "compute"', 'qos = "lnog"\nconstraint = "fast*2"', ['unusable-qos', 'unknown-feature']],
