@@ -81,6 +81,8 @@ export function runJson(experiment: Experiment, run: RunStatus): object {
     slurmId: run.slurmId,
     limits: run.limits,
     machine: run.machine,
+    restarts: run.restarts ?? 0,
+    changedFiles: run.changedFiles ?? [],
     metrics: run.metrics,
   };
 }

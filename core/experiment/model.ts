@@ -116,6 +116,10 @@ export interface RunStatus {
   readonly metrics: RunMetrics | null;
   /** Where it ran. */
   readonly machine: { readonly hostname: string; readonly processor: string } | null;
+  /** How often it was started again, after a checkpoint or a requeue. */
+  readonly restarts?: number;
+  /** Some of its program's files that had changed between its revision and its start. */
+  readonly changedFiles?: readonly string[];
   /** The limits that it was or will be submitted with. */
   readonly limits: ResourceLimits;
   /** Such as `812_7`. */

@@ -24,3 +24,23 @@ export function mergeLimits(base: ResourceLimits, over: ResourceLimits): Resourc
 export function gpusInGres(gres: string | undefined): boolean {
   return /(^|,)(gres[:/])?gpu(:|,|$)/.test(gres ?? '');
 }
+
+/** For one run, on all its nodes. */
+export function gpusAskedFor({ gpus, gres = '', nodes = 1 }: ResourceLimits): number {
+  return gpus === undefined ? gpusIn(gres) * nodes : Number(/(?:^|:)(\d+)$/.exec(gpus)?.[1] ?? 1);
+}
+
+/** For one run, in all its tasks. Undefined when that is left to the site. */
+export function cpusAskedFor(limits: ResourceLimits): number | undefined {
+  const { cpus, cpusPerGpu, tasks = limits.nodes } = limits;
+  if (cpusPerGpu !== undefined) return cpusPerGpu * gpusAskedFor(limits);
+  return cpus === undefined ? tasks : cpus * (tasks ?? 1);
+}
+
+/** `gpu`, `gpu:2`, `gpu:a100` and `gpu:a100:2`, among other resources. */
+function gpusIn(gres: string): number {
+  const counts = gres
+    .split(',')
+    .map((item) => /^(?:gres[:/])?gpu(?::[^:]+?)??(?::(\d+))?$/.exec(item.trim()));
+  return counts.reduce((sum, match) => sum + (match ? Number(match[1] ?? 1) : 0), 0);
+}

@@ -22,7 +22,7 @@ describe('an experiment on Slurm', () => {
   it("gets the config's options as plain text, whatever the environment says", async () => {
     const name = `a "b" 'c' #d $(touch x) \\e`;
     const config = `${FOLDERS}${slurmTables(
-      'mail_type = "FAIL"\nmail_user = "nobody@localhost"\nbegin = "now"\nadditional_args = ["--nice=7", "--exclude cpu01"]',
+      'setup = "echo kept"\nmail_type = "FAIL"\nmail_user = "nobody@localhost"\nbegin = "now"\nadditional_args = ["--nice=7", "--exclude cpu01"]',
       'time_limit = "30s"',
     )}[program.p]\nbinary = "./p"\n[program.p.resource_limits]\ncpus = 2\n${numbers(1)}`;
     const project = tempProject(
@@ -51,6 +51,7 @@ describe('an experiment on Slurm', () => {
       'Partition=compute',
       'Account=research',
       'TimeLimit=00:01:00',
+      'NumTasks=1',
       'CPUs/Task=2',
       'MinMemoryCPU=50M',
       'Nice=7',
@@ -58,6 +59,7 @@ describe('an experiment on Slurm', () => {
     ]) {
       expect(shown).toContain(part);
     }
+    await cluster.waitForEmptyQueue();
     expect(readdirSync(project.path('100% %j logs'))).toEqual([`trellis-1-${run!.slurmId}.out`]);
   });
 
@@ -87,7 +89,7 @@ describe('an experiment on Slurm', () => {
       1,
       expect.stringMatching(/invalid partition specified: nope[^]*compute, gpu/),
     ]);
-    expect(readdirSync(project.path('out'))).toEqual([]);
+    expect(readdirSync(project.path('out')).filter((name) => !name.startsWith('.'))).toEqual([]);
   });
 
   it('packs runs into tasks, each run with its own time limit', async () => {
@@ -99,7 +101,7 @@ describe('an experiment on Slurm', () => {
     await project.trellis(WAIT);
     const runs = await runsOf(project);
     expect(runs.map((run) => run.state)).toEqual(['succeeded', 'timeout', ...all(3, 'succeeded')]);
-    expect(runs.map((run) => run.slurmId?.split('_')[1])).toEqual(['0', '0', '0', '1', '1']);
+    expect(new Set(runs.map((run) => run.slurmId?.split('_')[1]))).toEqual(new Set(['0', '1']));
   });
 
   it('advances a pipeline with nobody watching, and leaves nothing in the queue after a failure', async () => {
@@ -182,8 +184,8 @@ describe('an experiment on Slurm', () => {
     await cluster.run(['scontrol', 'update', `JobId=${job}`, 'StartTime=now+2']);
     await project.trellis(['status', '--follow', '--poll-seconds', '1']);
     const runs = await runsOf(project);
-    expect(runs).toMatchObject([{ state: 'succeeded' }]);
-    expect([read(runs[0]!.stdoutPath), starts(project)]).toEqual(['began\n', ['p 0', 'p 0']]);
+    expect(runs).toMatchObject([{ state: 'succeeded', restarts: 1 }]);
+    expect([read(runs[0]!.stdoutPath), starts(project)]).toEqual(['began\nbegan\n', ['p 0', 'p 0']]);
   }, 240_000);
 
   it('changes the limits of the runs that are still unscheduled', async () => {

@@ -4,14 +4,14 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { UserError } from '../../errors';
 import type { Host } from '../../hosts/host';
-import { PlanWriter, RUNNER_FILE, type BatchHeader, type BatchLine } from '../../runner/protocol';
+import { RUNNER_FILE } from '../../runner/protocol';
 import { runnerSource } from '../../runner/source';
-import { yieldingForEach } from '../../yielding';
 import type { Store, Save } from '../store/store';
 import type { RunSet } from '../store/run-set';
 import type { Batch } from '../store/format';
 import { parseLine } from '../store/lines';
-import { addToRanges, toRanges } from '../store/ranges';
+import { addToRanges, toRanges, type Ranges } from '../store/ranges';
+import { planFiles, type BatchRequest } from './batch-plan';
 
 const poolSchema = z.object({ pid: z.int(), node: z.string(), hostname: z.string(), processor: z.string() });
 export type PoolOwner = z.infer<typeof poolSchema>;
@@ -23,14 +23,6 @@ export function newTag(): string {
   return `batch-${randomBytes(6).toString('hex')}`;
 }
 
-export interface BatchRequest extends Pick<BatchHeader, 'threads'> {
-  readonly tag: string;
-  /** In ascending order. */
-  readonly ids: readonly number[];
-  readonly runsPerTask: number;
-  readonly enforceTimeLimit: boolean;
-}
-
 /** Writes a batch's plan and runner on the host, and records the intent to launch it. */
 export async function intendBatch(
   store: Store,
@@ -38,27 +30,11 @@ export async function intendBatch(
   save: Save,
   request: BatchRequest,
 ): Promise<void> {
-  const { tag, ids, runsPerTask, threads } = request;
-  const { layout, record } = store;
-  const header: BatchHeader = {
-    tag,
-    mode: record.info.mode,
-    threads,
-    packed: runsPerTask > 1,
-    output: layout.output,
-    metrics: layout.metrics,
-    programs: record.info.programs.map((program) => [program.binary, ...program.arguments]),
-  };
-  const plan = new PlanWriter(header, Math.ceil(ids.length / runsPerTask));
-  await yieldingForEach(ids, (id, position) => {
-    plan.add(lineOf(store, id, request.enforceTimeLimit));
-    if ((position + 1) % runsPerTask === 0 || position + 1 === ids.length) plan.endTask();
-  });
-  await Promise.all([
-    host.write(layout.batch(tag, 'plan'), plan.finish()),
-    host.write(layout.batch(tag, RUNNER_FILE), runnerSource),
-  ]);
-  const batch: Batch = { tag, runs: toRanges(ids), runsPerTask, launchedAt: null, jobId: null, released: [] };
+  const { tag, ids, runsPerTask } = request;
+  const files = [...(await planFiles(store, request)), [RUNNER_FILE, runnerSource] as const];
+  await Promise.all(files.map(([name, data]) => host.write(store.layout.batch(tag, name), data)));
+  const runs = rangesByTask(ids, runsPerTask);
+  const batch: Batch = { tag, runs, runsPerTask, launchedAt: null, jobId: null, released: [] };
   await save({ batches: [...store.state.batches, batch] });
 }
 
@@ -96,29 +72,18 @@ export async function releaseRuns(
   store: Store,
   save: Save,
   byTag: ReadonlyMap<string, RunSet>,
-  relaunchReason: string | null,
+  heldBecause: string | null,
 ): Promise<void> {
   const batches = store.state.batches.map((batch) => {
     const ids = byTag.get(batch.tag);
     return ids ? { ...batch, released: addToRanges(batch.released, ids.toArray()) } : batch;
   });
-  await save({ batches, heldBecause: store.state.heldBecause ?? relaunchReason });
+  await save({ batches, heldBecause });
 }
 
-function lineOf(store: Store, id: number, enforceTimeLimit: boolean): BatchLine {
-  const { program, parent, repeat } = store.run(id);
-  const input = store.inputOf(id);
-  const timeLimit = (enforceTimeLimit ? store.limitsOf(id).timeLimitSeconds : undefined) ?? 0;
-  const awaited = parent !== null && store.cache.outcomes.get(parent)?.state !== 'succeeded';
-  return [
-    id,
-    program,
-    input.arguments,
-    parent === null ? input.stdin : store.outputFile(parent, 'stdout'),
-    parent === null ? null : store.placeOf(store.rootOf(id)),
-    awaited ? store.placeOf(parent) : null,
-    // As for Slurm, a limit of zero is no limit.
-    timeLimit > 0 ? timeLimit : null,
-    repeat,
-  ];
+/** A run's position among the ranges tells its task. */
+function rangesByTask(ids: readonly number[], runsPerTask: number): Ranges {
+  if (ids.every((id, position) => id > (ids[position - 1] ?? -1))) return toRanges(ids);
+  const tasks = Array.from({ length: Math.ceil(ids.length / runsPerTask) }, (_, task) => task * runsPerTask);
+  return tasks.flatMap((first) => toRanges(ids.slice(first, first + runsPerTask)));
 }

@@ -17,6 +17,8 @@ export class Observation {
 export interface Sighting {
   readonly state: 'pending' | 'running';
   readonly reason: string | null;
+  /** The array task that has it, if that is not the one that it was dealt to. */
+  readonly task?: number;
 }
 
 export const RUNNING: Sighting = { state: 'running', reason: null };

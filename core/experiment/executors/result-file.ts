@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Host } from '../../hosts/host';
 import { yieldingForEach } from '../../yielding';
 import type { Store } from '../store/store';
-import { recordedOutcome, type Outcome } from '../store/outcome';
+import { boundsOf, recordedOutcome, type Outcome } from '../store/outcome';
 
 const MAX_RESULT_BYTES = 64 * 1024;
 /** Files asked for in one round trip. */
@@ -29,8 +29,21 @@ const COUNTERS = [
 
 export const notesSchema = z.object({
   signal: z.string().optional(),
-  stopped: z.enum(['timeout', 'cancelled']).optional(),
+  stopped: z.enum(['timeout', 'cancelled', 'out-of-memory']).optional(),
   error: z.string().optional(),
+  success: z.boolean().optional(),
+  restarts: z.int().optional(),
+  changed: z.array(z.string()).optional(),
+  task: z.int().optional(),
+});
+
+const ownSchema = notesSchema.extend({
+  hostname: z.string(),
+  processor: z.string(),
+  cpu_seconds: z.number().optional(),
+  peak_memory_kb: z.number().default(0),
+  cpu_bound: z.literal('lower').optional(),
+  memory_bound: z.enum(['lower', 'upper']).optional(),
 });
 
 const seconds = z
@@ -42,7 +55,7 @@ const resultSchema = z.object({
   exit_code: z.int(),
   wall_micros: seconds,
   rusage: z.object({ utime: seconds, stime: seconds }).catchall(z.number()).optional(),
-  trellis: notesSchema.extend({ hostname: z.string(), processor: z.string() }).optional(),
+  trellis: ownSchema.optional(),
 });
 
 /** Undefined for anything but a whole result. */
@@ -57,6 +70,10 @@ export function parseResult(text: string): Outcome | undefined {
   if (!result) return undefined;
   const { rusage, trellis } = result;
   const usage = rusage ? [rusage.utime, rusage.stime, ...COUNTERS.map((name) => rusage[name] ?? 0)] : [];
+  if (rusage && trellis?.cpu_seconds !== undefined) {
+    const bounds = boundsOf({ cpuBound: trellis.cpu_bound, memoryBound: trellis.memory_bound });
+    usage.push(trellis.cpu_seconds, trellis.peak_memory_kb, bounds);
+  }
   const machine = trellis ? { hostname: trellis.hostname, processor: trellis.processor } : null;
   return recordedOutcome(result.exit_code, trellis ?? {}, [result.wall_micros, ...usage], machine);
 }

@@ -1,5 +1,6 @@
 import { plural } from '../../text/plural';
 import { yieldingForEach } from '../../yielding';
+import { stopNotices } from '../executors/failures';
 import type { Executor } from '../executors/executor';
 import { afterscriptResult, wantsAfterscript } from './afterscripts';
 import type { Labeller } from './labeller';
@@ -14,6 +15,10 @@ type Standing = Pick<RunStatus, 'state' | 'reason'>;
 const UNSCHEDULED: Standing = { state: 'unscheduled', reason: null };
 const PENDING: Standing = { state: 'pending', reason: null };
 const LAUNCHING: Standing = { state: 'pending', reason: 'Its launch is not confirmed yet.' };
+const AWAITED: Standing = {
+  state: 'running',
+  reason: 'Its job has ended, but its result cannot be seen yet. A file server may lag.',
+};
 const CANCELLED: Standing = { state: 'cancelled', reason: CANCELLED_REASON };
 const SKIPPED: Standing = { state: 'skipped', reason: 'The run before it did not succeed.' };
 
@@ -37,6 +42,7 @@ export async function deriveStatus(
   // At its full size from the start: growing it at each refresh would leave twice as much garbage.
   const runs = new Array<RunStatus>(store.index.runs.length);
   let afterscriptsDue = 0;
+  let changed = 0;
   await yieldingForEach(store.index.runs, (planned, id) => {
     const before = previous[id];
     const parent = planned.parent === null ? undefined : runs[planned.parent];
@@ -47,6 +53,7 @@ export async function deriveStatus(
     runs[id] = run;
     if (run.replacedBy !== null) return;
     counts[run.state]++;
+    if (run.changedFiles) changed++;
     (countsByProgram[run.program] ?? noRuns())[run.state]++;
     if (wantsAfterscript(store, run) && !afterscriptResult(store, id)) afterscriptsDue++;
   });
@@ -56,6 +63,12 @@ export async function deriveStatus(
   const notices = [
     ...observation.notices,
     ...(waitingForRoom ? [`${plural(counts.unscheduled, 'run')} still to submit. ${heldBecause}`] : []),
+    ...(heldBecause === null ? stopNotices(store, counts) : []),
+    ...(changed > 0
+      ? [
+          `${plural(changed, 'run')} started after the program's files had changed, and did not use the code of the launch.`,
+        ]
+      : []),
     ...labeller.notices,
     ...(store.cache.writeFailure === null ? [] : [store.cache.writeFailure]),
   ];
@@ -84,11 +97,12 @@ function standingOf(
   if (parent && isFinished(parent.state) && parent.state !== 'succeeded') return SKIPPED;
   const batch = batchOf[id];
   if (!batch || observation.unstarted.get(batch.tag)?.has(id)) return UNSCHEDULED;
+  if (outcome?.state === 'running') return AWAITED;
   return outcome ?? sighting ?? (batch.launchedAt === null ? LAUNCHING : PENDING);
 }
 
 function describeRun(
-  { store, labeller }: StatusSources,
+  { store, labeller, observation }: StatusSources,
   id: number,
   standing: Standing,
   before?: RunStatus,
@@ -97,7 +111,8 @@ function describeRun(
   const outcome = cache.outcomes.get(id);
   const after = afterscriptResult(store, id);
   const jobId = index.batchOf[id]?.jobId ?? null;
-  const slurmId = jobId === null ? null : `${jobId}_${index.taskOf[id] ?? 0}`;
+  const task = outcome?.details?.task ?? observation.sightings.get(id)?.task ?? index.taskOf[id];
+  const slurmId = jobId === null ? null : `${jobId}_${task ?? 0}`;
   const limits = store.limitsOf(id);
   const replacedBy = index.replacedBy.get(id) ?? null;
   const metrics = outcome?.metrics ?? null;
@@ -131,6 +146,8 @@ function describeRun(
     signal: outcome?.signal ?? null,
     metrics,
     machine: outcome?.machine ?? null,
+    restarts: outcome?.details?.restarts,
+    changedFiles: outcome?.details?.changed,
     limits,
     slurmId,
     afterscript,

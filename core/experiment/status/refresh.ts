@@ -3,9 +3,10 @@ import type { Host } from '../../hosts/host';
 import type { QueueSource } from '../../slurm/submit/queue';
 import { releaseRuns } from '../executors/batch';
 import type { Executor, OpenBatches } from '../executors/executor';
+import { hasFailedEnough } from '../executors/failures';
 import type { Store, Save } from '../store/store';
 import { Observation } from '../executors/observation';
-import { PROVISIONAL_MS, type Outcome } from '../store/outcome';
+import { LAG_MS, PROVISIONAL_MS, type Outcome } from '../store/outcome';
 
 /** Runs `change` under the experiment's lock, or not at all. */
 export type Mender = (change: (save: Save) => Promise<void>) => Promise<void>;
@@ -27,14 +28,22 @@ export async function refresh(
   if (open.length > 0) await executor.observe(host, open, source, observation);
   await store.cache.reopen(revived(store, observation, observation.queueAskedAt ?? startedAt));
   if (observation.notices.length === 0) await confirmProvisional(store, startedAt);
-  if (observation.unstarted.size > 0) {
+  const anyWait = observation.unstarted.size > 0 || store.state.heldBecause !== null;
+  const stopped = anyWait && (await hasFailedEnough(store, host));
+  if (observation.unstarted.size > 0 || stopped) {
+    const release = async (save: Save) => {
+      await releaseRuns(
+        store,
+        save,
+        observation.unstarted,
+        stopped ? null : (store.state.heldBecause ?? executor.relaunchReason),
+      );
+    };
     // On a full or read-only disk the status is still worth showing.
-    await mend((save) => releaseRuns(store, save, observation.unstarted, executor.relaunchReason)).catch(
-      (error: unknown) => {
-        if (!(error instanceof UserError)) throw error;
-        observation.notices.push(error.message);
-      },
-    );
+    await mend(release).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      observation.notices.push(error.message);
+    });
   }
   return observation;
 }
@@ -72,9 +81,10 @@ async function confirmProvisional({ cache, index }: Store, lookedAt: number): Pr
   for (const id of cache.provisional) {
     if (typeof index.batchOf[id]?.launchedAt !== 'number') continue;
     const outcome = cache.outcomes.get(id);
-    if (outcome && (outcome.provisionalSince ?? Infinity) + PROVISIONAL_MS < lookedAt) {
-      confirmed.set(id, { ...outcome, provisionalSince: null });
-    }
+    if (!outcome) continue;
+    const age = lookedAt - (outcome.provisionalSince ?? Infinity);
+    if (outcome.state === 'running' && age > LAG_MS) confirmed.set(id, { ...outcome, state: 'lost' });
+    else if (age > PROVISIONAL_MS) confirmed.set(id, { ...outcome, provisionalSince: null });
   }
   await cache.addOutcomes(confirmed);
 }

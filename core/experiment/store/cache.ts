@@ -6,8 +6,8 @@ import { explainWriteError } from '../../hosts/files';
 import { localHost } from '../../hosts/local';
 import { yieldingForEach, yieldingMap } from '../../yielding';
 import { RUN_STATES, type RunState } from '../model';
-import { figuresOf, metricsOf, type Outcome } from './outcome';
-import { isListOf, isNumber, isText, listOf } from './bulk';
+import { figuresOf, metricsOf, type Outcome, type OutcomeDetails } from './outcome';
+import { isListOf, isNumber, isObject, isText, listOf } from './bulk';
 import { parseLine, readOn, splitLines } from './lines';
 
 const ROWS_A_LINE = 1000;
@@ -21,6 +21,7 @@ type OutcomeRow = [
   machine: number,
   provisionalSince: number | null,
   figures: number[],
+  details?: OutcomeDetails,
 ];
 
 const afterscriptSchema = z.object({
@@ -112,9 +113,10 @@ export class Cache {
 
   private absorb(line: z.output<typeof lineSchema> | undefined): void {
     if (!line) return;
-    for (const [id, state, reason, exitCode, signal, machineIndex, provisionalSince, list] of line.outcomes) {
+    for (const row of line.outcomes) {
+      const [id, state, reason, exitCode, signal, machineIndex, provisionalSince, list, details] = row;
       const machine = line.machines[machineIndex] ?? null;
-      this.setOutcome(id, {
+      const outcome = {
         state,
         reason,
         exitCode,
@@ -122,7 +124,8 @@ export class Cache {
         metrics: metricsOf(list),
         machine,
         provisionalSince,
-      });
+      };
+      this.setOutcome(id, details ? { ...outcome, details } : outcome);
     }
     for (const id of line.reopened) this.setOutcome(id, null);
     for (const [id, result] of line.afterscripts) this.afterscripts.set(id, result);
@@ -167,22 +170,27 @@ function outcomesLine(entries: readonly (readonly [number, Outcome])[]): Line {
   };
   return {
     machines,
-    outcomes: entries.map(([id, { state, reason, exitCode, signal, machine, provisionalSince, metrics }]) => [
-      id,
-      state,
-      reason,
-      exitCode,
-      signal,
-      indexOf(machine),
-      provisionalSince,
-      figuresOf(metrics),
-    ]),
+    outcomes: entries.map(([id, outcome]) => {
+      const { state, reason, exitCode, signal, machine, provisionalSince: since, metrics, details } = outcome;
+      const row: OutcomeRow = [
+        id,
+        state,
+        reason,
+        exitCode,
+        signal,
+        indexOf(machine),
+        since,
+        figuresOf(metrics),
+      ];
+      if (details) row[8] = details;
+      return row;
+    }),
   };
 }
 
 function isOutcomeRow(row: unknown): row is OutcomeRow {
   if (!Array.isArray(row)) return false;
-  const [id, state, reason, exitCode, signal, machine, since, figures] = row as unknown[];
+  const [id, state, reason, exitCode, signal, machine, since, figures, details] = row as unknown[];
   return (
     isNumber(id) &&
     RUN_STATES.includes(state as RunState) &&
@@ -191,6 +199,13 @@ function isOutcomeRow(row: unknown): row is OutcomeRow {
     (signal === null || isText(signal)) &&
     isNumber(machine) &&
     (since === null || isNumber(since)) &&
-    isListOf(figures, isNumber)
+    isListOf(figures, isNumber) &&
+    (details === undefined || isDetails(details))
   );
+}
+
+function isDetails(details: unknown): details is OutcomeDetails {
+  if (!isObject(details)) return false;
+  const { restarts = 0, changed = [], task = 0 } = details;
+  return isNumber(restarts) && isListOf(changed, isText) && isNumber(task);
 }

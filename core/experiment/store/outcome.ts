@@ -1,4 +1,4 @@
-import type { ResultNotes } from '../../runner/protocol';
+import { BOUNDS, type ResultNotes } from '../../runner/protocol';
 import type { RunMetrics, RunState, RunStatus } from '../model';
 
 /** How a run ended. */
@@ -11,12 +11,19 @@ export interface Outcome extends Pick<
    * and a job may be requeued, so such a run is looked at again for a while.
    */
   readonly provisionalSince: number | null;
+  readonly details?: OutcomeDetails;
 }
+
+/** What few outcomes have. */
+export type OutcomeDetails = Pick<ResultNotes, 'restarts' | 'changed' | 'task'>;
 
 /** Longer than Slurm keeps an ended job for requeueing, and than NFS caches a folder, by default. */
 export const PROVISIONAL_MS = 600_000;
 
-/** The order of the figures in a journal and in the store: the wall time, then `struct rusage`. */
+/** How long a job that ended for no known reason counts as running. NFS hides a new file for a minute at most. */
+export const LAG_MS = 120_000;
+
+/** The order of the figures in a journal and in the store, but for the last, which holds the bounds. */
 const METRIC_NAMES = [
   'wallSeconds',
   'userSeconds',
@@ -35,6 +42,8 @@ const METRIC_NAMES = [
   'signalsReceived',
   'voluntarySwitches',
   'involuntarySwitches',
+  'cpuSeconds',
+  'peakMemoryKb',
 ] as const satisfies (keyof RunMetrics)[];
 
 /** Spelt out, because an object that is built key by key takes three times the memory and the time. */
@@ -42,6 +51,8 @@ export function metricsOf(figures: readonly number[]): RunMetrics | null {
   const [wallSeconds] = figures;
   if (wallSeconds === undefined) return null;
   if (figures.length === 1) return { wallSeconds };
+  const bounds = figures[19] ?? 0;
+  const floor = bounds & BOUNDS.memoryFloor ? 'upper' : undefined;
   return {
     wallSeconds,
     userSeconds: figures[1],
@@ -60,6 +71,10 @@ export function metricsOf(figures: readonly number[]): RunMetrics | null {
     signalsReceived: counter(figures[14]),
     voluntarySwitches: counter(figures[15]),
     involuntarySwitches: counter(figures[16]),
+    cpuSeconds: figures[17],
+    peakMemoryKb: counter(figures[18]),
+    cpuBound: bounds & BOUNDS.cpuPartial ? 'lower' : undefined,
+    memoryBound: bounds & BOUNDS.memoryPartial ? 'lower' : floor,
   };
 }
 
@@ -69,7 +84,14 @@ function counter(figure: number | undefined): number | undefined {
 }
 
 export function figuresOf(metrics: RunMetrics | null): number[] {
-  return METRIC_NAMES.map((name) => metrics?.[name]).filter((figure) => figure !== undefined);
+  const figures = METRIC_NAMES.map((name) => metrics?.[name]).filter((figure) => figure !== undefined);
+  if (metrics?.cpuSeconds !== undefined) figures.push(boundsOf(metrics));
+  return figures;
+}
+
+export function boundsOf({ cpuBound, memoryBound }: Pick<RunMetrics, 'cpuBound' | 'memoryBound'>): number {
+  const memory = memoryBound === 'lower' ? BOUNDS.memoryPartial : memoryBound ? BOUNDS.memoryFloor : 0;
+  return (cpuBound ? BOUNDS.cpuPartial : 0) | memory;
 }
 
 /** The outcome that a runner recorded. */
@@ -79,8 +101,9 @@ export function recordedOutcome(
   figures: readonly number[],
   machine: Outcome['machine'],
 ): Outcome {
-  return {
-    state: notes.stopped ?? (exitCode === 0 ? 'succeeded' : 'failed'),
+  const { restarts, changed, task } = notes;
+  const outcome: Outcome = {
+    state: notes.stopped ?? ((notes.success ?? exitCode === 0) ? 'succeeded' : 'failed'),
     reason: reasonOf(exitCode, notes),
     exitCode: notes.signal === undefined ? exitCode : null,
     signal: notes.signal ?? null,
@@ -88,9 +111,12 @@ export function recordedOutcome(
     machine,
     provisionalSince: null,
   };
+  return (restarts ?? changed ?? task) === undefined
+    ? outcome
+    : { ...outcome, details: { restarts, changed, task } };
 }
 
-/** The outcome of a run that ended without a result file. */
+/** The outcome of a run that ended without a result file. It is `running` while that file may yet turn up. */
 export function inferredOutcome(state: RunState, reason: string): Outcome {
   return {
     state,
@@ -105,8 +131,22 @@ export function inferredOutcome(state: RunState, reason: string): Outcome {
 
 export const CANCELLED_REASON = 'It was cancelled.';
 
-function reasonOf(exitCode: number, { stopped, signal, error }: ResultNotes): string | null {
-  if (stopped) return stopped === 'timeout' ? 'It reached its time limit.' : CANCELLED_REASON;
+const STOPPED = {
+  timeout: 'It reached its time limit.',
+  cancelled: CANCELLED_REASON,
+  'out-of-memory': 'It used more memory than it had asked for.',
+};
+
+function reasonOf(exitCode: number, notes: ResultNotes): string | null {
+  const ending = endingOf(exitCode, notes);
+  if (!notes.changed) return ending;
+  const names = notes.changed.map((path) => path.split(/[/\\]/).at(-1)).join(', ');
+  return `${ending ?? ''} Changed between launch and its start: ${names}.`.trimStart();
+}
+
+function endingOf(exitCode: number, { stopped, signal, error, success }: ResultNotes): string | null {
+  if (stopped) return error === undefined ? STOPPED[stopped] : `${STOPPED[stopped]} ${error}`;
   if (signal !== undefined) return `It was killed by ${signal}.`;
-  return error ?? (exitCode === 0 ? null : `It exited with status ${exitCode}.`);
+  if (success === false) return 'It exited with status 0, which is not among its success_codes.';
+  return error ?? (exitCode === 0 || success ? null : `It exited with status ${exitCode}.`);
 }

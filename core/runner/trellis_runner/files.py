@@ -2,9 +2,10 @@
 
 import json
 import os
-from typing import Any, Dict
+from typing import Any, Dict, List
 
 CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+APPEND = os.O_WRONLY | os.O_CREAT | os.O_APPEND
 
 
 def read_file(path: bytes, limit: int = -1) -> bytes:
@@ -15,14 +16,31 @@ def read_file(path: bytes, limit: int = -1) -> bytes:
         return b""
 
 
-def write_file(path: bytes, text: str) -> None:
-    data = text.encode(errors="replace")
-    file = os.open(path, CREATE, 0o666)
+def write_file(path: bytes, text: str, flags: int = CREATE) -> None:
+    file = os.open(path, flags, 0o666)
     try:
-        while data:
-            data = data[os.write(file, data) :]
+        write_all(file, text.encode(errors="replace"))
     finally:
         os.close(file)
+
+
+def write_all(file: int, data: bytes) -> None:
+    while data:
+        data = data[os.write(file, data) :]
+
+
+def list_folder(path: bytes) -> List[bytes]:
+    try:
+        return os.listdir(path)
+    except OSError:
+        return []
+
+
+def remove_file(path: bytes) -> None:
+    try:
+        os.unlink(path)
+    except OSError:
+        return
 
 
 def make_folder(path: bytes) -> None:
@@ -32,9 +50,9 @@ def make_folder(path: bytes) -> None:
         os.makedirs(path, exist_ok=True)
 
 
-def claim(folder: str, owner: Dict[str, Any]) -> bool:
+def claim(folder: bytes, owner: Dict[str, Any]) -> bool:
     """Whether the batch is ours. Trellis claims one that it has given up on, so that none runs twice."""
-    path, text = os.fsencode(folder + "/owner"), json.dumps(owner)
+    path, text = folder + b"/owner", json.dumps(owner)
     if not os.path.exists(path):
         scratch = path + f".{os.uname().nodename}.{os.getpid()}".encode()
         write_file(scratch, text)

@@ -1,40 +1,130 @@
-"""Usage: runner.py BATCH_FOLDER [ARRAY_INDEX]"""
+"""Usage: runner.py BATCH_FOLDER [ARRAY_INDEX]
+
+The process that is started is the leader. It runs the set-up, forks the workers and outlives them.
+"""
 
 import os
+import signal
 import sys
+from typing import Dict, List, Optional
 
-from .files import claim, make_folder, write_file
-from .plan import read_slice
-from .pool import Pool
-from .results import machine
-from .site import Site, SlurmTask
+from .plan import Plan
+from .processes import adopt_orphans, descendants
+from .signals import Mailbox, send
+from .site import Site
+from .spawning import inherited_environment
+from .worker import Worker
+
+# A worker's exit status is that of a run, unless it is this.
+FAULT = 255
 
 
 def main() -> None:
+    if sys.argv[1] == "--surroundings":
+        from .setup import print_surroundings
+
+        return print_surroundings()
     try:
-        sys.exit(run_task(sys.argv[1], int(sys.argv[2])) if sys.argv[2:] else run_pool(sys.argv[1]))
+        site = site_of(os.fsencode(sys.argv[1].rstrip("/")), int(sys.argv[2]) if sys.argv[2:] else None)
+        sys.exit(lead(site) if site.claim() else 0)
     except OSError as fault:
         sys.exit(f"Trellis's runner stopped: {fault}")
 
 
-def run_task(folder: str, task: int) -> int:
-    if not claim(folder, {"jobId": int(os.environ["SLURM_ARRAY_JOB_ID"])}):
-        print("Trellis gave up on this submission and will send its runs again; nothing to do.")
-        return 0
-    started = os.fsencode(f"{folder}/started/{task}")
-    make_folder(os.path.dirname(started))
-    write_file(started, "")
-    header, runs = read_slice(folder + "/plan", task)
-    pool = Pool(SlurmTask(folder, header["packed"]), header, runs)
-    exit_code = pool.run()
-    if pool.terminated:
-        os.unlink(started)
-    return exit_code
+def site_of(folder: bytes, task: Optional[int]) -> Site:
+    mailbox = Mailbox()
+    if task is None:
+        from .pool import Pool
+
+        return Pool(Plan(folder), mailbox)
+    from .task import SlurmTask
+
+    return SlurmTask(Plan(folder), mailbox, task)
 
 
-def run_pool(folder: str) -> int:
-    if not claim(folder, {"pid": os.getpid(), "node": os.uname().nodename, **machine()}):
-        return 0
-    Pool(Site(folder), *read_slice(folder + "/plan", 0)).run()
-    write_file(os.fsencode(folder + "/done"), "")
-    return 0
+def lead(site: Site) -> int:
+    adopt_orphans()
+    prepare(site)
+    crew = Crew(site)
+    try:
+        site.lead()
+    except BaseException:
+        site.mailbox.halt()
+        raise
+    statuses = crew.wait()
+    site.close(FAULT not in statuses)
+    return 128 + signal.SIGTERM if site.mailbox.is_terminated() else max(statuses)
+
+
+def prepare(site: Site) -> None:
+    programs = site.plan.programs
+    for program in programs:
+        program.environment = inherited_environment()
+    if any(program.setup for program in programs):
+        from .setup import set_up
+
+        set_up(site, [program for program in programs if program.setup])
+    for program in programs:
+        defaults = {**site.variables, **({b"PYTHONUNBUFFERED": b"1"} if program.is_command else {})}
+        program.environment = {**defaults, **program.environment}
+
+
+class Crew:
+    """The workers, as the leader sees them."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.statuses: Dict[int, Optional[int]] = {}
+        for _ in range(site.workers):
+            pid = os.fork()
+            if pid == 0:
+                os._exit(work(site))
+            self.statuses[pid] = None
+        signal.signal(signal.SIGCHLD, lambda *_: self.reap(os.WNOHANG))
+        self.reap(os.WNOHANG)
+
+    def wait(self) -> List[int]:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        self.reap(0)
+        self.kill_strays()
+        return [status or 0 for status in self.statuses.values()]
+
+    def reap(self, flags: int) -> None:
+        while None in self.statuses.values():
+            try:
+                pid, status = os.waitpid(-1, flags)
+            except ChildProcessError:
+                return
+            if pid == 0:
+                return
+            if pid not in self.statuses:
+                continue
+            self.statuses[pid] = os.WEXITSTATUS(status) if os.WIFEXITED(status) else FAULT
+            if self.statuses[pid] == FAULT:
+                self.site.mailbox.halt()
+                self.kill_strays()
+
+    def kill_strays(self) -> None:
+        """What a set-up left running, or the program of a worker that was killed."""
+        spared = {pid for pid, status in self.statuses.items() if status is None}
+        family = descendants()
+        for process in family:
+            if process.parent in spared:
+                spared.add(process.pid)
+        send([process.pid for process in family if process.pid not in spared], signal.SIGKILL)
+
+
+def work(site: Site) -> int:
+    try:
+        return min(Worker(site).work(), FAULT - 1)
+    except OSError as fault:
+        message = str(fault)
+    except BaseException:
+        import traceback
+
+        message = traceback.format_exc()
+    try:
+        os.write(2, f"Trellis's runner stopped: {message}\n".encode(errors="replace"))
+    finally:
+        # On a full disk even that fails, and a fork must never return into the leader's code.
+        os._exit(FAULT)

@@ -1,51 +1,89 @@
-"""A batch's plan, which is streamed."""
+"""A batch's plan. A child inherits its parent's size as the floor of its own, so it is read piecemeal."""
 
 import json
-from typing import Any, Dict, Iterator, List, Optional, Set, Tuple
+import os
+from typing import Any, Dict, Iterator, List, Optional, Tuple
+
+NO_EXTRAS: Dict[str, Any] = {}
+
+
+class Program:
+    """`BatchProgram` of protocol.ts."""
+
+    def __init__(self, fields: Dict[str, Any]) -> None:
+        self.index: int = fields["index"]
+        self.words: List[bytes] = [word.encode() for word in fields["words"]]
+        self.is_command: bool = fields["isCommand"]
+        self.in_shell: bool = fields["inShell"]
+        self.setup: Optional[str] = fields["setup"]
+        self.home: bytes = fields["home"].encode()
+        self.workdir: Optional[bytes] = fields["workdir"] and self.path_of(fields["workdir"])
+        self.project: Optional[bytes] = fields["project"] and fields["project"].encode()
+        self.links = {name.encode(): self.path_of(path) for name, path in fields["links"].items()}
+        self.files: List[Dict[str, Any]] = fields["files"]
+        self.success_codes: List[int] = fields["successCodes"]
+        self.grace: float = fields["graceSeconds"]
+        self.checkpoint: Optional[Dict[str, Any]] = fields["checkpoint"]
+        self.after: List[int] = fields["after"]
+        # What its set-up made of the surroundings, or why that failed and all that it printed.
+        self.environment: Dict[bytes, bytes] = {}
+        self.resource_limits: Dict[int, int] = {}
+        self.setup_failure: Optional[Tuple[str, bytes]] = None
+
+    def path_of(self, text: str) -> bytes:
+        return os.path.join(self.home, os.path.expanduser(text.encode()))
 
 
 class Run:
-    """A line of the plan, and what became of it."""
+    """`BatchLine` of protocol.ts."""
 
-    def __init__(self, line: bytes) -> None:
+    def __init__(self, line: bytes, programs: List[Program]) -> None:
         fields = json.loads(line.decode())
         self.id: int = fields[0]
-        self.program: int = fields[1]
+        self.program: Program = programs[fields[1]]
         self.arguments: List[str] = fields[2]
         self.stdin: Optional[str] = fields[3]
         self.work_place: Optional[str] = fields[4]
         self.parent_place: Optional[str] = fields[5]
         self.time_limit: Optional[float] = fields[6]
         self.repeat: int = fields[7]
-        self.place = f"{self.program}/{self.id}"
-        # The result in the folder that it shares with its pipeline, as it was when this run began.
-        self.shared_result = b""
-        self.pid = 0
-        self.started = self.wall = 0.0
-        self.exit_code = 0
-        self.usage: Tuple[float, ...] = (0,) * 16
-        # Any of "signal", "stopped" and "error".
-        self.notes: Dict[str, str] = {}
-        self.doomed: Set[int] = set()
-        self.kill_at: Optional[float] = None
-
-    def succeeded(self) -> bool:
-        return self.exit_code == 0 and not self.notes
+        self.extras: Dict[str, Any] = fields[8] if len(fields) > 8 else NO_EXTRAS
+        self.place = f"{self.program.index}/{self.id}"
+        # The processors and GPUs that a pool has set aside for it.
+        self.cpus: List[int] = []
+        self.gpus: Optional[List[str]] = None
 
 
-def read_slice(path: str, task: int) -> Tuple[Dict[str, Any], Iterator[Run]]:
-    plan = open(path, "rb")  # noqa: SIM115 - the iterator reads on for as long as we live
-    header = json.loads(plan.readline().decode())
-    table, width = plan.tell(), header["offsetWidth"]
-    plan.seek(table + task * width)
-    start, end = int(plan.read(width)), int(plan.read(width))
-    body = table + (header["tasks"] + 1) * width + 1
-    plan.seek(body + start)
+class Plan:
+    def __init__(self, folder: bytes) -> None:
+        self.folder = folder
+        self.file = open(folder + b"/plan", "rb")  # noqa: SIM115 - it is read for as long as we live
+        self.header: Dict[str, Any] = json.loads(self.file.readline().decode())
+        self.programs = [Program(fields) for fields in self.header["programs"]]
+        self.table = self.file.tell()
+        self.body = self.table + (self.header["tasks"] + 1) * self.header["offsetWidth"] + 1
+        self.output: bytes = self.header["output"].encode()
+        self.metrics: bytes = self.header["metrics"].encode()
 
-    def runs(remaining: int) -> Iterator[Run]:
-        while remaining > 0:
-            line = plan.readline()
-            remaining -= len(line)
-            yield Run(line)
+    def lines(self, task: int) -> Iterator[Tuple[int, bytes]]:
+        """A task's lines, each with its offset. Forks share the file's position, so one alone may ask."""
+        width = self.header["offsetWidth"]
+        self.file.seek(self.table + task * width)
+        at, end = self.body + int(self.file.read(width)), self.body + int(self.file.read(width))
+        self.file.seek(at)
+        while at < end:
+            line = self.file.readline()
+            yield at, line
+            at += len(line)
 
-    return header, runs(end - start)
+    def runs(self, task: int) -> List[Run]:
+        return [Run(line, self.programs) for _, line in self.lines(task)]
+
+    def run_at(self, offset: int, length: int) -> Run:
+        return Run(os.pread(self.file.fileno(), length, offset), self.programs)
+
+    def output_folder(self, place: str) -> bytes:
+        return self.output + b"/" + place.encode()
+
+    def result_path(self, place: str) -> bytes:
+        return b"%s/%s/metrics" % (self.metrics, place.encode())

@@ -1,68 +1,82 @@
-"""What differs between a pool and a Slurm task."""
+"""Where a batch runs. main.py chooses one of the two kinds, and nothing else asks which it is."""
 
-import os
-from typing import Optional
+from typing import Any, Dict, Iterator, List, Optional
 
-from .files import CREATE
+from .cgroup import Cgroup
+from .measuring import PARTIAL, Figures
+from .plan import Plan, Run
+from .results import Result
+from .signals import Listener, Mailbox
+
+
+class History:
+    """The earlier starts of a run."""
+
+    def __init__(self) -> None:
+        # The figures of each; None where it was killed before it could tell.
+        self.figures: List[Optional[Any]] = []
+        # How many of them ended at a checkpoint, and so count against `restarts`.
+        self.checkpoints = 0
 
 
 class Site:
-    """Where a batch runs. This is a pool on one machine; `SlurmTask` says what differs in a job."""
+    # Whether programs stay in the runner's process group, and are signalled, suspended and ended with it.
+    shares_fate: bool
+    cancel_poll_seconds: float
+    workers: int
 
-    own_group = True
-    stdout_flags = os.O_EXCL
-    cancel_poll_seconds: Optional[float] = 0.0
-    # Whether somebody else ends, suspends and restarts the runner together with its programs.
-    managed = False
+    def __init__(self, plan: Plan, mailbox: Mailbox) -> None:
+        self.plan, self.mailbox = plan, mailbox
+        self.cgroup: Optional[Cgroup] = None
+        # For every program's environment, unless it is set there, and for every result's notes.
+        self.variables: Dict[bytes, bytes] = {}
+        self.notes: Dict[str, Any] = {}
 
-    def __init__(self, folder: str) -> None:
-        self.folder = folder
+    def claim(self) -> bool:
+        """Whether the batch is to run. This and the next three are the leader's; the rest are a worker's."""
+        raise NotImplementedError
 
-    def open_journal(self) -> Optional[int]:
-        return os.open(self.folder + "/journal", CREATE | os.O_APPEND, 0o666)
+    def keep_setup_output(self, output: bytes) -> None:
+        raise NotImplementedError
 
-    def beat(self) -> None:
-        os.utime(self.folder + "/owner")
+    def lead(self) -> None:
+        """Called once the workers have started."""
+        raise NotImplementedError
 
-    def extended(self, time_limit: float) -> float:
-        return time_limit
+    def close(self, orderly: bool) -> None:
+        """Called once they have ended."""
+        raise NotImplementedError
 
+    def runs(self, listener: Listener) -> Iterator[Run]:
+        """The runs to try. Each is dealt with when the next is asked for."""
+        raise NotImplementedError
 
-class SlurmTask(Site):
-    # Some clusters track a job by its process group, so there the program stays in ours.
-    own_group = False
-    stdout_flags = 0
-    managed = True
+    def take(self, run: Run) -> Optional[History]:
+        """None if another runner has the run."""
+        raise NotImplementedError
 
-    def __init__(self, folder: str, packed: bool) -> None:
-        super().__init__(folder)
-        self.packed = packed
-        # Many tasks share one file server, and Slurm itself cancels a task that has only one run.
-        self.cancel_poll_seconds = 5.0 if packed else None
+    def began(self, run: Run) -> None:
+        raise NotImplementedError
 
-    def open_journal(self) -> Optional[int]:
+    def paused(self, run: Run, figures: Figures, at_checkpoint: bool) -> None:
+        """A start has ended, and the run has not."""
+        raise NotImplementedError
+
+    def ended(self, run: Run, result: Optional[Result]) -> None:
+        """A run that was taken has its result file; with None, it turned out to be another's."""
+        raise NotImplementedError
+
+    def seconds_left(self) -> float:
+        return float("inf")
+
+    def extended(self, limit: float, grace: float) -> float:
+        """A run's time limit, with what somebody has added since it was launched."""
+        return limit
+
+    def make_time_for(self, run: Run, listener: Listener) -> Optional[str]:
+        """Sees to it that the run can start again, which may end this runner. Returns why it cannot."""
         return None
 
-    def beat(self) -> None:
-        pass
-
-    def extended(self, time_limit: float) -> float:
-        """Somebody may have given the job more time since it was submitted."""
-        minutes = 0 if self.packed else job_time_limit_minutes()
-        return minutes * 60 if minutes > -(-time_limit // 60) else time_limit
-
-
-def job_time_limit_minutes() -> float:
-    """This task's time limit as Slurm has it now; 0 when Slurm does not say."""
-    import subprocess
-
-    job = os.environ["SLURM_ARRAY_JOB_ID"] + "_" + os.environ["SLURM_ARRAY_TASK_ID"]
-    try:
-        text = subprocess.check_output(["squeue", "-h", "-j", job, "-o", "%l"], timeout=5).decode()
-        if text.strip() == "UNLIMITED":
-            return float("inf")
-        days, _, clock = text.strip().rpartition("-")
-        hours, minutes, _seconds = ([0] + [int(part) for part in clock.split(":")])[-3:]
-        return (int(days or 0) * 24 + hours) * 60 + minutes
-    except (OSError, ValueError, subprocess.SubprocessError):
-        return 0
+    def add_steps(self, figures: Figures) -> None:
+        """Accounts for what the run started with srun."""
+        figures.mark_partial(PARTIAL)

@@ -14,11 +14,17 @@ export const JOB_SCOPED = (
 const OVERRIDES: Readonly<Record<string, readonly string[]>> = {
   '--account': ['SBATCH_ACCOUNT'],
   '--array': ['SBATCH_ARRAY_INX', 'SBATCH_CLUSTERS', 'SBATCH_WAIT'],
+  '--constraint': ['SBATCH_CONSTRAINT'],
+  '--cpus-per-gpu': ['SBATCH_CPUS_PER_GPU'],
+  '--gpus': ['SBATCH_GPUS*'],
   '--gres': ['SBATCH_GRES'],
   '--job-name': ['SBATCH_JOB_NAME'],
+  '--mem': ['SBATCH_MEM_PER_*'],
   '--mem-per-cpu': ['SBATCH_MEM_PER_*'],
+  '--mem-per-gpu': ['SBATCH_MEM_PER_*'],
   '--output': ['SBATCH_OUTPUT', 'SBATCH_ERROR'],
   '--partition': ['SBATCH_PARTITION'],
+  '--qos': ['SBATCH_QOS'],
   '--time': ['SBATCH_TIMELIMIT'],
 };
 

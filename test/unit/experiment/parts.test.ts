@@ -6,7 +6,8 @@ import { describeCost, isLarge, worstCaseCost } from '../../../core/experiment/l
 import { Layout } from '../../../core/experiment/store/layout';
 import { parseResult } from '../../../core/experiment/executors/result-file';
 import { slurmEnding } from '../../../core/experiment/executors/slurm/endings';
-import { batchScript, destinationOf } from '../../../core/experiment/executors/slurm/script';
+import { destinationOf } from '../../../core/experiment/executors/slurm/options';
+import { batchScript } from '../../../core/experiment/executors/slurm/script';
 import { Cache } from '../../../core/experiment/store/cache';
 import { lock, tryLock } from '../../../core/experiment/store/lock';
 import { fromRanges, toRanges } from '../../../core/experiment/store/ranges';
@@ -39,6 +40,7 @@ describe('a batch script', () => {
     additionalArgs: [],
     runsPerTask: 1,
     modules: [],
+    setup: [],
   };
   const layout = new Layout({ outputPath: '/out', metricsPath: '/out' }, 1, 'host');
   const script = (change: Partial<SlurmConfig>, timeLimitSeconds: number, after: number[] = []) =>

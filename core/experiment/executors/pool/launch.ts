@@ -6,6 +6,8 @@ import { RUNNER_FILE } from '../../../runner/protocol';
 import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
 import type { Store, Save } from '../../store/store';
 import { lastWords, LOG_TAIL } from '../observation';
+import { recountFailures } from '../failures';
+import { poolOrder } from '../order';
 import { findPython, PYTHON_FLAGS } from './python';
 
 const START_TIMEOUT_MS = 30_000;
@@ -24,9 +26,16 @@ export async function launchPool(
   const tag = newTag();
   const runner = await runnerCommand(store, host, tag);
   const wanted = record.local.numThreads ?? (await processorCount(host));
-  const threads = wanted === 0 ? ids.length : wanted;
-  const { enforceTimeLimit } = record.local;
-  await intendBatch(store, host, save, { tag, ids, runsPerTask: ids.length, threads, enforceTimeLimit });
+  const { enforceTimeLimit, enforceLimits } = record.local;
+  await recountFailures(store, host);
+  await intendBatch(store, host, save, {
+    tag,
+    ids: poolOrder(store.index.runs, ids, (id) => store.programOf(id)),
+    runsPerTask: ids.length,
+    threads: Math.min(wanted || Infinity, ids.length),
+    enforce: enforceLimits ? 'all' : enforceTimeLimit ? 'time' : 'nothing',
+    job: null,
+  });
 
   const log = layout.batch(tag, 'log');
   await host.startDetached([...runner, layout.batch(tag)], log);

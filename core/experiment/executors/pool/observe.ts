@@ -9,6 +9,7 @@ import { CANCELLED_REASON, inferredOutcome, recordedOutcome, type Outcome } from
 import { findStarted, notesSchema, readResults } from '../result-file';
 import { isListOf, isNumber } from '../../store/bulk';
 import { parseLine, readOn, splitLines } from '../../store/lines';
+import { findSurvivors, killSurvivors, SURVIVING } from './survivors';
 
 /** A pool on another machine that shares the folder is dead once its heartbeat has stopped for this long. */
 const SILENCE_MS = 180_000;
@@ -43,9 +44,14 @@ export async function observePool(
   const why =
     lastWords(log?.data) ||
     'Its pool ended early: it was killed, the machine restarted, or the disk was full.';
+  const unended = [...started].filter((id) => !outcomes.has(id) && !cache.outcomes.has(id));
+  const survivors = unended.length > 0 ? await findSurvivors(host, tag) : new Map<number, string[]>();
+  const doomed = [...survivors].flatMap(([id, pids]) => (store.index.cancelled.has(id) ? pids : []));
+  if (doomed.length > 0) await killSurvivors(host, doomed);
   for (const id of unexplained) {
     if (outcomes.has(id) || cache.outcomes.has(id)) continue;
-    if (!started.has(id)) observation.addUnstarted(tag, id);
+    if (survivors.has(id)) observation.sightings.set(id, SURVIVING);
+    else if (!started.has(id)) observation.addUnstarted(tag, id);
     else if (store.index.cancelled.has(id)) outcomes.set(id, inferredOutcome('cancelled', CANCELLED_REASON));
     else outcomes.set(id, inferredOutcome('lost', why));
   }

@@ -4,6 +4,7 @@ import { hasEnded, readQueue } from '../../../slurm/submit/queue';
 import type { Store } from '../../store/store';
 import { toRanges } from '../../store/ranges';
 import { byTask, isSubmitted, TaskTable } from './tasks';
+import { readTraces } from './traces';
 
 /** Well inside the length of a command line. */
 const IDS_A_COMMAND = 2000;
@@ -16,30 +17,42 @@ export async function cancelTasks(
 ): Promise<void> {
   const { jobs } = await readQueue(host);
   const targets: string[] = [];
+  const idle: string[] = [];
   for (const [batch, members] of store.index.members) {
-    if (!isSubmitted(batch)) continue;
+    if (!isSubmitted(batch) || !members.some(unwanted)) continue;
     // The tag keeps us from a job that got the same id after the controller lost its state.
     const live = jobs.filter((job) => job.id.job === batch.jobId && !hasEnded(job.state));
     const table = new TaskTable(live.filter((job) => `${job.command} ${job.comment}`.includes(batch.tag)));
-    const tasks = [...byTask(store, members)].filter(([index]) => table.get(batch.jobId, index));
-    const doomed = tasks.filter(
-      ([, ids]) => ids.some(unwanted) && ids.every((id) => unwanted(id) || !store.isOpen(id)),
+    const isSpent = (id: number) => unwanted(id) || !store.isOpen(id);
+    const tasks = [...byTask(members, (id) => store.index.taskOf[id])].filter(([index]) =>
+      table.get(batch.jobId, index),
     );
-    if (doomed.length > 0 && doomed.length === tasks.length) targets.push(String(batch.jobId));
-    else
-      targets.push(
+    const doomed = tasks
+      .filter(([, ids]) => ids.some(unwanted) && ids.every(isSpent))
+      .map(([index]) => index);
+    if (tasks.length > 0 && members.every(isSpent)) targets.push(String(batch.jobId));
+    else if (batch.runsPerTask === 1) targets.push(...taskNames(batch.jobId, doomed));
+    else {
+      // A packed task may be doing another's run. It stops the unwanted ones itself.
+      const [traces] = await readTraces(store, host, [batch]);
+      const holders = new Set(traces?.holders.values());
+      idle.push(
         ...taskNames(
           batch.jobId,
-          doomed.map(([index]) => index),
+          doomed.filter((index) => !holders.has(index)),
         ),
       );
+    }
   }
 
-  const commands: Command[] = [];
-  for (let at = 0; at < targets.length; at += IDS_A_COMMAND) {
-    commands.push(['scancel', '--quiet', ...targets.slice(at, at + IDS_A_COMMAND)]);
-  }
+  const commands = [...scancels([], targets), ...scancels(['--state=PENDING'], idle)];
   for (const result of await host.runAll(commands, QUERY_OPTIONS)) outputOf(host, 'scancel', result);
+}
+
+function* scancels(filters: string[], targets: string[]): Generator<Command> {
+  for (let at = 0; at < targets.length; at += IDS_A_COMMAND) {
+    yield ['scancel', '--quiet', ...filters, ...targets.slice(at, at + IDS_A_COMMAND)];
+  }
 }
 
 /** scancel takes ranges, but not steps. */

@@ -4,17 +4,19 @@ import type { Store } from '../../store/store';
 import type { Executor } from '../executor';
 import { cancelTasks } from './cancel';
 import { SCRIPT_FILE, settleSubmission, submitRuns } from './launch';
-import { observeArrays } from './observe';
+import { ArrayObserver } from './observe';
 import { slurmLog } from './script';
 import { isSubmitted } from './tasks';
 
 /** Each batch is a job array. */
 export function slurmExecutor(store: Store, slurm: SlurmConfig): Executor {
   const { layout } = store;
+  const observer = new ArrayObserver(store);
   return {
     launch: (host, save, ids, task) => submitRuns({ store, host, save, slurm }, ids, task),
     settle: (host, save, tag) => settleSubmission(store, host, save, tag),
     async observe(host, open, source, observation) {
+      const lookedAt = Date.now();
       const queue = await source().catch((error: unknown) => {
         if (!(error instanceof UserError)) throw error;
         observation.notices.push(
@@ -26,13 +28,13 @@ export function slurmExecutor(store: Store, slurm: SlurmConfig): Executor {
       const submitted = open.flatMap(([batch, ids]) =>
         isSubmitted(batch) ? [[batch, ids.filter((id) => store.isOpen(id))] as const] : [],
       );
-      await observeArrays(store, host, new Map(submitted), queue, observation);
+      await observer.observe({ host, queue, observation, lookedAt }, new Map(submitted));
     },
     cancel: (host, unwanted) => cancelTasks(store, host, unwanted),
     explain(id) {
       const batch = store.index.batchOf[id];
       if (typeof batch?.jobId !== 'number') return null;
-      const log = slurmLog(slurm, layout, batch.jobId, store.index.taskOf[id] ?? 0);
+      const log = slurmLog(slurm, layout, batch.jobId, observer.taskOf(id));
       return { script: layout.batch(batch.tag, SCRIPT_FILE), log };
     },
     async strayFiles(host) {

@@ -3,11 +3,12 @@ import { readAccounting } from '../../../slurm/submit/accounting';
 import { hasEnded } from '../../../slurm/submit/queue';
 import type { Store } from '../../store/store';
 import { lastWords, LOG_TAIL, type Observation } from '../observation';
-import { CANCELLED_REASON, inferredOutcome, type Outcome } from '../../store/outcome';
+import { CANCELLED_REASON, inferredOutcome, PROVISIONAL_MS, type Outcome } from '../../store/outcome';
 import { findStarted } from '../result-file';
 import { slurmEnding, unexplainedEnding } from './endings';
 import { slurmLog } from './script';
 import { TaskTable, type SubmittedBatch } from './tasks';
+import type { Traces } from './traces';
 
 export interface EndedTask {
   readonly batch: SubmittedBatch;
@@ -16,8 +17,7 @@ export interface EndedTask {
   readonly ids: readonly number[];
   /** Slurm's state for it, if the queue still has it. */
   readonly state: string | undefined;
-  /** Whether its runner's marker stands. */
-  readonly began: boolean;
+  readonly traces: Traces;
 }
 
 /** Adds to `outcomes` why ended tasks left runs without a result, or had a program killed. */
@@ -29,7 +29,8 @@ export async function explainEnded(
   observation: Observation,
 ): Promise<void> {
   const { cache, index, layout, record } = store;
-  const lacking = (id: number) => !outcomes.has(id) && !cache.outcomes.has(id);
+  const isAwaited = (id: number) => cache.outcomes.get(id)?.state === 'running';
+  const lacking = (id: number) => !outcomes.has(id) && (!cache.outcomes.has(id) || isAwaited(id));
   for (const id of tasks.flatMap((task) => task.ids)) {
     if (lacking(id) && index.cancelled.has(id))
       outcomes.set(id, inferredOutcome('cancelled', CANCELLED_REASON));
@@ -57,22 +58,36 @@ export async function explainEnded(
     ),
   ]);
 
+  const reopened: number[] = [];
   puzzles.forEach((task, position) => {
     const state = task.state ?? accounted.get(task.batch.jobId, task.index)?.state;
     const log = logs[position]?.data;
     const bySlurm = slurmEnding(state, log?.toString() ?? '');
     const ending = bySlurm ?? unexplainedEnding(state, lastWords(log));
-    const cutShort = bySlurm?.state !== 'cancelled' && task.ids.some((id) => started.has(id));
-    const passedOver = !bySlurm && (state === 'COMPLETED' || (task.began && ending.state === 'lost'));
+    const { traces } = task;
+    // The run that it was doing may have been another task's, or been followed by one.
+    const wasWorking = task.ids.some((id) => started.has(id)) || traces.worked.has(task.index);
+    const cutShort =
+      bySlurm?.state !== 'cancelled' && wasWorking && (bySlurm !== undefined || !traces.left.has(task.index));
+    const passedOver =
+      !bySlurm && (state === 'COMPLETED' || (traces.began.has(task.index) && ending.state === 'lost'));
+    const isRecent = task.state !== undefined || Date.now() - task.batch.launchedAt < PROVISIONAL_MS;
+    const mayLag = isRecent && !bySlurm && (ending.state === 'lost' || state === 'COMPLETED');
     for (const id of task.ids) {
       const result = outcomes.get(id);
       if (result && wasKilled(id) && ending.state === 'out-of-memory')
         outcomes.set(id, { ...result, ...ending });
       if (!lacking(id)) continue;
-      // Runs behind one that took the task down, and children whose parent had not succeeded, never had a turn.
-      const hadNoTurn = !started.has(id) && (cutShort || (passedOver && store.run(id).parent !== null));
-      if (hadNoTurn) observation.addUnstarted(task.batch.tag, id);
-      else outcomes.set(id, inferredOutcome(ending.state, ending.reason));
+      // Runs behind one that took the task down, and those that it was not to start, never had a turn.
+      const wasLeft =
+        (!bySlurm && traces.left.has(task.index)) || (passedOver && store.run(id).parent !== null);
+      if (!started.has(id) && !traces.ended.has(id) && (cutShort || wasLeft)) {
+        observation.addUnstarted(task.batch.tag, id);
+        if (isAwaited(id)) reopened.push(id);
+      } else if (!mayLag && !traces.ended.has(id))
+        outcomes.set(id, inferredOutcome(ending.state, ending.reason));
+      else if (!isAwaited(id)) outcomes.set(id, inferredOutcome('running', ending.reason));
     }
   });
+  await cache.reopen(reopened);
 }

@@ -1,32 +1,52 @@
-import type { ResourceLimits } from '../../../gourd/config';
+import type { ResourceLimits, RunRules } from '../../../gourd/config';
 import type { PlannedRun } from '../../../gourd/plan-model';
+import type { ProgramInfo } from '../../model';
+import { inTurns, stagesOf } from '../order';
+import type { ArrayRequest } from './script';
 
-/** Runs that may share job arrays: one program, at one depth of a pipeline, with equal limits. */
-export interface RunGroup {
-  readonly depth: number;
-  readonly limits: ResourceLimits;
+/** Runs that may share job arrays: they wait for the same stage, and ask Slurm for the same. */
+export interface RunGroup extends Pick<ArrayRequest, 'limits' | 'hasSetup'> {
+  readonly rules?: RunRules;
   readonly ids: number[];
 }
 
-/** Groups ascending `ids`, with parents' groups before their children's. */
-export function groupRuns(
-  runs: readonly PlannedRun[],
-  ids: Iterable<number>,
-  limitsOf: (id: number) => ResourceLimits,
-): RunGroup[] {
-  const groups = new Map<string, RunGroup>();
-  const keys = new Map<ResourceLimits, string>();
+interface RunSources {
+  readonly runs: readonly PlannedRun[];
+  readonly limitsOf: (id: number) => ResourceLimits;
+  readonly programOf: (id: number) => ProgramInfo | undefined;
+}
+
+/**
+ * Groups ascending `ids`, each group after those that it waits for. Where runs are `packed`, programs share a
+ * group and take turns, so that they are compared on the same nodes at the same time.
+ */
+export function groupRuns(sources: RunSources, ids: readonly number[], packed: boolean): RunGroup[] {
+  const { runs, limitsOf, programOf } = sources;
+  const stageOf = stagesOf(runs, ids, programOf);
+  const groups = new Map<string, RunGroup & { stage: number }>();
+  const keys = new Map<object | undefined, string>();
+  const keyOf = (owner: object | undefined, what: () => unknown) => {
+    if (!keys.has(owner)) keys.set(owner, JSON.stringify(what()));
+    return keys.get(owner);
+  };
   for (const id of ids) {
-    let depth = 0;
-    for (let parent = runs[id]?.parent ?? null; parent !== null; parent = runs[parent]?.parent ?? null)
-      depth++;
-    const limits = limitsOf(id);
-    if (!keys.has(limits))
-      keys.set(limits, [limits.timeLimitSeconds, limits.cpus, limits.memPerCpuMb, limits.gres].join());
-    const key = `${depth} ${runs[id]?.program ?? ''} ${keys.get(limits) ?? ''}`;
-    const group = groups.get(key) ?? { depth, limits, ids: [] };
+    const [stage, limits, rules] = [stageOf(id), limitsOf(id), programOf(id)?.rules];
+    const key = [
+      stage,
+      packed && stage === 0 ? '' : runs[id]?.program,
+      keyOf(limits, () => Object.entries(limits).sort()),
+      keyOf(rules, () => [rules?.graceSeconds, rules?.checkpoint, rules?.setup ?? []]),
+    ].join(' ');
+    const group = groups.get(key) ?? {
+      stage,
+      limits,
+      rules,
+      hasSetup: Boolean(rules?.setup.length),
+      ids: [],
+    };
     group.ids.push(id);
     groups.set(key, group);
   }
-  return [...groups.values()].sort((a, b) => a.depth - b.depth);
+  const sorted = [...groups.values()].sort((a, b) => a.stage - b.stage);
+  return packed ? sorted.map((group) => ({ ...group, ids: inTurns(runs, group.ids) })) : sorted;
 }

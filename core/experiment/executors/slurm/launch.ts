@@ -1,7 +1,8 @@
 import { UserError } from '../../../errors';
-import type { ResourceLimits, SlurmConfig } from '../../../gourd/config';
+import type { SlurmConfig } from '../../../gourd/config';
 import type { Host } from '../../../hosts/host';
 import { RUNNER_FILE } from '../../../runner/protocol';
+import { QUERY_OPTIONS } from '../../../slurm/commands';
 import { readQueue } from '../../../slurm/submit/queue';
 import { readSubmitLimits, roomUnder, type Cap, type SubmitLimits } from '../../../slurm/submit/room';
 import { isArrayTooLarge, isInDoubt, isOutOfRoom, sbatch } from '../../../slurm/submit/sbatch';
@@ -9,8 +10,12 @@ import type { Task } from '../../../task';
 import { plural } from '../../../text/plural';
 import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
 import type { Store, Save } from '../../store/store';
-import { groupRuns } from './grouping';
-import { batchScript, destinationOf } from './script';
+import { runsBefore } from '../after';
+import { recountFailures } from '../failures';
+import { groupRuns, type RunGroup } from './grouping';
+import { destinationOf, taskSeconds } from './options';
+import { batchScript } from './script';
+import { isSubmitted } from './tasks';
 
 export const SCRIPT_FILE = 'job.sh';
 /** How often a submission is tried when Slurm neither takes nor refuses it. */
@@ -41,15 +46,21 @@ export async function submitRuns(submission: Submission, ids: readonly number[],
   const gauge = new RoomGauge(room, cap ? `${cap.name} is ${cap.most}.` : '');
 
   await host.makeFolder(slurm.outputFolder);
+  await recountFailures(store, host);
   let sent = 0;
-  for (const group of groupRuns(store.index.runs, ids, (id) => store.limitsOf(id))) {
+  const sources = {
+    runs: store.index.runs,
+    limitsOf: (id: number) => store.limitsOf(id),
+    programOf: (id: number) => store.programOf(id),
+  };
+  for (const group of groupRuns(sources, ids, slurm.runsPerTask > 1)) {
     for (let at = 0; at < group.ids.length && gauge.next > 0;) {
       task.signal?.throwIfAborted();
       task.report?.(`Submitting ${plural(ids.length, 'run')}`, sent / ids.length);
       const part = group.ids.slice(at, at + Math.min(gauge.next, arraySize) * slurm.runsPerTask);
       const tasks = Math.ceil(part.length / slurm.runsPerTask);
       try {
-        await submitArray(submission, part, group.limits);
+        await submitArray(submission, { ...group, ids: part });
         gauge.accepted(tasks);
         at += part.length;
         sent += part.length;
@@ -82,28 +93,20 @@ export function usableArraySize(slurm: SlurmConfig, limits: Pick<SubmitLimits, '
   );
 }
 
-async function submitArray(
-  { store, host, save, slurm }: Submission,
-  ids: number[],
-  limits: ResourceLimits,
-): Promise<void> {
+async function submitArray({ store, host, save, slurm }: Submission, group: RunGroup): Promise<void> {
+  const { ids } = group;
+  const { layout } = store;
+  const { runsPerTask } = slurm;
+  const request = { ...group, runs: ids.length, after: awaitedJobs(store, slurm, ids) };
+  const seconds = taskSeconds(slurm, request) ?? null;
+  const logPrefix = layout.join(slurm.outputFolder, layout.slurmLogPrefix);
+  const job = { runs: ids.length, runsPerTask, seconds, logPrefix };
   for (let attempt = 1; ; attempt++) {
     const tag = newTag();
-    const path = store.layout.batch(tag, SCRIPT_FILE);
-    const script = batchScript(slurm, store.layout, {
-      tag,
-      runs: ids.length,
-      limits,
-      after: parentJobs(store, ids),
-    });
+    const path = layout.batch(tag, SCRIPT_FILE);
+    const script = batchScript(slurm, layout, { ...request, tag });
     await host.write(path, script);
-    await intendBatch(store, host, save, {
-      tag,
-      ids,
-      runsPerTask: slurm.runsPerTask,
-      threads: 1,
-      enforceTimeLimit: true,
-    });
+    await intendBatch(store, host, save, { tag, ids, runsPerTask, threads: 1, enforce: 'time', job });
     let jobId: number;
     try {
       jobId = await sbatch(host, path, script);
@@ -117,18 +120,30 @@ async function submitArray(
       if (isInDoubt(error) && !isOutOfRoom(error) && attempt < ATTEMPTS) continue;
       throw error;
     }
-    return confirmBatch(store, save, tag, jobId);
+    await confirmBatch(store, save, tag, jobId);
+    if (seconds && runsPerTask === 1) await noteGrantedTime(host, jobId, layout.batch(tag, 'granted'));
+    return;
   }
 }
 
-/** The jobs that the runs' parents may still be in. */
-function parentJobs(store: Store, ids: readonly number[]): number[] {
+/** A site may have raised the job's time limit. Only what is added to this later is added to its runs'. */
+async function noteGrantedTime(host: Host, jobId: number, path: string): Promise<void> {
+  const { exitCode, stdout } = await host.run(
+    ['squeue', '-h', '-j', String(jobId), '-o', '%l'],
+    QUERY_OPTIONS,
+  );
+  if (exitCode === 0) await host.write(path, stdout.trim().split('\n')[0] ?? '');
+}
+
+/** The jobs that may still hold the runs' parents, or the runs before them. */
+function awaitedJobs(store: Store, slurm: SlurmConfig, ids: readonly number[]): number[] {
+  const earlier = ids.flatMap((id) => store.run(id).parent ?? runsBefore(store, id));
+  // Slurm's throttle holds within an array, so the arrays go one after another.
+  const throttled = slurm.maxRunning ? [...store.index.members.values()].flat() : [];
   const jobs = new Set<number>();
-  for (const id of ids) {
-    const { parent } = store.run(id);
-    if (parent === null || store.cache.outcomes.has(parent)) continue;
-    const jobId = store.index.batchOf[parent]?.jobId;
-    if (typeof jobId === 'number') jobs.add(jobId);
+  for (const id of [...earlier, ...throttled]) {
+    const batch = store.index.batchOf[id];
+    if (batch && isSubmitted(batch) && !store.cache.outcomes.has(id)) jobs.add(batch.jobId);
   }
   return [...jobs];
 }

@@ -1,6 +1,5 @@
 import { eachIndex } from '../../../slurm/job-id';
 import type { QueuedJob } from '../../../slurm/submit/queue';
-import type { Store } from '../../store/store';
 import type { Batch } from '../../store/format';
 
 /** Slurm's word on array tasks, by job and index. */
@@ -31,10 +30,13 @@ export class TaskTable {
 }
 
 /** Some runs of a batch, by their array task. */
-export function byTask({ index }: Store, ids: readonly number[]): Map<number, number[]> {
+export function byTask(
+  ids: readonly number[],
+  taskOf: (id: number) => number | undefined,
+): Map<number, number[]> {
   const tasks = new Map<number, number[]>();
   for (const id of ids) {
-    const task = index.taskOf[id] ?? 0;
+    const task = taskOf(id) ?? 0;
     const members = tasks.get(task);
     if (members) members.push(id);
     else tasks.set(task, [id]);

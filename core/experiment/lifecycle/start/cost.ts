@@ -1,4 +1,5 @@
 import type { PlannedRun } from '../../../gourd/plan-model';
+import { cpusAskedFor, gpusAskedFor } from '../../../gourd/resources';
 import { plural } from '../../../text/plural';
 import type { ProgramInfo, RunMode } from '../../model';
 
@@ -22,8 +23,8 @@ export function worstCaseCost(
   for (const [index, { limits }] of programs.entries()) {
     if (!limits.timeLimitSeconds) return { runs: runs.length, cpuHours: null, gpuHours: null };
     const seconds = limits.timeLimitSeconds * (counts[index] ?? 0);
-    cpuSeconds += seconds * (limits.cpus ?? 1);
-    gpuSeconds += seconds * gpusIn(limits.gres ?? '');
+    cpuSeconds += seconds * (cpusAskedFor(limits) ?? 1);
+    gpuSeconds += seconds * gpusAskedFor(limits);
   }
   return { runs: runs.length, cpuHours: cpuSeconds / 3600, gpuHours: gpuSeconds / 3600 };
 }
@@ -42,12 +43,4 @@ export function describeCost({ runs, cpuHours, gpuHours }: Cost): string {
   const hours = (amount: number, unit: string) =>
     plural(amount < 100 ? Number(amount.toPrecision(2)) : Math.round(amount), `${unit} hour`);
   return `${plural(runs, 'run')}, at most ${hours(cpuHours, 'CPU')}${gpuHours ? ` and ${hours(gpuHours, 'GPU')}` : ''}`;
-}
-
-/** `gpu`, `gpu:2`, `gpu:a100` and `gpu:a100:2`, among other resources. */
-function gpusIn(gres: string): number {
-  const counts = gres
-    .split(',')
-    .map((item) => /^(?:gres[:/])?gpu(?::[^:]+?)??(?::(\d+))?$/.exec(item.trim()));
-  return counts.reduce((sum, match) => sum + (match ? Number(match[1] ?? 1) : 0), 0);
 }

@@ -8,7 +8,8 @@ import { nextNumber } from '../../store/numbers';
 import { Layout } from '../../store/layout';
 import { groupRuns } from '../../executors/slurm/grouping';
 import { usableArraySize } from '../../executors/slurm/launch';
-import { batchScript, destinationOf } from '../../executors/slurm/script';
+import { destinationOf } from '../../executors/slurm/options';
+import { batchScript } from '../../executors/slurm/script';
 import { wordsOf } from '../../model';
 import { describeCost } from './cost';
 import type { Draft } from './draft';
@@ -33,6 +34,9 @@ export interface PreviewedScript {
 
 /** Slurm's default, for a preview made where the cluster cannot be asked. */
 const ASSUMED_LIMITS = { arraySize: 1001 };
+const NO_LIMITS = {};
+/** A batch's folder and what stays in it, at most. */
+const FILES_A_BATCH = 8;
 
 /** A run with a parent reads that parent's stdout, which has no path until the experiment has a number. */
 export function previewRuns({ plan, programs }: Draft, most = Infinity): PreviewedRun[] {
@@ -73,15 +77,25 @@ export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
 
   const scripts: PreviewedScript[] = [];
   const scriptOf = new Int32Array(plan.runs.length);
-  for (const group of groupRuns(plan.runs, plan.runs.keys(), (id) => programOf(id)?.limits ?? {})) {
+  const sources = {
+    runs: plan.runs,
+    programOf,
+    limitsOf: (id: number) => programOf(id)?.limits ?? NO_LIMITS,
+  };
+  for (const group of groupRuns(sources, [...plan.runs.keys()], slurm.runsPerTask > 1)) {
     for (let at = 0; at < group.ids.length; at += size) {
       const ids = group.ids.slice(at, at + size);
       for (const id of ids) scriptOf[id] = scripts.length + 1;
-      const parents = new Set(ids.flatMap((id) => scriptOf[plan.runs[id]?.parent ?? -1] ?? []));
-      const after = [...parents].map((number) => `JOB_${number}`);
-      const request = { tag: `batch-${scripts.length + 1}`, runs: ids.length, limits: group.limits, after };
+      const names = group.rules?.after ?? [];
+      const awaited = new Set([
+        ...ids.flatMap((id) => scriptOf[plan.runs[id]?.parent ?? -1] ?? []),
+        ...(names.length > 0 ? scriptOf.filter((_, id) => names.includes(programOf(id)?.name ?? '')) : []),
+        ...(slurm.maxRunning ? scripts.map((_, index) => index + 1) : []),
+      ]);
+      const after = [...awaited].map((number) => `JOB_${number}`);
+      const request = { ...group, tag: `batch-${scripts.length + 1}`, runs: ids.length, after };
       scripts.push({
-        program: programOf(ids[0] ?? 0)?.name ?? '',
+        program: [...new Set(ids.map((id) => programOf(id)?.name))].join(', '),
         runs: ids.length,
         text: batchScript(slurm, layout, request),
       });
@@ -124,6 +138,12 @@ export function describeDraft(
           `Script ${index + 1}: ${plural(count, 'run')} of ${printable(program)}\n\n${text.trimEnd()}`,
       ),
     ...more(scripts.length - most.scripts, 'script'),
+    `About ${plural(countFiles(draft, scripts.length), 'file')} and folders will be made, beside what the programs write.`,
     `${draft.mode === 'slurm' ? describeCost(draft.cost) : plural(draft.cost.runs, 'run')}.`,
   ].join('\n\n');
+}
+
+/** Clusters have quotas on these too. A run has a folder, two outputs and a result, perhaps in a second folder. */
+function countFiles({ cost, outputPath, metricsPath }: Draft, batches: number): number {
+  return cost.runs * (outputPath === metricsPath ? 4 : 5) + Math.max(1, batches) * FILES_A_BATCH;
 }
