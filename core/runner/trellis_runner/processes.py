@@ -1,7 +1,6 @@
 """Finding the processes that descend from this one."""
 
 import os
-import sys
 from typing import Dict, List, Optional
 
 from .files import list_folder, read_file
@@ -31,7 +30,7 @@ def adopt_orphans() -> bool:
     try:
         import ctypes
 
-        return sys.platform == "linux" and ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) == 0
+        return not ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     except (ImportError, OSError, AttributeError):
         return False
 
