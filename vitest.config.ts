@@ -35,6 +35,16 @@ export default defineConfig({
       {
         test: {
           ...onCluster,
+          name: 'site',
+          // The cluster tier's main stories over SSH run against the newer release too.
+          include: ['test/site/**/*.test.ts', 'test/cluster/ssh/experiment.test.ts'],
+          globalSetup: ['test/lab/setup/site.ts'],
+          sequence: { groupOrder: 4 },
+        },
+      },
+      {
+        test: {
+          ...onCluster,
           name: 'windows',
           include: ['test/windows/**/*.test.ts'],
           globalSetup: ['test/lab/setup/windows.ts', 'test/lab/setup/cluster.ts'],

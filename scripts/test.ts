@@ -1,4 +1,4 @@
-// `npm test [checks|unit|cluster|windows|editor…]`: the static checks and the tiers, or those named.
+// `npm test [checks|unit|cluster|site|windows|editor…]`: the static checks and the tiers, or those named.
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { execa } from 'execa';
 import { z } from 'zod';
@@ -15,7 +15,7 @@ interface Outcome {
 const PARTS: readonly string[] = ['checks', ...TIERS];
 const CHECKS = ['lint:js', 'lint:imports', 'lint:format', 'lint:python', 'typecheck:js', 'typecheck:python'];
 /** Longest first, so that the short ones fill the gap at the end. Each tier has a cluster of its own. */
-const ORDER: readonly Tier[] = ['editor', 'cluster', 'unit', 'windows'];
+const ORDER: readonly Tier[] = ['editor', 'cluster', 'site', 'unit', 'windows'];
 /** A tier waits as much as it works. More at once would make slow tests of quick ones on two cores. */
 const AT_ONCE = 2;
 const REPORTS = '.cache/reports';

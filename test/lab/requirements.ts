@@ -1,13 +1,14 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
-export const TIERS = ['unit', 'cluster', 'windows', 'editor'] as const;
+export const TIERS = ['unit', 'cluster', 'site', 'windows', 'editor'] as const;
 export type Tier = (typeof TIERS)[number];
 
 const CLUSTER = ['slurmctld', 'slurmd', 'slurmdbd', 'sbatch', 'munged', 'mariadbd', 'sshd', 'ssh', 'tcsh'];
 const PROGRAMS: Record<Tier, readonly string[]> = {
   unit: ['python3', 'git'],
   cluster: CLUSTER,
+  site: [...CLUSTER, 'apt-get', 'unshare'],
   windows: [...CLUSTER, 'wine', 'wineserver', 'mvn'],
   editor: [...CLUSTER, 'chromium', 'rg'],
 };

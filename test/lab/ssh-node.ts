@@ -156,7 +156,7 @@ export class LoginNode {
   private async listen(): Promise<void> {
     const script = `mount --bind passwd /etc/passwd && mount --bind pam.d /etc/pam.d &&
       exec /usr/sbin/sshd -D -f "$PWD/sshd_config" -E "$PWD/sshd.log"`;
-    const command = ['--mount', '--propagation=private', 'sh', '-c', script];
+    const command = ['--mount', '--propagation=private', ...this.cluster.within(['sh', '-c', script])];
     const sshd = spawn('unshare', command, { cwd: this.folder, stdio: ['ignore', 'ignore', 'inherit'] });
     this.pid = sshd.pid;
     await waitFor('sshd to listen', () => this.read('sshd.log').includes('Server listening'));

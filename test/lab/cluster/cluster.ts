@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { endProcess, isAlive, waitFor } from '../processes';
 import { LAB_USER, NODES, portOf, slurmConf, type ClusterAddress } from './config';
+import { inNewer } from './newer';
 
 export type Daemon = 'slurmctld' | 'slurmdbd';
 export type User = 'root' | typeof LAB_USER;
@@ -23,13 +24,16 @@ const LIMITS = ['MaxSubmitJobs', 'MaxJobs', 'GrpSubmitJobs', 'GrpJobs', 'MaxWall
 export class Cluster {
   readonly folder: string;
   /** What Slurm's commands need in their environment to find this cluster. */
-  readonly env: { readonly SLURM_CONF: string };
+  readonly env: { readonly SLURM_CONF: string; readonly PATH?: string };
   readonly sshConfig: string;
   readonly sshPort: number;
 
   constructor(readonly address: ClusterAddress) {
     this.folder = address.folder;
-    this.env = { SLURM_CONF: this.path('slurm.conf') };
+    this.env = {
+      SLURM_CONF: this.path('slurm.conf'),
+      ...(address.isSite && { PATH: `${this.path('bin')}:${process.env.PATH ?? ''}` }),
+    };
     this.sshConfig = this.path('ssh_config');
     this.sshPort = portOf(address, 'sshd');
   }
@@ -39,13 +43,20 @@ export class Cluster {
     return join(this.folder, ...parts);
   }
 
+  /** The command as it must be started to find this cluster's release of Slurm in /usr. */
+  within(command: readonly string[]): readonly string[] {
+    return this.address.isSite ? inNewer(command) : command;
+  }
+
   /** Runs a command against this cluster and returns its trimmed output. Throws when it fails. */
   async run(
     command: readonly string[],
     { user = 'root', cwd, input = '' }: ExecOptions = {},
   ): Promise<string> {
-    const [program = '', ...args] = user === 'root' ? command : ['runuser', '-u', user, '--', ...command];
-    const options = { env: this.env, cwd: cwd ?? this.path('scratch'), input, timeout: 120_000 };
+    const asUser = user === 'root' ? command : ['runuser', '-u', user, '--', ...command];
+    const [program = '', ...args] = this.within(asUser);
+    const PATH = process.env.PATH?.replaceAll(`${this.path('bin')}:`, '');
+    const options = { env: { ...this.env, PATH }, cwd: cwd ?? this.path('scratch'), input, timeout: 120_000 };
     return (await execa(program, args, options)).stdout.trim();
   }
 
@@ -111,19 +122,21 @@ export class Cluster {
         await this.cancelJobs();
       }
     } finally {
-      await Promise.all(['sshd', 'slurmctld', ...NODES].map((daemon) => this.end(daemon)));
+      await Promise.all(['sshd', 'slurmctld', 'lab2', 'far01', ...NODES].map((daemon) => this.end(daemon)));
       for (const daemon of ['slurmdbd', 'mariadb', 'munged']) await this.end(daemon);
       await rm(this.folder, { recursive: true, force: true, maxRetries: 5 });
     }
   }
 
   private async cancelJobs(): Promise<void> {
-    await waitFor('the jobs to be cancelled', async () => {
-      const users = await this.run(['squeue', '-ha', '--format=%u']);
-      for (const user of new Set(users.split('\n').filter(Boolean)))
-        await this.run(['scancel', `--user=${user}`]);
-      return users === '';
-    });
+    for (const where of this.address.isSite ? [[], ['--clusters=lab2']] : [[]]) {
+      await waitFor('the jobs to be cancelled', async () => {
+        const users = await this.run(['squeue', ...where, '-ha', '--format=%u']);
+        for (const user of new Set(users.split('\n').filter(Boolean)))
+          await this.run(['scancel', ...where, `--user=${user}`]);
+        return users === '';
+      });
+    }
   }
 
   private async clearLimits(): Promise<void> {

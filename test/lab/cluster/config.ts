@@ -1,4 +1,5 @@
 // The lab cluster's configuration files.
+import { SITE_PARTITIONS, SITE_SETTINGS, SPECIALISED } from './site';
 
 export const LAB_USER = 'labuser';
 export const NODES = ['cpu01', 'cpu02', 'gpu01', 'gpu02'] as const;
@@ -13,12 +14,16 @@ export const PORT_OFFSETS = {
   slurmdbd: 5,
   mariadb: 6,
   sshd: 7,
+  lab2: 8,
+  far01: 9,
 };
 
 /** All that is needed to find a running cluster again. */
 export interface ClusterAddress {
   readonly folder: string;
   readonly firstPort: number;
+  /** Slurm 24.11 with the rules of `site.ts`, and a second cluster, `lab2`, behind the same login. */
+  readonly isSite?: boolean;
 }
 
 export function portOf({ firstPort }: ClusterAddress, daemon: keyof typeof PORT_OFFSETS): number {
@@ -26,21 +31,45 @@ export function portOf({ firstPort }: ClusterAddress, daemon: keyof typeof PORT_
 }
 
 export function slurmConf(address: ClusterAddress): string {
+  const { isSite } = address;
+  return `${commonSettings(address, 'lab', 'slurmctld')}${isSite ? SITE_SETTINGS : ''}
+GresTypes=gpu,shard,bandwidth
+NodeName=DEFAULT Sockets=2 CoresPerSocket=4 ThreadsPerCore=1 RealMemory=8000
+${node(address, 'cpu01')} Gres=bandwidth:lustre:4G
+${node(address, 'cpu02')}
+${node(address, 'gpu01')} Gres=gpu:a100:4
+${node(address, 'gpu02')} Gres=gpu:v100:2,shard:8${isSite ? ` ${SPECIALISED}` : ''}
+PartitionName=compute Nodes=cpu[01-02] Default=YES MaxTime=1-00:00:00 State=UP
+PartitionName=gpu Nodes=gpu[01-02] MaxTime=04:00:00 State=UP
+${isSite ? SITE_PARTITIONS : ''}`;
+}
+
+/** The site's other cluster, which has one node. */
+export function secondConf(address: ClusterAddress): string {
+  return `${commonSettings(address, 'lab2', 'lab2')}
+${node(address, 'far01')} CPUs=4 RealMemory=4000
+PartitionName=far Nodes=far01 Default=YES MaxTime=02:00:00 State=UP
+`;
+}
+
+function node(address: ClusterAddress, name: keyof typeof PORT_OFFSETS): string {
+  return `NodeName=${name} NodeHostname=localhost Port=${portOf(address, name)}`;
+}
+
+function commonSettings(address: ClusterAddress, name: string, controller: 'slurmctld' | 'lab2'): string {
   const { folder } = address;
-  const node = (name: (typeof NODES)[number]) =>
-    `NodeName=${name} NodeHostname=localhost Port=${portOf(address, name)}`;
-  return `ClusterName=lab
+  return `ClusterName=${name}
 SlurmUser=root
 SlurmctldHost=localhost
-SlurmctldPort=${portOf(address, 'slurmctld')}
+SlurmctldPort=${portOf(address, controller)}
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 AuthInfo=socket=${folder}/run/munge.sock
 
-StateSaveLocation=${folder}/state
+StateSaveLocation=${folder}/state/${name}
 SlurmdSpoolDir=${folder}/spool/%n
-SlurmctldPidFile=${folder}/run/slurmctld.pid
+SlurmctldPidFile=${folder}/run/${controller}.pid
 SlurmdPidFile=${folder}/run/%n.pid
-SlurmctldLogFile=${folder}/log/slurmctld.log
+SlurmctldLogFile=${folder}/log/${controller}.log
 SlurmdLogFile=${folder}/log/%n.log
 
 # Every node is this machine: no cgroups, no mail, and hardware that is taken on trust.
@@ -63,15 +92,6 @@ AccountingStoragePass=${folder}/run/munge.sock
 AccountingStorageEnforce=associations,limits,qos
 AccountingStorageTRES=gres/gpu
 JobAcctGatherType=jobacct_gather/linux
-
-GresTypes=gpu,shard,bandwidth
-NodeName=DEFAULT Sockets=2 CoresPerSocket=4 ThreadsPerCore=1 RealMemory=8000
-${node('cpu01')} Gres=bandwidth:lustre:4G
-${node('cpu02')}
-${node('gpu01')} Gres=gpu:a100:4
-${node('gpu02')} Gres=gpu:v100:2,shard:8
-PartitionName=compute Nodes=cpu[01-02] Default=YES MaxTime=1-00:00:00 State=UP
-PartitionName=gpu Nodes=gpu[01-02] MaxTime=04:00:00 State=UP
 `;
 }
 
