@@ -9,8 +9,10 @@ interface InitFlags {
 export function addInitVerb(program: Command): void {
   program
     .command('init')
-    .description('start an experiment from a guided template or an example; never overwrites a file')
-    .argument('[folder]', 'where to write it', '.')
+    .description(
+      'start an experiment for a script, from a guided template or from an example; never overwrites a file',
+    )
+    .argument('[folder]', 'where to write it, or a script to write it for', '.')
     .option('-e, --example <name>', 'write this example instead of asking questions')
     .option('--list-examples', 'list the examples')
     .action(async (folder: string, flags: InitFlags, command: Command) => {

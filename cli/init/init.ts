@@ -1,9 +1,11 @@
-import { basename, join, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { UserError } from '../../core/errors';
+import { kindOf } from '../../core/gourd/paths';
 import { quoteWord } from '../../core/hosts/quote';
 import { readCluster } from '../../core/slurm/cluster/reader';
 import { exampleNamed, EXAMPLES } from '../../core/templates/examples';
-import { guidedTemplate, type KnownCluster, type Question } from '../../core/templates/guided';
+import { guidedTemplate, type KnownCluster, pathBelow, scriptTemplate } from '../../core/templates/guided';
+import type { Question } from '../../core/templates/questions';
 import { CONFIG_NAME, requireRoom, writeTemplate, type TemplateFiles } from '../../core/templates/write';
 import { withHost } from '../connect';
 import type { GlobalOptions } from '../options';
@@ -23,25 +25,35 @@ export async function init(
   example: string | undefined,
   options: GlobalOptions,
 ): Promise<void> {
-  const folder = resolve(written);
-  const files = example === undefined ? await guide(folder, options) : exampleNamed(example).files;
+  const path = resolve(written);
+  const script = example === undefined && kindOf(path) === 'file' ? path : undefined;
+  let folder = path;
+  if (script) folder = pathBelow(process.cwd(), script) ? process.cwd() : dirname(script);
+  const files = example === undefined ? await guide(folder, script, options) : exampleNamed(example).files;
   const names = Object.keys(files);
+  const [config = CONFIG_NAME] = names;
   await (options.dry ? requireRoom(folder, names) : writeTemplate(folder, files));
   if (options.json) {
-    printJson({ config: join(folder, CONFIG_NAME), files: names.map((name) => join(folder, name)) });
+    printJson({ config: join(folder, config), files: names.map((name) => join(folder, name)) });
     return;
   }
   console.log(printable(`${options.dry ? 'Would write' : 'Wrote'} ${names.join(', ')} in ${folder}.`));
   const enter = folder === process.cwd() ? '' : `cd ${quoteWord(relative('.', folder))} && `;
-  if (!options.dry) console.log(printable(`Next: ${enter}trellis run local`));
+  const which = config === CONFIG_NAME ? '' : `-c ${quoteWord(config)} `;
+  if (!options.dry) console.log(printable(`Next: ${enter}trellis ${which}run local`));
 }
 
-async function guide(folder: string, options: GlobalOptions): Promise<TemplateFiles> {
-  await requireRoom(folder, [CONFIG_NAME]);
+async function guide(
+  folder: string,
+  script: string | undefined,
+  options: GlobalOptions,
+): Promise<TemplateFiles> {
+  if (!script) await requireRoom(folder, [CONFIG_NAME]);
   const answer = canPrompt(options)
     ? askInTerminal
     : ({ suggestion }: Question) => Promise.resolve(suggestion);
-  return guidedTemplate(basename(folder), answer, await findCluster(options));
+  const cluster = await findCluster(options);
+  return script ? scriptTemplate(folder, script, answer, cluster) : guidedTemplate(folder, answer, cluster);
 }
 
 /** Most machines have no Slurm, and that is no fault. A host that was asked for by name must answer. */
@@ -54,12 +66,18 @@ async function findCluster(options: GlobalOptions): Promise<KnownCluster | undef
   }
 }
 
-async function askInTerminal({ prompt, suggestion, choices = [], check }: Question): Promise<string> {
+async function askInTerminal({
+  prompt,
+  suggestion,
+  choices = [],
+  takesMany,
+  check,
+}: Question): Promise<string> {
   if (choices.length > 0)
     console.error(formatTable(choices.map(({ value, description }) => ['', value, description])));
   const hint = suggestion && ` [${suggestion}${choices.length > 0 ? `; ${NOTHING} for nothing` : ''}]`;
   for (;;) {
-    const typed = await ask(printable(`${prompt}${hint}:`));
+    const typed = await ask(printable(`${prompt}${takesMany ? ', with commas between' : ''}${hint}:`));
     const answer = typed === NOTHING ? '' : typed || suggestion;
     const problem = check?.(answer);
     if (problem === undefined) return answer;

@@ -15,6 +15,9 @@ import plain from '../../examples/pipeline/maps/plain.txt?raw';
 import valley from '../../examples/pipeline/maps/valley.txt?raw';
 import tour from '../../examples/pipeline/tour.py?raw';
 import verdict from '../../examples/pipeline/verdict.py?raw';
+import trainingConfig from '../../examples/training/gourd.toml?raw';
+import model from '../../examples/training/model.py?raw';
+import train from '../../examples/training/train.py?raw';
 import { UserError } from '../errors';
 import { closest } from '../text/suggest';
 import type { TemplateFiles } from './write';
@@ -27,6 +30,12 @@ export interface Example {
 }
 
 export const EXAMPLES: readonly Example[] = [
+  {
+    name: 'training',
+    title: 'Model training',
+    description: 'A small neural network over learning rates and seeds, with loss curves and a checkpoint.',
+    files: { 'gourd.toml': trainingConfig, 'train.py': train, 'model.py': model },
+  },
   {
     name: 'comparison',
     title: 'Algorithm comparison',

@@ -1,65 +1,105 @@
-// The guided template: a few questions, which the editor and the terminal each put in their own way.
+import { existsSync } from 'node:fs';
+import { basename, extname, isAbsolute, join, relative } from 'node:path';
 import { formatDuration, parseDuration } from '../gourd/duration';
-import { tomlString } from '../gourd/toml/write';
+import { kindOf } from '../gourd/paths';
+import { readableString, tomlString } from '../gourd/toml/write';
+import { resolveLocalPath } from '../hosts/local-site';
+import { quoteWord } from '../hosts/quote';
 import type { ClusterSnapshot, Partition } from '../slurm/cluster/model';
+import type { Ask, Question } from './questions';
+import { scriptTables } from './script';
 import { CONFIG_NAME, type TemplateFiles } from './write';
 
-export interface Question {
-  readonly prompt: string;
-  /** The answer of somebody who only presses Enter. */
-  readonly suggestion: string;
-  /** What the cluster is known to have. The first is the suggestion. */
-  readonly choices?: readonly { readonly value: string; readonly description: string }[];
-  /** What is wrong with an answer, if anything. */
-  readonly check?: (answer: string) => string | undefined;
-}
-
-export type Ask = (question: Question) => Promise<string>;
-
 /** What the questions can offer of a cluster. */
-export type KnownCluster = Pick<ClusterSnapshot, 'partitions' | 'user'>;
-
-interface Answers {
-  readonly name: string;
-  readonly binary: string;
-  readonly inputs: string;
-  readonly slurm?: { readonly partition: string; readonly account: string; readonly timeLimit: string };
-}
+export type KnownCluster = Pick<ClusterSnapshot, 'partitions' | 'user' | 'nodes'>;
 
 const SUGGESTED_SECONDS = 600;
-const STARTER_NAME = 'run.sh';
-const STARTER = `#!/bin/sh
-# Put your own work here. What it prints is kept as the run's output.
-echo "arguments: $*"
-echo "lines of input: $(wc -l)"
-`;
+const STARTER_NAME = 'run.py';
+const STARTER = `"""Put your own work here. What it prints is kept, and each name=value in it becomes a metric."""
 
-export async function guidedTemplate(name: string, ask: Ask, cluster?: KnownCluster): Promise<TemplateFiles> {
-  const binary = await ask({
-    prompt: 'The path of your program, or nothing for a starter script',
+import sys
+
+print("arguments:", *sys.argv[1:])
+print("lines of input:", len(sys.stdin.readlines()))
+`;
+const STARTER_TABLES = `[program.main]
+command = "python3 ${STARTER_NAME} --size {size}"
+
+[parameter]
+size = [10, 100, 1000]`;
+
+const SLURM_LATER = `# On Slurm, what is left out is the cluster's default.
+# [resource_limits]
+# time_limit = "1h"
+# memory = "4G"
+# gpus = 1`;
+
+/** Asks for a program, its inputs and a cluster's settings. */
+export async function guidedTemplate(
+  folder: string,
+  ask: Ask,
+  cluster?: KnownCluster,
+): Promise<TemplateFiles> {
+  const program = await ask({
+    prompt: 'Your script, such as train.py, or a whole command, or nothing for a starter script',
     suggestion: '',
   });
-  const inputs = await ask({
-    prompt: 'A pattern for its input files, such as inputs/*.txt, or nothing to vary an argument',
+  const path = resolveLocalPath(folder, program);
+  let tables = STARTER_TABLES;
+  if (program !== '') {
+    const isFile = kindOf(path) === 'file';
+    const script = isFile ? pathBelow(folder, path) : undefined;
+    const command = isFile ? quoteWord(path.replaceAll('\\', '/')) : program;
+    tables = script
+      ? await scriptTables(folder, script, ask)
+      : `[program.main]\ncommand = ${readableString(command)}`;
+  }
+  const pattern = await ask({
+    prompt: 'A pattern for its input files, such as inputs/*.txt, or nothing if it has none',
     suggestion: '',
   });
-  const config = render({ name, binary, inputs, slurm: await askSlurm(ask, cluster) });
-  return { [CONFIG_NAME]: config, ...(binary === '' && { [STARTER_NAME]: STARTER }) };
+  const inputs = `# Each file that matches is one input: on stdin, and as {input} in the command.
+[input.files]
+glob = ${tomlString(pattern)}`;
+  const parts = [tables, ...(pattern === '' ? [] : [inputs]), await slurmTables(ask, cluster)];
+  return { [CONFIG_NAME]: `${parts.join('\n\n')}\n`, ...(program === '' && { [STARTER_NAME]: STARTER }) };
 }
 
-async function askSlurm(ask: Ask, cluster?: KnownCluster): Promise<Answers['slurm']> {
+/** A config in `folder` for a script below it, named after the script if the folder has a gourd.toml already. */
+export async function scriptTemplate(
+  folder: string,
+  script: string,
+  ask: Ask,
+  cluster?: KnownCluster,
+): Promise<TemplateFiles> {
+  const tables = await scriptTables(folder, relative(folder, script), ask);
+  const stem = basename(script, extname(script));
+  let name = CONFIG_NAME;
+  for (let tries = 1; existsSync(join(folder, name)); tries++)
+    name = `${stem}${tries > 1 ? `-${tries}` : ''}.${CONFIG_NAME}`;
+  return { [name]: `${tables}\n\n${cluster ? await slurmTables(ask, cluster) : SLURM_LATER}\n` };
+}
+
+/** The way from a folder to a path within it. */
+export function pathBelow(folder: string, path: string): string | undefined {
+  const below = relative(folder, path);
+  return /^\.\.([/\\]|$)/.test(below) || isAbsolute(below) ? undefined : below;
+}
+
+async function slurmTables(ask: Ask, cluster?: KnownCluster): Promise<string> {
   const partitions = defaultFirst(
     (cluster?.partitions ?? []).filter(({ hidden, state }) => !hidden && state === 'UP'),
   );
   const offered = partitions.map((known) => ({ value: known.name, description: describePartition(known) }));
-  const partition = await ask(choice('The Slurm partition, or nothing to run only locally', offered));
-  if (partition === '') return undefined;
+  const partition = await ask(choice('The Slurm partition, or nothing to decide later', offered));
+  if (partition === '') return SLURM_LATER;
 
   const accounts = defaultFirst(cluster?.user.accounts ?? []).map(({ name, isDefault }) => ({
     value: name,
     description: isDefault ? 'your default' : '',
   }));
-  const account = await ask(choice('The account to charge, or nothing if the cluster has none', accounts));
+  const account = await ask(choice('The account to charge, or nothing for your default', accounts));
+  const gpus = await askGpus(ask, cluster?.nodes.filter((node) => node.partitions.includes(partition)) ?? []);
   const most = partitions.find(({ name }) => name === partition)?.maxSeconds ?? Infinity;
   const timeLimit = await ask({
     prompt: 'The time limit of one run',
@@ -70,7 +110,28 @@ async function askSlurm(ask: Ask, cluster?: KnownCluster): Promise<Answers['slur
       return seconds > most ? `${partition} allows at most ${formatDuration(most)}.` : undefined;
     },
   });
-  return { partition, account, timeLimit };
+  return [
+    '[slurm]',
+    `partition = ${tomlString(partition)}`,
+    ...(account === '' ? [] : [`account = ${tomlString(account)}`]),
+    '',
+    '[resource_limits]',
+    `time_limit = ${tomlString(timeLimit)}`,
+    ...(gpus > 0 ? [`gpus = ${gpus}`] : []),
+    '# memory = "4G"',
+  ].join('\n');
+}
+
+/** Not asked of a partition that is known to have none. */
+async function askGpus(ask: Ask, nodes: KnownCluster['nodes']): Promise<number> {
+  const withGpus = nodes.filter(({ gres }) => gres.some(({ name }) => name === 'gpu'));
+  if (nodes.length > 0 && withGpus.length === 0) return 0;
+  const answer = await ask({
+    prompt: 'How many GPUs one run needs',
+    suggestion: nodes.length > 0 && withGpus.length === nodes.length ? '1' : '0',
+    check: (typed) => (/^\d{1,4}$/.test(typed) ? undefined : 'Write a number, or 0 for none.'),
+  });
+  return Number(answer);
 }
 
 function choice(prompt: string, choices: NonNullable<Question['choices']>): Question {
@@ -84,38 +145,4 @@ function defaultFirst<T extends { isDefault: boolean }>(items: readonly T[]): T[
 function describePartition({ isDefault, maxSeconds }: Partition): string {
   const limit = maxSeconds === null ? 'no time limit' : `up to ${formatDuration(maxSeconds)}`;
   return isDefault ? `the default, ${limit}` : limit;
-}
-
-function render({ name, binary, inputs, slurm }: Answers): string {
-  const varied = `[input.sized]
-arguments = ["--size", "param|size"]
-
-[parameter.size]
-values = ["10", "100", "1000"]`;
-  const files = `# Each file that matches is one input, given on standard input.
-[input.files]
-glob = ${tomlString(inputs)}`;
-  const forSlurm = `[slurm]
-experiment_name = ${tomlString(name)}
-output_folder = "experiments/slurm"
-partition = ${tomlString(slurm?.partition ?? 'compute')}
-${slurm?.account ? `account = ${tomlString(slurm.account)}` : '# account = "my-project"'}
-
-[resource_limits]
-time_limit = ${tomlString(slurm?.timeLimit ?? formatDuration(SUGGESTED_SECONDS))}
-cpus = 1
-mem_per_cpu = 512`;
-  return `output_path = "experiments"
-metrics_path = "experiments"
-experiments_folder = "experiments"
-
-# Every program runs on every input. Add a [program.NAME] for each that you compare.
-[program.main]
-binary = ${tomlString(binary || STARTER_NAME)}
-arguments = []
-
-${inputs === '' ? varied : files}
-
-${slurm ? forSlurm : `# To run on Slurm, fill these in.\n${forSlurm.replace(/^(?=[^#\n])/gm, '# ')}`}
-`;
 }

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { UserError } from '../errors';
 import { explainWriteError, nullIfMissing } from '../hosts/files';
 
-/** Texts by relative path. Each set has a {@link CONFIG_NAME}; one that starts with `#!` is a program. */
+/** Texts by relative path. The first is the config; one that starts with `#!` is a program. */
 export type TemplateFiles = Readonly<Record<string, string>>;
 
 export const CONFIG_NAME = 'gourd.toml';

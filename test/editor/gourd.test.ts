@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { useEditor, useProject } from '../lab/fixtures';
 
 const project = useProject({
-  'solve.py': '',
+  'solve.py': 'parser.add_argument("--lr", default=0.01)\nparser.add_argument("--seed")\n',
   'judge.sh': '#!/bin/sh\n',
   'data/a.txt': '',
   'data/b.txt': '',
@@ -68,4 +68,17 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
   await keyboard.press('Enter');
   await shows('--size={length}');
   await shows('length = [10, 100, 1000]');
+});
+
+test('New Experiment writes a file for the open script, with the flags that are picked', async () => {
+  await editor.openFile('solve.py');
+  await editor.command('Trellis: New Experiment');
+  await editor.pick('Run solve.py');
+  await editor.page.locator('.quick-input-list .monaco-list-row', { hasText: 'default 0.01' }).click();
+  await editor.page.locator('.quick-input-widget').getByText('2 Selected').waitFor();
+  await editor.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
+  await editor.answer('The values of --lr', '0.01, 0.1');
+  await editor.answer('The values of --seed', '1..5');
+  await editor.codeLens('Run Locally (10 runs)').waitFor();
+  expect(project.read('solve.gourd.toml')).toContain('command = "python3 solve.py --lr {lr} --seed {seed}"');
 });

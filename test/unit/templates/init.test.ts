@@ -1,10 +1,13 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { execa } from 'execa';
 import { globSync } from 'tinyglobby';
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../../core/gourd/load';
-import { EXAMPLES } from '../../../core/templates/examples';
-import { guidedTemplate, type KnownCluster, type Question } from '../../../core/templates/guided';
+import { exampleNamed, EXAMPLES } from '../../../core/templates/examples';
+import { guidedTemplate, type KnownCluster } from '../../../core/templates/guided';
+import type { Question } from '../../../core/templates/questions';
+import { writeTemplate } from '../../../core/templates/write';
 import { runsOf } from '../../lab/experiments';
 import { tempProject } from '../../lab/fixtures';
 import { ROOT } from '../../lab/project';
@@ -14,7 +17,7 @@ const WITHOUT_SLURM = { env: { PATH: '/nonexistent' } };
 
 test('every file under examples/ is embedded', () => {
   const cwd = join(ROOT, 'examples');
-  const onDisk = globSync('*/**', { cwd, ignore: ['*/experiments/**'] });
+  const onDisk = globSync('*/**', { cwd, ignore: ['*/experiments/**', '*/__pycache__/**'] });
   const embedded = EXAMPLES.flatMap(({ name, files }) =>
     Object.entries(files).map(([file, text]) => [`${name}/${file}`, text]),
   );
@@ -38,6 +41,16 @@ test('the pipeline example labels each planner as it deserves', async () => {
     runs.filter(({ parent }) => runs[parent ?? -1]?.program === planner).map(({ label }) => label);
   expect(verdicts('nearest')).toEqual(['optimal', 'detour', 'detour']);
   expect(verdicts('two-opt')).toEqual(['optimal', 'optimal', 'optimal']);
+});
+
+test('the training example learns, and resumes as if it had never stopped', async () => {
+  const project = tempProject(exampleNamed('training').files);
+  const train = async (epochs: number) =>
+    (await execa('python3', ['train.py', '--lr=0.1', `--epochs=${epochs}`], { cwd: project.folder })).stdout;
+  const whole = await train(10);
+  expect(Number(/accuracy=(\S+)$/.exec(whole)?.[1])).toBeGreaterThan(0.8);
+  rmSync(project.path('checkpoint.json'));
+  expect(`${await train(4)}\n${await train(10)}`).toBe(whole);
 });
 
 test('without questions, the template runs as it is', async () => {
@@ -70,7 +83,9 @@ test('a dry run writes nothing, and a misspelt example is guessed', async () => 
   );
   expect(existsSync(project.path('x'))).toBe(false);
   expect((await project.trellis(['init', '-e', 'pipline'])).stderr).toContain('Did you mean pipeline?');
-  expect((await project.trellis(['init', '--list-examples'])).stdout).toMatch(/^comparison .*\ngrid-search /);
+  expect((await project.trellis(['init', '--list-examples'])).stdout).toMatch(
+    /^training .*\ncomparison .*\ngrid-search /,
+  );
 });
 
 describe('the guided template', () => {
@@ -82,6 +97,10 @@ describe('the guided template', () => {
       { ...partition, name: 'broken', state: 'DOWN' },
       { ...partition, name: 'short', isDefault: true, maxSeconds: 300 },
     ],
+    nodes: [
+      { partitions: ['short'], gres: [] },
+      { partitions: ['long'], gres: [{ name: 'gpu' }] },
+    ],
     user: {
       accounts: [{ name: 'other' }, { name: 'mine', isDefault: true }].map((account) => ({
         isDefault: false,
@@ -90,15 +109,12 @@ describe('the guided template', () => {
     },
   } as unknown as KnownCluster;
 
-  async function answer(typed: readonly string[], name = 'trial') {
+  async function answer(typed: readonly string[]) {
     const asked: Question[] = [];
     const ask = (question: Question) =>
       Promise.resolve(typed[asked.push(question) - 1] ?? question.suggestion);
-    const project = tempProject({
-      ...(await guidedTemplate(name, ask, cluster)),
-      'a "b"': '#!/bin/sh\n',
-      '1.in': '',
-    });
+    const project = tempProject({ 'a "b"': '#!/bin/sh\n', '1.in': '' });
+    await writeTemplate(project.folder, await guidedTemplate(project.folder, ask, cluster));
     return { asked, config: await loadConfig(project.path('gourd.toml')) };
   }
 
@@ -113,10 +129,14 @@ describe('the guided template', () => {
     expect(asked.at(-1)?.check?.('1h')).toBe('short allows at most 5min.');
   });
 
+  test('asks for GPUs where there are some', async () => {
+    expect((await answer(['', '', 'long'])).config.limits).toEqual({ timeLimitSeconds: 600, gpus: '1' });
+  });
+
   test('keeps answers as text', async () => {
-    const { config } = await answer(['a "b"', '*.in'], 'it\'s "mine"');
-    expect(config.programs[0]?.source).toEqual({ kind: 'binary', path: 'a "b"' });
+    const { config } = await answer(['a "b"', '*.in', 'short', 'it\'s "mine"']);
+    expect(config.programs[0]?.source).toMatchObject({ words: [['./a "b"']] });
     expect(config.inputs[0]?.stdin).toEqual({ kind: 'glob', pattern: '*.in' });
-    expect(config.slurm?.experimentName).toBe('it\'s "mine"');
+    expect(config.slurm.account).toBe('it\'s "mine"');
   });
 });
