@@ -25,8 +25,8 @@ export function* checkEnvironment(subject: Subject, dependOn: (path: string) => 
     for (const variable of childrenOf(nodeAt(holder, 'env'))) yield* checkVariable(subject, variable);
   }
   const links = childrenOf(nodeAt(root, 'links'));
-  for (const link of links.filter(({ name }) => /^\.{0,2}$|^std(out|err)$|[/\\\p{Cc}]/u.test(String(name)))) {
-    const message = 'A link needs a plain name such as "data", with no slash, and not stdout or stderr.';
+  for (const link of links.filter(({ name }) => !isLinkName(String(name)))) {
+    const message = 'A link needs a name within the run\'s folder, such as "data", and not stdout or stderr.';
     yield problem('reserved-name', nameSpanOf(link), message);
   }
   // Only a warning, since the file may be meant for a cluster that is not connected now.
@@ -43,9 +43,12 @@ export function* checkEnvironment(subject: Subject, dependOn: (path: string) => 
   for (const node of [...links, ...programs.map((program) => nodeAt(program, 'workdir'))].filter(isString)) {
     if (!node.value.includes('{')) yield* missing(node, node.value, 'Runs here will not find it.');
   }
+  const takesSnapshot = subject.config.programs.some(
+    ({ source, rules }) => source.kind === 'command' && rules.workdir === undefined,
+  );
   for (const node of stringsIn(nodeAt(root, 'files'))) {
-    if (leavesFolder(node.value.replace(/^!/, ''))) {
-      const message = `"files" names what lies under the config's folder. For a path elsewhere, use "links".`;
+    if (takesSnapshot && leavesFolder(node.value)) {
+      const message = `For a command, "files" names what lies under the config's folder. For a path elsewhere, use "links".`;
       yield problem('invalid-value', node.span, message);
     } else if (!node.value.startsWith('!') && !hasWildcard(node.value) && !node.value.includes('{')) {
       yield* missing(node, node.value, 'It adds nothing.');
@@ -79,6 +82,10 @@ function* checkVariable({ document }: Subject, node: TomlNode): Generator<Proble
   const span = spanInFile(document.text, node, { start: found.index, end: found.index + found[0].length });
   const message = `No shell reads "env", so ${found[0]} stays as it is. Put export ${name}=… in "setup" instead.`;
   yield problem('unexpanded-argument', span, message);
+}
+
+function isLinkName(name: string): boolean {
+  return !/^std(out|err)$|[\\\p{Cc}]/u.test(name) && name.split('/').every((part) => !/^\.{0,2}$/.test(part));
 }
 
 function leavesFolder(written: string): boolean {

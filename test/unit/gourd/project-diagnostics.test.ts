@@ -147,7 +147,7 @@ cases('resources and rules', [
   [summary('command = "true"\nafter = [«"pp"»]'), 'unknown-program', 'Did you mean', '["p"]'],
   [program('next = [«"q"»]\n[program.q]\ncommand = "true"\nafter = ["p"]'), 'exclusive-keys', 'once for all'],
   [top('env = { «"A B"» = 1 }'), 'reserved-name', 'letters'],
-  [top('links = { «"../x"» = "data" }'), 'reserved-name', 'plain name'],
+  [top('links = { «"../x"» = "data" }'), 'reserved-name', "within the run's folder"],
   [top('links = { data = «"/no/such"» }'), 'missing-file', 'this machine'],
   [top('files = [«"../x"»]'), 'invalid-value', '"links"'],
   [program('[metric.m]\nregex = «"loss"»'), 'invalid-regex', 'no group'],

@@ -13,7 +13,7 @@ p.add_argument("out", choices=("a b", 'c'))
 p.add_argument("-l", "--learning-rate", type=float,  # it's (small
                default=1e-3, help="how fast, (really)")
 # p.add_argument("--old")
-p.add_argument("--seed", type=int, default=pick(1, 2))
+p.add_argument("--seed", type=int, default=min(1, 2))
 p.add_argument("--amp", action="store_true")
 p.add_argument("--size", type=int, required=True)
 p.add_argument("rest", nargs="*")
