@@ -7,6 +7,7 @@ import { addHostOptions } from './commands/hosts';
 import { addInitVerb } from './commands/init';
 import { addLanguageVerbs } from './commands/language';
 import { addMapVerb } from './commands/map';
+import { addShellVerb } from './commands/shell';
 import { globalOptions } from './options';
 import { printJson } from './output';
 
@@ -38,6 +39,7 @@ export function createProgram(): Command {
   program.commandsGroup('Clusters:');
   addClusterVerbs(program);
   addMapVerb(program);
+  addShellVerb(program);
   addHostOptions(program);
   program.commandsGroup('Trellis itself:').helpCommand(true);
   program

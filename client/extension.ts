@@ -6,6 +6,7 @@ import { activateLanguage } from './language/activate';
 import { log } from './log';
 import { activateMap } from './map/activate';
 import { activateResults } from './results/activate';
+import { activateShell } from './shell/activate';
 
 /** Wires the features together. Each is handed what it needs, and starts nothing until it has a use. */
 export function activate(context: vscode.ExtensionContext): void {
@@ -16,5 +17,6 @@ export function activate(context: vscode.ExtensionContext): void {
   activateLanguage(context, hosts, cluster);
   activateDownloads(context, hosts, experiments);
   activateMap(context, cluster);
+  activateShell(context, cluster, experiments);
   activateResults(context, hosts, experiments);
 }

@@ -28,6 +28,9 @@ export async function switchCluster(clusters: Clusters): Promise<void> {
     })),
     { label: 'This machine', iconPath: mark(null), act: () => clusters.activate(null) },
     { label: '', kind: vscode.QuickPickItemKind.Separator },
+    ...(active !== null
+      ? [command('terminal', `Open a terminal on ${active}…`, 'trellis.openTerminal')]
+      : []),
     ...(isUp ? [command('debug-disconnect', `Disconnect from ${active}`, 'trellis.disconnect')] : []),
     ...(active !== null && !isUp ? [command('plug', `Connect to ${active}`, 'trellis.connect')] : []),
     command('add', 'Add a cluster…', 'trellis.addCluster'),

@@ -75,7 +75,7 @@ export async function startLocally(command: Command, log: string): Promise<void>
   }
 }
 
-function environment({ env = {}, unsetEnv = [] }: RunOptions): NodeJS.ProcessEnv {
+export function environment({ env = {}, unsetEnv = [] }: RunOptions): NodeJS.ProcessEnv {
   const isUnset = (name: string) =>
     unsetEnv.some((pattern) =>
       pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern,

@@ -69,9 +69,12 @@ export async function offerActions(tools: Tools, args: readonly unknown[]): Prom
       .filter(isOffered)
       .map((action): Option<Action> => ({ label: action.title + (action.fields ? '…' : ''), value: action })),
   );
+  const terminal = selection ? [] : [{ label: 'Open Terminal on Cluster…', value: undefined }];
   const title = selection ? oneLine(selection.names.slice(0, 8).join(', ')) : 'Slurm Actions';
   const placeHolder = options.length > 0 ? 'Choose an action' : 'It has left the queue';
-  await takeAction(tools, await pickOne(title, placeHolder, options), selection ? [selection] : []);
+  const action = await pickOne<Action | undefined>(title, placeHolder, [...terminal, ...options]);
+  if (action) await takeAction(tools, action, selection ? [selection] : []);
+  else await vscode.commands.executeCommand('trellis.openTerminal');
 }
 
 function selectionIn(args: readonly unknown[], action?: Action): Selection | undefined {

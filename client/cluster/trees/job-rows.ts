@@ -81,6 +81,7 @@ function jobRow(source: JobSource, job: Job, label: string): Row {
   const { snapshot } = source;
   const phase = phaseOf(job.state);
   const commands = commandsFor(snapshot, [job]);
+  if (job.state === 'RUNNING' && job.user === snapshot.user.name) commands.push('openJobTerminal');
   const hasOutput = commands.includes('jobScript') && job.nodes !== '';
   const tasks = job.count > 1 && plural(job.count, 'task');
   return {

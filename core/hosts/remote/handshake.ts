@@ -14,7 +14,7 @@ const QUOTED_LINES = 6;
 export function startHelper(
   name: string,
   channel: Channel,
-  setup: string,
+  setup: string | null,
   login?: Pick<Login, 'beginStep'>,
 ): Promise<Machine> {
   const marker = `trellis${randomBytes(8).toString('hex')}`;
@@ -84,12 +84,12 @@ function explainDelay(name: string, stage: string, printed: string): UserError {
   );
 }
 
-function explain(name: string, stage: string, printed: string, setup: string): UserError {
+function explain(name: string, stage: string, printed: string, setup: string | null): UserError {
   const said = lastWords(printed);
   switch (stage) {
     case 'set-up':
       return new SetupError(
-        `The set-up command of ${name} failed: ${setup}.${said}`,
+        `The set-up command of ${name} failed: ${setup ?? ''}.${said}`,
         'Mend it so that it works in your login shell there.',
       );
     case 'python':

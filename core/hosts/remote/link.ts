@@ -8,6 +8,7 @@ import {
   type Failure,
   type Machine,
   type Operations,
+  type Order,
   type ReplyHeader,
 } from './protocol';
 
@@ -41,7 +42,10 @@ export class RemoteError extends UserError {
   }
 }
 
+type OutputListener = (data: Buffer, from: 'stdout' | 'stderr') => void;
+
 interface OpenRequest {
+  readonly onOutput?: OutputListener;
   readonly settle: (outcome: Answer<unknown> | Error) => void;
   readonly onProgress?: (fraction?: number) => void;
 }
@@ -99,6 +103,21 @@ export class Link {
     }
   }
 
+  /** Starts a command to talk to. It takes no turn among the requests, since it may last for hours. */
+  stream(
+    request: Parameters<Operations['stream']>[0],
+    onOutput: OutputListener,
+  ): { answer: Promise<number>; feed: (order: Order, input?: string | Uint8Array) => void } {
+    const answer = this.exchange('stream', request, { onOutput }).then(({ result }) => result as number);
+    const id = this.lastId;
+    return {
+      answer,
+      feed: (order, input = '') => {
+        if (this.open.has(id)) this.send({ id, operation: 'feed', arguments: order }, input);
+      },
+    };
+  }
+
   close(): void {
     if (!this.end(new CancelledError())) return;
     this.channel.close();
@@ -120,8 +139,12 @@ export class Link {
     return true;
   }
 
-  private exchange(operation: string, request: object, options: CallOptions): Promise<Answer<unknown>> {
-    const { signal, onProgress, body = '' } = options;
+  private exchange(
+    operation: string,
+    request: object,
+    options: CallOptions & { onOutput?: OutputListener },
+  ): Promise<Answer<unknown>> {
+    const { signal, onProgress, onOutput, body = '' } = options;
     if (signal?.aborted) throw new CancelledError();
     if (this.failure) throw this.failure;
     const id = ++this.lastId;
@@ -140,7 +163,7 @@ export class Link {
         grace = setTimeout(settle, CANCEL_GRACE_MS, new CancelledError());
       };
       signal?.addEventListener('abort', cancel);
-      this.open.set(id, { settle, onProgress });
+      this.open.set(id, { settle, onProgress, onOutput });
       this.send({ id, operation, arguments: request }, body);
     });
   }
@@ -150,9 +173,10 @@ export class Link {
     this.channel.stdin.write(Buffer.concat([frameHead(header, bytes.length), bytes]));
   }
 
-  private receive({ id, result, error, progress }: ReplyHeader, body: Buffer): void {
+  private receive({ id, result, error, progress, output }: ReplyHeader, body: Buffer): void {
     const request = id === undefined ? undefined : this.open.get(id);
     if (progress !== undefined) request?.onProgress?.(progress ?? undefined);
+    else if (output !== undefined) request?.onOutput?.(body, output === 1 ? 'stdout' : 'stderr');
     else request?.settle(error ? this.errorOf(error) : { result, body });
   }
 

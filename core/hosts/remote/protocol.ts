@@ -39,6 +39,15 @@ export interface Operations {
     seconds: number;
     limit: number;
   }): [exitCode: number | null, exceeded: CommandResult['exceeded'], stdout: number, stderr: number][];
+  /** Goes on until the command ends, taking {@link Order}s and sending its output. Gives the exit status. */
+  stream(request: {
+    command: readonly string[];
+    cwd: string | null;
+    env: Readonly<Record<string, string>>;
+    unset: readonly string[];
+    size: readonly [columns: number, rows: number] | null;
+    lease: number | null;
+  }): number;
   detach(request: { command: readonly string[]; log: string }): null;
   read(request: {
     parts: (readonly [path: string, offset: number, maxBytes: number | null])[];
@@ -63,6 +72,15 @@ export interface Operations {
   fetch(request: { url: string; path: string; executable: boolean; seconds: number }): null;
 }
 
+/** For a stream. The body that comes with it is the command's input, and any order renews the lease. */
+export interface Order {
+  readonly size?: readonly [columns: number, rows: number];
+  /** So many bytes of output have been dealt with. */
+  readonly taken?: number;
+  readonly end?: true;
+  readonly hangUp?: true;
+}
+
 export interface Failure {
   /** An errno's name or one of the helper's own; null for a bug in the helper. */
   readonly code: string | null;
@@ -76,6 +94,8 @@ export interface ReplyHeader {
   readonly result?: unknown;
   readonly error?: Failure;
   readonly progress?: number | null;
+  /** The body is what a stream's command wrote to this descriptor. */
+  readonly output?: 1 | 2;
 }
 
 const LENGTHS_BYTES = 8;

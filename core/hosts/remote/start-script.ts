@@ -6,11 +6,12 @@ import files from './helper/trellis_files.py?raw';
 import globs from './helper/trellis_globs.py?raw';
 import processes from './helper/trellis_processes.py?raw';
 import serve from './helper/trellis_serve.py?raw';
+import streams from './helper/trellis_streams.py?raw';
 import transfers from './helper/trellis_transfers.py?raw';
 import { HEARTBEAT_MS } from './protocol';
 
 /** Each comes after those that it imports. */
-const MODULES = Object.entries({ calls, files, globs, processes, transfers, serve });
+const MODULES = Object.entries({ calls, files, globs, processes, streams, transfers, serve });
 
 /** Debian's /etc/profile starts the PATH afresh, dropping what sshd and ~/.bashrc had put on it. */
 const RESTORE_PATH = `IFS=: before= after= seen=
@@ -50,14 +51,15 @@ const ASIDE = `aside() {
  * The link moves to other descriptors, where start-up files neither read nor print. csh closes those, so it
  * gets the link as it is, and announces `stdin` for {@link readerProbe}. If the start-up files never give
  * control back, answering `ended` with the marker goes on without them. The braces make sh read it all at
- * once and exit, so that nothing sent later can be taken for a command.
+ * once and exit, so that nothing sent later can be taken for a command. With null for `setup` there is no login,
+ * and the helper keeps the environment as it is.
  */
-export function startScript(marker: string, setup: string): string {
+export function startScript(marker: string, setup: string | null): string {
   const script = (python: string) =>
     `${announce(marker, 'set-up')}; eval "$TRELLIS_SETUP" || exit; ${announce(marker, 'python')}; ` +
     `exec env ${python} ${PYTHON_ARGUMENTS}`;
   const variables = {
-    TRELLIS_SETUP: setup.trim() || 'true',
+    TRELLIS_SETUP: setup?.trim() ? setup.trim() : 'true',
     TRELLIS_RESTORE_PATH: RESTORE_PATH,
     TRELLIS_FIND: `${FIND_PYTHON}\necho false`,
     TRELLIS_HELPER: loader(marker),
@@ -70,6 +72,7 @@ ${Object.entries(variables)
 ${ASIDE}
 exec 3<&0 4>&1 </dev/null >&2
 TRELLIS_FIRST_PATH=$PATH; export TRELLIS_FIRST_PATH
+${setup === null ? 'aside sh -c "$TRELLIS_SCRIPT"; exit' : ''}
 case \${SHELL##*/} in
   csh | tcsh) exec >&4 2>&4; ${announce(marker, 'login')}; ${announce(marker, 'stdin')}; "$SHELL" -l <&3 ;;
   *)

@@ -4,7 +4,12 @@ The helper runs on the SSH host, from memory, on Python 3.6 or later. Paths and 
 bytes throughout, because the login's locale may be ASCII.
 """
 
-from typing import Any, Callable, Tuple
+import collections
+import contextlib
+import os
+import threading
+import time
+from typing import Any, Callable, Deque, Dict, Iterator, Optional, Tuple
 
 # An operation's answer: a JSON value, and the bytes that travel beside it.
 Reply = Tuple[Any, bytes]
@@ -21,10 +26,39 @@ class Refusal(Exception):
 class Call:
     """One request in progress."""
 
-    def __init__(self, body: bytes, report: Callable[[Any], None]) -> None:
+    def __init__(self, body: bytes, send: Callable[[Dict[str, Any], bytes], None]) -> None:
         self.body = body
-        self.report = report
+        self.send = send
         self.cancelled = False
+        # What the client has sent since the request, for an operation that goes on listening.
+        self.inbox: Deque[Tuple[Dict[str, Any], bytes]] = collections.deque()
+        self.fed_at = time.monotonic()
+        self.bell: Optional[int] = None
+        self.ringing = threading.Lock()
+
+    def report(self, progress: Any) -> None:
+        self.send({"progress": progress}, b"")
+
+    def feed(self, order: Dict[str, Any], data: bytes) -> None:
+        self.inbox.append((order, data))
+        self.fed_at = time.monotonic()
+        with self.ringing, contextlib.suppress(BlockingIOError):
+            if self.bell is not None:
+                os.write(self.bell, b".")
+
+    @contextlib.contextmanager
+    def doorbell(self) -> Iterator[int]:
+        """A descriptor that can be read whenever the inbox has grown."""
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        self.bell = writer
+        try:
+            yield reader
+        finally:
+            with self.ringing:
+                self.bell = None
+            os.close(writer)
+            os.close(reader)
 
     def check(self) -> None:
         if self.cancelled:

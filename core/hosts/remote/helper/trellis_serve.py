@@ -17,6 +17,7 @@ from typing import Any, Callable, Dict
 import trellis_files as files
 import trellis_globs as globs
 import trellis_processes as processes
+import trellis_streams as streams
 import trellis_transfers as transfers
 from trellis_calls import Call, Refusal, Reply, readable
 
@@ -26,6 +27,7 @@ WIND_DOWN_SECONDS = 2
 OPERATIONS: Dict[str, Callable[..., Reply]] = {
     "run": processes.run,
     "detach": processes.detach,
+    "stream": streams.stream,
     "read": files.read,
     "list": files.list_folders,
     "stat": files.stat_paths,
@@ -101,12 +103,20 @@ def receive() -> None:
         with contextlib.suppress(KeyError):
             calls[number].cancelled = True
         return
-    calls[number] = Call(body, lambda progress: send({"id": number, "progress": progress}))
+    if header["operation"] == "feed":
+        with contextlib.suppress(KeyError):
+            calls[number].feed(header["arguments"], body)
+        return
+    calls[number] = Call(body, lambda news, data: send({"id": number, **news}, data))
     try:
         threading.Thread(target=answer, args=(header,), daemon=True).start()
     except RuntimeError:
-        # Login nodes limit a user's threads.
-        answer(header)
+        # Login nodes limit a user's threads. A stream would wait here for input that nobody reads.
+        if header["operation"] == "stream":
+            del calls[number]
+            send({"id": number, "error": {"code": "EAGAIN", "message": "you may start no more processes"}})
+        else:
+            answer(header)
 
 
 def read_exactly(length: int) -> bytes:

@@ -1,0 +1,27 @@
+import { Option, type Command } from 'commander';
+import type { GlobalOptions } from '../options';
+
+export interface ShellOptions extends GlobalOptions {
+  readonly job?: string;
+  readonly new?: boolean;
+  readonly partition?: string;
+  readonly gpus?: string;
+  readonly time?: string;
+}
+
+export function addShellVerb(program: Command): void {
+  program
+    .command('shell')
+    .description('open a shell on the login node, inside a running job, or in a new allocation')
+    .argument('[srun-options...]', 'more for a new allocation, after --, such as -- --mem=16G')
+    .addOption(
+      new Option('-j, --job <id>', 'inside this running job').conflicts(['new', 'partition', 'gpus', 'time']),
+    )
+    .option('-n, --new', 'in a new allocation; alone, it asks for the rest and shows the free GPUs')
+    .option('-p, --partition <name>', 'in a new allocation in this partition')
+    .option('-g, --gpus <count>', 'with these GPUs, such as 1 or a100:2')
+    .option('-t, --time <limit>', 'for at most so long, such as 90m or 2:00:00')
+    .action(async (more: string[], _: unknown, command: Command) => {
+      await (await import('../shell/shell')).shell(more, command.optsWithGlobals<ShellOptions>());
+    });
+}
