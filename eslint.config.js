@@ -60,6 +60,7 @@ export default defineConfig(
   layer('core/hosts', { ...core, inner: ['gourd', 'slurm', 'experiment'] }),
   layer('core/slurm', { ...core, inner: ['gourd', 'experiment'] }),
   layer('core/gourd', { ...core, inner: ['experiment'] }),
+  layer('core/project', { ...core, inner: ['slurm', 'experiment', 'analysis'] }),
   layer('core/experiment', { ...core, inner: ['analysis'] }),
   layer('core/analysis', { ...core, inner: ['hosts', 'slurm', 'experiment(?!/model)'] }),
   layer('server', { outer: ['client', 'webview', 'cli'], packages: [EDITOR] }),

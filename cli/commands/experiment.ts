@@ -5,7 +5,7 @@ import { wholeNumber } from '../options';
 
 const DETACH = ['--detach', 'return once local runs have started'] as const;
 const WAIT = ['--wait', 'wait for Slurm runs, submitting what did not fit as room appears'] as const;
-const FORCE = ['--force', 'do not ask before a large experiment, or about warnings'] as const;
+const FORCE = ['--force', 'do not ask before a large experiment or project, or about warnings'] as const;
 const PROGRAM = ['-p, --program <name>', "only this program's runs"] as const;
 
 export function addExperimentVerbs(program: Command): void {
@@ -67,8 +67,27 @@ export function addExperimentVerbs(program: Command): void {
     .option(...PROGRAM)
     .option('-a, --all', "without a number: in all of this project's experiments");
 
+  watching(verb('update', async () => (await import('../experiment/update')).update))
+    .description(
+      'follow the project as it is now: add new runs, and repeat failed ones with the current code',
+    )
+    .option('--outdated', 'also repeat the runs that succeeded before their command or files changed')
+    .option(...WAIT)
+    .option(...DETACH)
+    .option(...FORCE);
+
+  program
+    .command('attach')
+    .description(
+      "recover experiments from the host that ran them: this project's, or those in a folder there",
+    )
+    .argument('[folder]', 'a folder of the host that holds their outputs')
+    .action(async (folder: string | undefined, _, command: Command) =>
+      (await import('../experiment/attach')).attach(optionsOf(command), folder),
+    );
+
   watching(limits(verb('rerun', async () => (await lifecycle()).rerun)))
-    .description('run the failed runs again as new runs; earlier attempts are kept')
+    .description('run the failed runs again with the same arguments, as new runs; earlier attempts are kept')
     .option('-r, --runs <runs...>', 'these runs instead, such as 3 7-9', runIds)
     .option(...PROGRAM)
     .option('--raise-limits', 'double the time or memory of runs that ran out of it')

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { CancelledError, UserError } from '../../core/errors';
 import { describeCost, isLarge, type Cost } from '../../core/experiment/lifecycle/start/cost';
 import { draftExperiment, type Draft } from '../../core/experiment/lifecycle/start/draft';
@@ -24,26 +24,35 @@ export function plan(options: ExperimentOptions): Promise<void> {
 export function run(mode: RunMode, options: ExperimentOptions): Promise<void> {
   return withDraft(mode, options, async (draft) => {
     if (options.dry) return printPreview(draft, options);
-    await confirmDraft(draft, draft.cost, options);
+    await confirmDraft(draft, options);
+    await confirmCost(draft.cost, mode, options);
     const connection = connectionOf(options);
     const experiment = await withTask(options, (task) => startExperiment(draft, { ...task, connection }));
     await conclude(experiment, draft.site.host, options);
   });
 }
 
-/** A large experiment is confirmed only on a terminal. A large project is never copied unasked. */
-export async function confirmDraft(
-  { mode, warnings, excess }: Draft,
-  cost: Cost,
-  options: ExperimentOptions,
-): Promise<void> {
-  if (options.force) return;
+/** Warnings are confirmed only on a terminal. A large project is never copied unasked. */
+export async function confirmDraft({ warnings, excess }: Draft, options: ExperimentOptions): Promise<void> {
+  if (options.force || (excess === null && (warnings.length === 0 || options.dry))) return;
   if (excess !== null && !canPrompt(options))
     throw new UserError(excess, `${LARGE_PROJECT_ADVICE} To copy it as it is, add --force.`);
   if (excess !== null) console.error(printable(`${excess} ${LARGE_PROJECT_ADVICE}`));
-  const doubtful = excess !== null || isLarge(cost, mode) || warnings.length > 0;
-  if (doubtful && canPrompt(options) && !(await confirm(`Start ${describeCost(cost)}?`)))
-    throw new CancelledError();
+  if (canPrompt(options) && !(await confirm('Go on all the same?'))) throw new CancelledError();
+}
+
+export async function confirmCost(cost: Cost, mode: RunMode, options: ExperimentOptions): Promise<void> {
+  if (options.force || !isLarge(cost, mode) || !canPrompt(options)) return;
+  if (!(await confirm(`Start ${describeCost(cost)}?`))) throw new CancelledError();
+}
+
+export function printWarnings({ config, warnings, notes }: Draft): void {
+  const positionOf = positionsIn(config.text);
+  const file = relative('.', config.file);
+  for (const { span, message } of config.warnings ?? [])
+    console.error(`${file}:${positionOf(span.start).line + 1}: warning: ${printable(message)}`);
+  for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
+  for (const note of notes) console.error(`note: ${note}`);
 }
 
 /** Without a mode, the draft is for Slurm if the config has a [slurm] table. */
@@ -54,12 +63,7 @@ async function withDraft(
 ): Promise<void> {
   const config = await loadConfig(resolve(options.config), {
     remote: options.host !== undefined,
-    slurm: mode === 'slurm',
   });
-  const positionOf = positionsIn(config.text);
-  for (const { span, message } of config.warnings ?? []) {
-    console.error(`${options.config}:${positionOf(span.start).line + 1}: warning: ${printable(message)}`);
-  }
   await withSite(config.file, options, async (site) => {
     const { sequential, enforceTimeLimit } = options;
     const draft = await draftExperiment({
@@ -69,14 +73,14 @@ async function withDraft(
       sequential,
       enforceTimeLimit,
     });
-    for (const warning of draft.warnings) console.error(`warning: ${printable(warning)}`);
-    for (const note of draft.notes) console.error(`note: ${note}`);
+    printWarnings(draft);
     await use(draft);
   });
 }
 
 async function printPreview(draft: Draft, { json, full }: ExperimentOptions): Promise<void> {
   const scripts = await previewScripts(draft);
+  if (draft.excess !== null) console.error(printable(`warning: ${draft.excess} ${LARGE_PROJECT_ADVICE}`));
   if (json) printJson({ runs: previewRuns(draft), cost: draft.cost, scripts });
   else console.log(describeDraft(draft, scripts, full ? { runs: Infinity, scripts: Infinity } : LISTED));
 }

@@ -5,10 +5,11 @@ import { failedRuns, rerunClosure, suggestRaise } from '../../core/experiment/li
 import { isFinished, type RunState } from '../../core/experiment/model';
 import type { ResourceLimits } from '../../core/gourd/config';
 import { plural } from '../../core/text/plural';
-import { printJson } from '../output';
+import { printable, printJson } from '../output';
 import { canPrompt, confirm } from '../prompt';
-import { findExperiments, openExperiment, readStatus, withHostOf } from './open';
+import { ATTACH_HINT, findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
+import { todayOptions } from './today';
 import { conclude, withTask } from './watch';
 
 export async function resume(options: ExperimentOptions, number?: number): Promise<void> {
@@ -23,6 +24,7 @@ export async function resume(options: ExperimentOptions, number?: number): Promi
 
 export async function cancel(options: ExperimentOptions, number?: number): Promise<void> {
   const numbers = options.all && number === undefined ? (await findExperiments(options)).numbers : [number];
+  if (numbers.length === 0) console.error(`note: This project has no experiments. ${ATTACH_HINT}`);
   const results: { experiment: number; cancelled: number[] }[] = [];
   for (const each of numbers) {
     const experiment = await openExperiment(options, each);
@@ -51,12 +53,18 @@ export async function rerun(options: ExperimentOptions, number?: number): Promis
     const chosen = chosenRuns(experiment, options);
     const within = chosen && new Set(chosen);
     const ids = options.runs && chosen ? chosen : failedRuns(status).filter((id) => within?.has(id) ?? true);
+    const repeated = rerunClosure(status.runs, ids).map((run) => run.id);
+    const notice =
+      ids.length > 0 && (await experiment.rerunNotice(host, repeated, todayOptions(experiment, options)));
+    if (notice)
+      console.error(
+        printable(`note: ${notice} "trellis update ${status.info.number}" uses the project as it is now.`),
+      );
     if (options.dry || ids.length === 0) {
-      const runs = rerunClosure(status.runs, ids).map((run) => run.id);
       const text = options.dry
-        ? `Would rerun ${plural(runs.length, 'run')}.`
+        ? `Would rerun ${plural(repeated.length, 'run')}.`
         : 'No run has failed. Choose runs to repeat with -r.';
-      report(experiment, options, { runs }, text);
+      report(experiment, options, { runs: repeated }, text);
       return;
     }
     const limits = limitsIn(options);

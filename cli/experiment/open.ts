@@ -8,6 +8,8 @@ import type { Host } from '../../core/hosts/host';
 import { withHost } from '../connect';
 import type { ExperimentOptions } from './options';
 
+export const ATTACH_HINT = '"trellis --host NAME attach" recovers those that a cluster has.';
+
 /** Where the config's experiments are kept, and their numbers, oldest first. */
 export async function findExperiments(
   options: ExperimentOptions,
@@ -23,7 +25,7 @@ export async function openExperiment(options: ExperimentOptions, number?: number
   if (newest === undefined) {
     throw new UserError(
       `Trellis has no experiments in ${folder}.`,
-      'Start one with "trellis run local" or "trellis run slurm".',
+      `Start one with "trellis run local" or "trellis run slurm". ${ATTACH_HINT}`,
     );
   }
   if (number !== undefined && !numbers.includes(number)) {

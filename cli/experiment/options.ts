@@ -9,6 +9,8 @@ export interface ExperimentOptions extends GlobalOptions {
   readonly force?: boolean;
   readonly yes?: boolean;
   readonly shared?: boolean;
+  readonly outdated?: boolean;
+  readonly upload?: readonly string[];
   /** Not a flag: how long a login and its work may take. */
   readonly patienceMs?: number;
 

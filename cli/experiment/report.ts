@@ -32,7 +32,7 @@ export function formatSummary(status: ExperimentStatus, options: ExperimentOptio
     whole ? '' : `--full lists all ${plural(status.runs.length, 'run')}.`,
     counts.unscheduled > 0 ? `"trellis continue ${info.number}" launches the unscheduled runs.` : '',
     failures[0]
-      ? `"trellis status ${info.number} -i ${failures[0].id}" shows a failed run; "trellis rerun ${info.number}" repeats them.`
+      ? `"trellis status ${info.number} -i ${failures[0].id}" shows a failed run; "trellis update ${info.number}" runs them again with the project as it is now.`
       : '',
   ];
   return [

@@ -6,7 +6,7 @@ import { Experiment } from '../../core/experiment/experiment';
 import { localHost } from '../../core/hosts/local';
 import { LoginError } from '../../core/hosts/ssh/errors';
 import { formatTable, printJson, printJsonWithList } from '../output';
-import { findExperiments, openExperiment, readStatus, withHostOf } from './open';
+import { ATTACH_HINT, findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { formatSummary, runJson } from './report';
 import { watch } from './watch';
@@ -40,11 +40,21 @@ export async function status(options: ExperimentOptions, number?: number): Promi
     createdAt,
     provenance,
     programs,
+    revision: info.revision,
+    revisions: [...(info.earlier ?? []), info].map((one, index) => ({
+      revision: index + 1,
+      provenance: one.provenance,
+    })),
     counts,
     notices,
     stale,
   };
-  await printJsonWithList(head, 'runs', chosen ? [chosen] : found.runs, (run) => runJson(experiment, run));
+  await printJsonWithList(
+    head,
+    'runs',
+    chosen ? [chosen] : found.runs.filter((run) => run.replacedBy !== run.id),
+    (run) => runJson(experiment, run),
+  );
 }
 
 /** An experiment that has ended can be read offline, so this asks no question and waits little. */
@@ -85,5 +95,6 @@ export async function list(options: ExperimentOptions): Promise<void> {
     }
   }
   if (options.json) printJson({ experiments });
-  else console.log(numbers.length > 0 ? formatTable(rows) : `No experiments in ${folder} yet.`);
+  else
+    console.log(numbers.length > 0 ? formatTable(rows) : `No experiments in ${folder} yet. ${ATTACH_HINT}`);
 }

@@ -8,7 +8,7 @@ import { SlurmError } from '../../core/slurm/commands';
 import { pollingQueue } from '../../core/slurm/submit/queue';
 import type { Task } from '../../core/task';
 import { plural } from '../../core/text/plural';
-import { printJson } from '../output';
+import { printable, printJson } from '../output';
 import { interruptible } from './interrupt';
 import type { ExperimentOptions } from './options';
 import { ProgressLine } from './progress';
@@ -61,23 +61,37 @@ export function watch(
   });
 }
 
-/** The end of `run`, `continue` and `rerun`: waits if that is asked for, and reports. */
+/** The end of a verb that launches: waits if that is asked for, and reports. `unjudged` runs cannot make it fail. */
 export async function conclude(
   experiment: Experiment,
   host: Host,
   options: ExperimentOptions,
   json: object = {},
+  unjudged: readonly number[] = [],
 ): Promise<void> {
   const { number, mode } = experiment.info;
   const waits = mode === 'local' ? !options.detach : options.wait;
   if (waits) await waitForEnd(experiment, host, options);
   const status = experiment.status();
   const { counts, info, notices, runs } = status;
+  const spared = new Set(unjudged);
   if (
     waits &&
-    runs.some((run) => run.replacedBy === null && (isFailure(run, info) || run.state === 'unscheduled'))
+    runs.some(
+      (run) =>
+        run.replacedBy === null &&
+        !spared.has(run.id) &&
+        (isFailure(run, info) || run.state === 'unscheduled'),
+    )
   ) {
     process.exitCode = 1;
+  }
+  const missing = waits && (await experiment.findMissingFile(host));
+  if (missing) {
+    const keys = missing.keys.map((key) => `\`${key}\``).join(' or ');
+    console.error(
+      printable(`note: ${missing.message} Add it to ${keys}, then use "trellis update ${number}".`),
+    );
   }
   if (options.json) {
     for (const notice of notices) console.error(notice);

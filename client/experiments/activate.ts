@@ -16,6 +16,7 @@ const COMMANDS: readonly CommandName[] = [
   'previewExperiment',
   'refreshExperiments',
   'continueExperiment',
+  'updateExperiment',
   'cancelRuns',
   'rerun',
   'setLimits',

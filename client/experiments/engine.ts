@@ -6,6 +6,8 @@ import { deleteExperiment } from './commands/delete';
 import * as open from './commands/open';
 import { rerun } from './commands/rerun';
 import { experimentOf } from './commands/targets';
+import { updateExperiment } from './commands/update';
+import { UpdateOffers } from './update-offers';
 import { announceEndings } from './notices';
 import type { Services } from './services';
 import type { Surroundings } from './surroundings';
@@ -29,6 +31,7 @@ const HANDLERS = {
   previewExperiment,
   refreshExperiments,
   continueExperiment,
+  updateExperiment,
   cancelRuns,
   rerun,
   setLimits,
@@ -43,9 +46,10 @@ const HANDLERS = {
 
 export function startEngine(surroundings: Surroundings): Engine {
   const tracker = new Tracker(surroundings);
-  const tree = new ExperimentTree(tracker, surroundings);
+  const offers = new UpdateOffers(tracker, () => surroundings.view.visible);
+  const tree = new ExperimentTree(tracker, offers, surroundings);
   const pages = new TextPages();
-  surroundings.context.subscriptions.push(tracker, tree, pages, announceEndings(tracker));
+  surroundings.context.subscriptions.push(tracker, offers, tree, pages, announceEndings(tracker));
   const services: Services = { ...surroundings, tracker, tree, pages };
   return {
     tree,

@@ -15,6 +15,7 @@ const COMMANDS = [
   ['previewExperiment', 'Preview Experiment', 'eye', HAS_CONFIG],
   ['refreshExperiments', 'Refresh Experiments', 'refresh', `${HAS_CONFIG} || ${HAS_EXPERIMENTS}`],
   ['continueExperiment', 'Continue Experiment', 'debug-continue', HAS_EXPERIMENTS],
+  ['updateExperiment', 'Update Experiment', 'sync', HAS_EXPERIMENTS],
   ['cancelRuns', 'Cancel Runs...', 'debug-stop', HAS_EXPERIMENTS],
   ['rerun', 'Rerun...', 'debug-restart', HAS_EXPERIMENTS],
   ['setLimits', 'Set Limits of Unscheduled Runs...', 'settings', HAS_EXPERIMENTS],
@@ -30,6 +31,7 @@ const COMMANDS = [
 /** Each entry's command, group, and the words that a row must have: see `contextOf` in tree/items.ts. */
 const ROW_MENU = [
   ['showResults', 'inline@1', 'experiment'],
+  ['updateExperiment', 'inline@2', 'experiment changed'],
   ['continueExperiment', 'inline@2', 'experiment unscheduled'],
   ['cancelRuns', 'inline@3', 'unfinished'],
   ['showRunDetails', 'inline@1', 'run'],
@@ -40,6 +42,7 @@ const ROW_MENU = [
   ['showRunDetails', '1_open@3', 'run'],
   ['openRunScript', '1_open@4', 'run submitted'],
   ['openRunSlurmLog', '1_open@5', 'run submitted started'],
+  ['updateExperiment', '2_act@0', 'experiment'],
   ['continueExperiment', '2_act@1', 'experiment unscheduled'],
   ['rerun', '2_act@2', 'finished'],
   ['setLimits', '2_act@3', 'unscheduled'],

@@ -5,6 +5,9 @@ import { isFinished, RUN_STATES, type ExperimentStatus } from '../../core/experi
 import { plural } from '../../core/text/plural';
 import { withProgress } from '../commands';
 import { readSetting } from '../settings';
+import { messageOf } from '../../core/errors';
+import { log } from '../log';
+import { offerMissingFile } from './missing-file';
 import { notify } from './prompts';
 import { settings } from './settings';
 import { isBusy, type Tracked } from './tracking/tracked';
@@ -36,6 +39,7 @@ export function followProgress(tracked: Tracked): void {
 export function announceEndings(tracker: Tracker): vscode.Disposable {
   return tracker.onDidEnd((tracked) => {
     if (!readSetting(settings, 'experiments.notifyOnEnd')) return;
+    offerMissingFile(tracked).catch((error: unknown) => log().warn(messageOf(error)));
     const { counts } = tracked.latest;
     const failures = failedRuns(tracked.latest);
     const byLabel = failures.filter((id) => tracked.latest.runs[id]?.state === 'succeeded').length;

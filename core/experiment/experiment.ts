@@ -12,6 +12,11 @@ import { Store } from './store/store';
 import { cancelRuns } from './lifecycle/cancel';
 import { removeFiles, removeStore, retire } from './lifecycle/delete';
 import { addReruns } from './lifecycle/rerun';
+import type { Draft } from './lifecycle/start/draft';
+import type { HashedDraft } from './lifecycle/start/sources';
+import type { UpdateRules } from './lifecycle/update/compare';
+import type { TodayOptions } from './lifecycle/update/today';
+import type { Update } from './lifecycle/update/update';
 import { schedule, type Turn } from './lifecycle/schedule';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from './model';
 import { Observation } from './executors/observation';
@@ -22,6 +27,7 @@ import { localHost } from '../hosts/local';
 import { downloadedCopies } from './lifecycle/download';
 import { findLoss, refuseIfTaken, type Loss } from './status/custody';
 import { sharingOf, type Sharing } from './store/sharing';
+import type { MissingFile } from './status/missing-file';
 import { deriveStatus } from './status/derive';
 import { toRanges } from './store/ranges';
 import type { StoredPlan } from './store/files';
@@ -170,6 +176,49 @@ export class Experiment {
       const added = await addReruns(turn, this.existing(ids), options);
       await schedule({ ...turn, runs: (await this.derive()).runs }, options);
       return added;
+    });
+  }
+
+  /** What has changed in the project since these runs were defined, and which code a rerun has; or null. */
+  async rerunNotice(host: Host, ids: readonly number[], options: TodayOptions = {}): Promise<string | null> {
+    return (await import('./lifecycle/update/rerun-notice')).rerunNotice(this.store, host, ids, options);
+  }
+
+  /** A file of the project's folder for want of which runs failed, if there seems to be one. */
+  async findMissingFile(host: Host): Promise<MissingFile | null> {
+    if (this.latest.counts.failed === 0) return null;
+    return (await import('./status/missing-file')).findMissingFile(this.store, host, this.latest.runs);
+  }
+
+  /** The experiment as its project would define it today. Changes nothing. */
+  async draftToday(host: Host, options: TodayOptions = {}): Promise<Draft> {
+    return (await import('./lifecycle/update/today')).draftToday(this.store, host, options);
+  }
+
+  /** Reads the project's files, and says what `update` would do to the runs as last seen. Changes nothing. */
+  async previewUpdate(
+    draft: Draft,
+    options: UpdateRules & Task & { asksGit?: boolean } = {},
+  ): Promise<{ today: HashedDraft; foreseen: Update }> {
+    const { previewUpdate, readToday } = await import('./lifecycle/update/update');
+    const today = await readToday(draft, options);
+    return this.inOrder(async () => ({
+      today,
+      foreseen: await previewUpdate(this.store, this.latest.runs, today, options),
+    }));
+  }
+
+  /** Makes the next revision from `today`, if anything has changed or failed, and launches what is unscheduled. */
+  async update(host: Host, today: HashedDraft, options: UpdateRules & Task = {}): Promise<Update> {
+    const { update } = await import('./lifecycle/update/update');
+    return this.takeTurn(host, options, async (turn) => {
+      refuseIfTaken(await this.noteLoss(host));
+      const done = await update(turn, today, options, async () => {
+        await this.look(host, (change) => change(turn.save));
+        return this.latest.runs;
+      });
+      await schedule({ ...turn, runs: (await this.derive()).runs }, options);
+      return done;
     });
   }
 

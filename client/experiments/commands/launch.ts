@@ -52,10 +52,9 @@ export async function previewExperiment(services: Services, argument?: unknown):
   );
 }
 
-export async function confirmDraft({ name, warnings, excess, mode }: Draft, cost: Cost): Promise<void> {
+export async function confirmDraft({ name, warnings, excess }: Draft): Promise<void> {
   const doubts = [...(excess === null ? [] : [excess, LARGE_PROJECT_ADVICE]), ...warnings];
   if (doubts.length > 0) await confirm(`Run ${name} anyway?`, doubts.join('\n\n'), 'Run Anyway');
-  await confirmIfLarge(cost, mode);
 }
 
 export async function confirmIfLarge(cost: Cost, mode: RunMode): Promise<void> {
@@ -90,7 +89,8 @@ async function launch(services: Services, file: string, mode: RunMode, host: str
         signal.throwIfAborted();
         return prepared;
       });
-      await confirmDraft(draft, draft.cost);
+      await confirmDraft(draft);
+      await confirmIfLarge(draft.cost, mode);
       for (const note of draft.notes) notify('info', note);
       await start(services, draft);
     });
@@ -106,7 +106,7 @@ async function prepare(
   host: string | null,
   mode?: RunMode,
 ): Promise<Draft> {
-  const config = await loadConfig(file, { remote: host !== null, slurm: mode === 'slurm' });
+  const config = await loadConfig(file, { remote: host !== null });
   return draftExperiment({
     config,
     site: await hosts.site(host, file),
@@ -125,7 +125,11 @@ async function start({ hosts, tracker, view }: Services, draft: Draft): Promise<
 }
 
 /** Gives the failures that have an obvious next step a button for it. */
-async function explainingFailure(services: Services, file: string, work: () => Promise<void>): Promise<void> {
+export async function explainingFailure(
+  services: Services,
+  file: string,
+  work: () => Promise<void>,
+): Promise<void> {
   try {
     await work();
   } catch (error) {

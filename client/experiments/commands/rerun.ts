@@ -1,3 +1,4 @@
+import * as vscode from 'vscode';
 import { describeLimits } from '../../../core/experiment/status/describe';
 import { worstCaseCost, type Cost } from '../../../core/experiment/lifecycle/start/cost';
 import { suggestRaise } from '../../../core/experiment/lifecycle/rerun';
@@ -6,9 +7,11 @@ import type { ResourceLimits } from '../../../core/gourd/config';
 import { plural } from '../../../core/text/plural';
 import { withProgress } from '../../commands';
 import { followProgress } from '../notices';
-import { pick } from '../prompts';
+import { confirm, pick } from '../prompts';
 import type { Services } from '../services';
 import type { Tracked } from '../tracking/tracked';
+import { savedConfigFile } from './config-file';
+import { updateExperiment } from './update';
 import { confirmIfLarge } from './launch';
 import { eligibleRuns, eligibleTargets, type Eligible } from './lifecycle';
 import { askLimits } from './limits';
@@ -22,10 +25,15 @@ interface LimitChange {
   readonly raised?: ResourceLimits;
 }
 
-export async function rerun({ tracker }: Services, clicked?: unknown, selection?: unknown): Promise<void> {
+export async function rerun(services: Services, clicked?: unknown, selection?: unknown): Promise<void> {
+  const { tracker } = services;
   for (const target of await eligibleTargets(tracker, clicked, selection, FINISHED)) {
     const { tracked } = target;
     const runs = await chooseRuns(target);
+    if (await meansUpdate(services, tracked, runs)) {
+      await updateExperiment(services, { experiment: tracked.ref });
+      continue;
+    }
     const change = await chooseLimits(tracked, runs);
     await confirmIfLarge(costOf(runs, change), tracked.info.mode);
     await withProgress(`Rerunning ${plural(runs.length, 'run')} of ${tracked.title}`, (task) =>
@@ -33,6 +41,22 @@ export async function rerun({ tracker }: Services, clicked?: unknown, selection?
     );
     followProgress(tracked);
   }
+}
+
+/** Asks only when the project has changed since the runs were defined. */
+async function meansUpdate(
+  { configs }: Services,
+  tracked: Tracked,
+  runs: readonly RunStatus[],
+): Promise<boolean> {
+  await savedConfigFile(configs, vscode.Uri.file(tracked.info.configFile));
+  const notice = await withProgress('Looking for changes in the project', () =>
+    tracked.act((experiment, host) => experiment.rerunNotice(host, idsOf(runs), tracked.todayOptions)),
+  );
+  if (notice === null) return false;
+  const [update, same] = ['Update Instead', 'Rerun All the Same'];
+  const detail = `${notice}\n\nAn update runs the failed runs with the project as it is now, and adds the runs that are new.`;
+  return (await confirm('The project has changed. Which is meant?', detail, update, same)) === update;
 }
 
 /** Runs that were named are taken as they are. Of an experiment or a program, the failures are offered first. */

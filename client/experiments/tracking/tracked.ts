@@ -2,9 +2,11 @@ import * as vscode from 'vscode';
 import { messageOf, UserError } from '../../../core/errors';
 import type { Experiment } from '../../../core/experiment/experiment';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from '../../../core/experiment/model';
+import type { TodayOptions } from '../../../core/experiment/lifecycle/update/today';
 import type { Host } from '../../../core/hosts/host';
 import { requireTrust } from '../../commands';
 import type { Hosts } from '../../hosts/activate';
+import { extraUploads } from '../../hosts/settings';
 import { log } from '../../log';
 import type { ExperimentRef, TrackedExperiment } from '../api';
 import type { Queues } from './queues';
@@ -93,6 +95,15 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
       this.publish(this.experiment.status());
       this.wake();
     }
+  }
+
+  /** Asks the experiment's host something on our own account, so with no prompt. */
+  async ask<T>(question: (experiment: Experiment, host: Host) => Promise<T>): Promise<T> {
+    return question(this.experiment, await this.hosts.connect(this.info.host, { interactive: false }));
+  }
+
+  get todayOptions(): TodayOptions {
+    return { uploads: extraUploads(this.info.configFile) };
   }
 
   /** Cancels what is going, and removes the experiment and its files. Returns what stays. */
@@ -187,5 +198,9 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
 function isSame(one: ExperimentStatus, other: ExperimentStatus): boolean {
   const rest = ({ stale, notices, waitingForRoom, afterscriptsDue, runs }: ExperimentStatus) =>
     JSON.stringify([stale, notices, waitingForRoom, afterscriptsDue, runs.length]);
-  return rest(one) === rest(other) && one.runs.every((run, id) => run === other.runs[id]);
+  return (
+    one.info === other.info &&
+    rest(one) === rest(other) &&
+    one.runs.every((run, id) => run === other.runs[id])
+  );
 }

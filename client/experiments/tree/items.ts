@@ -6,7 +6,7 @@ import {
   describeSeconds,
   placeOf,
 } from '../../../core/experiment/status/describe';
-import { isFailure, isFinished } from '../../../core/experiment/model';
+import { commandLineOf, isFailure, isFinished } from '../../../core/experiment/model';
 import type {
   ExperimentInfo,
   ExperimentStatus,
@@ -26,19 +26,21 @@ export type Look = Omit<vscode.TreeItem, 'id'>;
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 const TOOLTIP_LINE_LENGTH = 500;
 
-export function experimentItem(status: ExperimentStatus, isNewest: boolean): Look {
+export function experimentItem(status: ExperimentStatus, isNewest: boolean, update: string | null): Look {
   const { info, stale } = status;
   const runs = tally(status, status.runs.keys());
   return {
-    ...groupItem('experiment', runs, status),
+    ...groupItem(update === null ? 'experiment' : 'experiment changed', runs, status),
     label: `#${info.number} ${info.name}`,
-    description: `${stale === null ? '' : 'last seen: '}${summarise(runs)} · ${placeOf(info)}`,
+    description: `${stale === null ? '' : 'last seen: '}${update === null ? '' : `update: ${update} · `}${summarise(runs)} · ${placeOf(info)}`,
     collapsibleState: isNewest ? Expanded : Collapsed,
     tooltip: lines(
       titleOf(info),
       describeCounts(status.counts),
       `Started ${new Date(info.createdAt).toLocaleString()} on ${placeOf(info)}`,
       info.configFile,
+      info.revision > 1 ? `Revision ${info.revision}` : null,
+      update && `The project has changed. Update Experiment: ${update}.`,
       ...status.notices,
       stale,
     ),
@@ -133,7 +135,8 @@ export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus)
     tooltip: lines(
       `Run ${run.id} on ${run.input.name}: ${run.state}`,
       run.reason,
-      [...(status.info.programs[run.program]?.arguments ?? []), ...run.input.arguments].join(' '),
+      commandLineOf(run, status.info, (words) => words.join(' ')),
+      status.info.revision > 1 ? `Revision ${run.revision}` : null,
       run.slurmId === null ? null : `Slurm job ${run.slurmId}`,
       run.afterscript,
       run.afterscriptError,
@@ -152,6 +155,7 @@ function outcomeOf(run: RunStatus): string {
   const parts = [
     run.replacedBy === null ? null : 'earlier attempt',
     run.state === 'succeeded' ? null : state,
+    run.outdated ? 'outdated' : null,
     run.label,
     run.metrics && describeSeconds(run.metrics.wallSeconds),
     run.afterscriptError === null ? null : 'afterscript failed',

@@ -5,6 +5,7 @@ import type { Surroundings } from '../surroundings';
 import type { Listing } from '../tracking/shelf';
 import { isGoing } from '../tracking/tracked';
 import { keyOf, RECENT_EXPERIMENTS, type Tracker } from '../tracking/tracker';
+import type { UpdateOffers } from '../update-offers';
 import * as items from './items';
 import { childrenOf, noticeNode, type ExperimentNode, type TreeNode } from './nodes';
 
@@ -17,9 +18,14 @@ export class ExperimentTree implements vscode.Disposable {
 
   constructor(
     private readonly tracker: Tracker,
+    private readonly offers: UpdateOffers,
     private readonly surroundings: Pick<Surroundings, 'view' | 'redraw'>,
   ) {
     const { view, redraw } = surroundings;
+    const redrawOne = (listing: Listing) => {
+      const node = this.nodes.get(listing);
+      if (node) redraw(node);
+    };
     this.owned = vscode.Disposable.from(
       view.onDidChangeVisibility(() => this.followGoing()),
       tracker.onDidChangeList(() => {
@@ -28,9 +34,9 @@ export class ExperimentTree implements vscode.Disposable {
       }),
       tracker.onDidChange((listing) => {
         this.followGoing();
-        const node = this.nodes.get(listing);
-        if (node) redraw(node);
+        redrawOne(listing);
       }),
+      offers.onDidChange(redrawOne),
     );
   }
 
@@ -61,7 +67,8 @@ export class ExperimentTree implements vscode.Disposable {
         return items.unopenedItem(info, node.listing.runCount);
       const [newest] = await this.tracker.listings();
       return this.tracker.open(node.listing).then(
-        ({ latest }) => items.experimentItem(latest, node.listing === newest),
+        ({ latest }) =>
+          items.experimentItem(latest, node.listing === newest, this.offers.offerFor(node.listing)),
         (error: unknown) => items.unreadableItem(node, messageOf(error)),
       );
     }

@@ -22,6 +22,8 @@ import { uploadSnapshot } from './upload';
 
 export interface RemoteSiteOptions {
   readonly remoteFolder?: string;
+  /** The remote folder as an earlier launch resolved it, instead. */
+  readonly root?: string;
   /** Globs of more files to upload, from the project's folder. */
   readonly uploads?: readonly string[];
 }
@@ -30,10 +32,14 @@ export interface RemoteSiteOptions {
 export async function remoteSite(
   host: RemoteHost,
   projectFolder: string,
-  { remoteFolder, uploads = [] }: RemoteSiteOptions = {},
+  { remoteFolder, root, uploads = [] }: RemoteSiteOptions = {},
 ): Promise<Site> {
   const { machine } = await host.link();
-  const places = new Places(projectFolder, machine.home, await resolveRemoteFolder(host, remoteFolder));
+  const places = new Places(
+    projectFolder,
+    machine.home,
+    root ?? (await resolveRemoteFolder(host, remoteFolder)),
+  );
   return new RemoteSite(host, machine, places, uploads);
 }
 
