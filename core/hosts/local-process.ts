@@ -1,6 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
 import { once } from 'node:events';
-import type { ChildProcess } from 'node:child_process';
 import { CancelledError, codeOf, messageOf } from '../errors';
 import {
   DEFAULT_MAX_OUTPUT_BYTES,
@@ -12,41 +11,37 @@ import {
 } from './host';
 import { HAS_PROCESS_GROUPS, killGroup } from './processes';
 import { WINDOWS } from './programs';
-import { startProgram } from './start-program';
+import { invocationOf, startProgram, type Invocation } from './start-program';
 
 const CANNOT_EXECUTE_EXIT_CODE = 126;
 
 /** `Host.run` on this machine. */
 export async function runLocally(command: Command, options: RunOptions = {}): Promise<CommandResult> {
+  // Loading execa takes longer than a whole `trellis status`, so only those who need it pay.
+  const { execa } = await import('execa');
   if (options.signal?.aborted) throw new CancelledError();
-  let child: ChildProcess;
+  let invocation: Invocation;
   try {
-    child = startProgram(command, {
-      cwd: options.cwd,
-      env: environment(options),
-      detached: HAS_PROCESS_GROUPS,
-    });
-    await once(child, 'spawn');
+    invocation = invocationOf(command, { cwd: options.cwd, env: environment(options) });
   } catch (error) {
-    const missing = codeOf(error) === 'ENOENT';
-    return {
-      exitCode: missing ? NOT_FOUND_EXIT_CODE : CANNOT_EXECUTE_EXIT_CODE,
-      stdout: '',
-      // On Windows the words are ours, and may be about a script's interpreter.
-      stderr: `${command[0]}: ${missing && !WINDOWS ? 'not found' : messageOf(error)}`,
-      exceeded: null,
-    };
+    return notStarted(command, error);
   }
-  // A command need not read its input.
-  child.stdin?.on('error', () => undefined).end(options.stdin);
+  const child = execa(invocation.file, invocation.args, {
+    ...invocation.options,
+    extendEnv: false,
+    input: options.stdin ?? '',
+    detached: HAS_PROCESS_GROUPS,
+    buffer: false,
+    reject: false,
+  });
 
   const stopped: { exceeded: CommandResult['exceeded'] } = { exceeded: null };
   const stop = (limit: CommandResult['exceeded']) => {
     stopped.exceeded ??= limit;
     if (child.pid !== undefined) killGroup(child.pid);
     // A descendant that left the group could hold the pipes open for ever.
-    child.stdout?.destroy();
-    child.stderr?.destroy();
+    child.stdout.destroy();
+    child.stderr.destroy();
   };
   const maxBytes = options.maxOutputBytes ?? DEFAULT_MAX_OUTPUT_BYTES;
   const stdout = collect(child.stdout, maxBytes, () => stop('output'));
@@ -54,16 +49,27 @@ export async function runLocally(command: Command, options: RunOptions = {}): Pr
   const cancel = () => stop(null);
   const deadline = setTimeout(stop, options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 'time');
   options.signal?.addEventListener('abort', cancel);
-  if (options.signal?.aborted) cancel();
-  const exitCode = await new Promise<number | null>((resolve) => child.once('close', resolve));
+  const result = await child;
   clearTimeout(deadline);
   options.signal?.removeEventListener('abort', cancel);
 
   if (options.signal?.aborted) throw new CancelledError();
-  return { exitCode, stdout: stdout(), stderr: stderr(), ...stopped };
+  if (child.pid === undefined) return notStarted(command, result.cause);
+  return { exitCode: result.exitCode ?? null, stdout: stdout(), stderr: stderr(), ...stopped };
 }
 
-/** `Host.startDetached` on this machine. */
+function notStarted([program]: Command, error: unknown): CommandResult {
+  const missing = codeOf(error) === 'ENOENT';
+  return {
+    exitCode: missing ? NOT_FOUND_EXIT_CODE : CANNOT_EXECUTE_EXIT_CODE,
+    stdout: '',
+    // On Windows the words are ours, and may be about a script's interpreter.
+    stderr: `${program}: ${missing && !WINDOWS ? 'not found' : messageOf(error)}`,
+    exceeded: null,
+  };
+}
+
+/** `Host.startDetached` on this machine. With no pipes to mind, it needs nothing of execa. */
 export async function startLocally(command: Command, log: string): Promise<void> {
   const output = openSync(log, 'a');
   try {
@@ -83,14 +89,10 @@ export function environment({ env = {}, unsetEnv = [] }: RunOptions): NodeJS.Pro
   return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !isUnset(name))), ...env };
 }
 
-function collect(
-  stream: NodeJS.ReadableStream | null,
-  maxBytes: number,
-  onOverflow: () => void,
-): () => string {
+function collect(stream: NodeJS.ReadableStream, maxBytes: number, onOverflow: () => void): () => string {
   const chunks: Buffer[] = [];
   let size = 0;
-  stream?.on('data', (chunk: Buffer) => {
+  stream.on('data', (chunk: Buffer) => {
     chunks.push(chunk);
     size += chunk.length;
     if (size > maxBytes) onOverflow();

@@ -11,37 +11,50 @@ const MAX_INTERPRETERS = 4;
 /** `cmd` has no way to quote a percent sign, but an empty part of a variable after it keeps it from pairing. */
 const PERCENT = '%%cd:~,%';
 
-type Options = Pick<SpawnOptions, 'stdio' | 'detached'> & {
+interface Place {
   readonly cwd?: string;
   readonly env?: NodeJS.ProcessEnv;
-};
+}
 
-/**
- * `spawn` with no shell's say in the arguments. A bare name is looked for on the PATH. A program that is not
- * there is an error with the code ENOENT, which is either thrown or emitted.
- */
-export function startProgram(command: Command, options: Options = {}): ChildProcess {
-  const env = userEnvironment(options.env);
+/** What to hand to `spawn`, or to execa. */
+export interface Invocation {
+  readonly file: string;
+  readonly args: readonly string[];
+  readonly options: Place & { readonly windowsHide: true; readonly windowsVerbatimArguments: boolean };
+}
+
+/** `spawn` of a command's invocation. The ENOENT of a missing program is either thrown or emitted. */
+export function startProgram(
+  command: Command,
+  place: Place & Pick<SpawnOptions, 'stdio' | 'detached'> = {},
+): ChildProcess {
+  const { file, args, options } = invocationOf(command, place);
+  return spawn(file, args, { ...place, ...options });
+}
+
+/** No shell gets a say in the arguments. On Windows, a program that is not there throws ENOENT already here. */
+export function invocationOf(command: Command, { cwd, env: inherited }: Place): Invocation {
+  const env = userEnvironment(inherited);
+  const invoke = ([file, ...args]: Command, windowsVerbatimArguments = false): Invocation => ({
+    file,
+    args,
+    options: { cwd, env, windowsHide: true, windowsVerbatimArguments },
+  });
   // In desktop VS Code this path is the editor itself.
   if (command[0] === process.execPath && process.versions.electron) env.ELECTRON_RUN_AS_NODE = '1';
-  if (!WINDOWS) return spawn(command[0], command.slice(1), { ...options, env });
+  if (!WINDOWS) return invoke(command);
 
   // Python would write to a file in the local code page, and fail at a letter that it lacks.
   if (variable(env, 'PYTHONIOENCODING') === undefined) env.PYTHONIOENCODING = 'utf-8';
-  const [file, ...args] = windowsCommand(command, options.cwd ?? '.', env);
-  const start = (program: string, words: string[], windowsVerbatimArguments: boolean) =>
-    spawn(program, words, { ...options, env, windowsHide: true, windowsVerbatimArguments });
+  const [file, ...args] = windowsCommand(command, cwd ?? '.', env);
   if (isBatchFile(file)) {
     const line = [file, ...args].map(quoteForBatch).join(' ');
-    return start(
-      variable(env, 'COMSPEC') ?? 'cmd.exe',
-      ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`],
-      true,
-    );
+    const cmd = variable(env, 'COMSPEC') ?? 'cmd.exe';
+    return invoke([cmd, '/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`], true);
   }
   // `cmd` reads its line as it stands, and would not undo the quoting that other programs expect.
   const isLine = /\\cmd\.exe$/i.test(file) && args.at(-2)?.toLowerCase() === '/c';
-  return start(file, isLine ? args.with(-1, `"${args.at(-1) ?? ''}"`) : args, isLine);
+  return invoke([file, ...(isLine ? args.with(-1, `"${args.at(-1) ?? ''}"`) : args)], isLine);
 }
 
 /** The command with an .exe or a batch file in front. */

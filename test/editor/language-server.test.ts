@@ -42,6 +42,8 @@ describe('in an untrusted workspace', async () => {
       'ClusterName=c\nSlurmctldHost=h\nGresTypes=gpu\nSelectType=select/cons_tres\nNodeName=n[1-2] Gres=gpu:2\n',
     'gres.conf': '\ufeffName=gpu File=/dev/nvidia[0-1]\n',
   });
+  await project.trellis(['init', 'deep/down', '-e', 'gpu']);
+  await project.trellis(['-c', 'deep/down/gourd.toml', 'run', 'local']);
   const editor = await useEditor(project, { trusted: false });
 
   test('a shell script without directives starts no server', async () => {
@@ -50,6 +52,13 @@ describe('in an untrusted workspace', async () => {
     expect(await editor.commands('Trellis: Restart Language')).not.toContain(
       'Trellis: Restart Language Server',
     );
+  });
+
+  test('nor does it make Trellis search the workspace, which showing the view does', async () => {
+    expect(await editor.commands('Trellis: Run')).not.toContain('Trellis: Show Run Details');
+    await editor.openSidebar();
+    await editor.treeItem('Experiments', '#1 gpus').waitFor();
+    expect(await editor.commands('Trellis: Run')).toContain('Trellis: Show Run Details');
   });
 
   test("a byte-order mark is found and removed, and a node's GRES is shown", async () => {
