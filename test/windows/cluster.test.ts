@@ -27,3 +27,12 @@ test('scripts with CRLF and no execute bit run on Slurm, and their results come 
   expect(await project.trellis(['download'])).toMatchObject({ exitCode: 0 });
   expect(project.read('out/1/0/0/répondu.txt')).toBe('DATA KEEPS\r\n');
 });
+
+test("a ProxyCommand's question reaches Trellis, although the user's name is not ASCII", async () => {
+  const project = windowsProject({
+    config: 'Host far\n  HostName 127.0.0.1\n  ProxyCommand C:\\Node\\node.exe proxy.cjs\n',
+    'proxy.cjs': `require('child_process').execSync('"' + process.env.SSH_ASKPASS + '" "Code of the day:"');`,
+  });
+  const { stderr } = await project.trellis(['--ssh-config', 'config', '--host', 'far', 'cluster']);
+  expect(stderr).toMatch(/^error: .*Code of the day/);
+});

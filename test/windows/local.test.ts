@@ -71,6 +71,19 @@ describe('a program', () => {
     expect([0, 1].map((id) => JSON.parse(project.read(`out/1/${id}/${id}/stdout`)))).toEqual([args, args]);
   });
 
+  test('that is a command of python3 imports its modules from the snapshot', async () => {
+    const project = windowsProject({
+      'gourd.toml':
+        '[program.train]\ncommand = "python3 train.py --lr {lr} --name é"\n[parameter.lr]\nvalues = [0.1]\n',
+      'train.py': 'import sys\r\nfrom lib import modèle\r\nprint(modèle.NAME, *sys.argv[1:])\r\n',
+      'lib/modèle.py': 'NAME = "日本"\r\n',
+    });
+    expect((await project.trellis(['run', 'local'])).stdout).toContain('1 succeeded');
+    expect(project.read('experiments/1/0/0/stdout')).toBe('日本 --lr 0.1 --name é\r\n');
+    expect(await project.trellis(['delete', '-y', '1'])).toMatchObject({ exitCode: 0 });
+    expect(existsSync(project.path('experiments/1.trellis'))).toBe(false);
+  });
+
   test('that is cmd gets a line with quotes as it was written, as for a build', async () => {
     const project = programs(['C:/windows/system32/cmd.exe'], {}, ['/d', '/s', '/c', 'echo "a b"& echo c']);
     await project.trellis(['run', 'local']);

@@ -88,8 +88,8 @@ export class Tracker implements vscode.Disposable {
   async adopt(folder: string, experiment: Experiment): Promise<Tracked> {
     const ref = { folder, number: experiment.info.number };
     const tracked = await this.open(await this.find(ref, true), experiment);
-    // The queue is read at once, as after any action.
-    await tracked.act(() => Promise.resolve());
+    // The queue is read at once, as after any action. During a slow launch, a scan may have opened it half made.
+    await tracked.act(async (opened) => opened === experiment || opened.reload());
     return tracked;
   }
 
