@@ -1,9 +1,16 @@
 // What the verbs under `analyse` share: reading the results, and writing a file.
 import { resolve } from 'node:path';
+import type { Column } from '../../core/analysis/columns';
 import { RunEncoder } from '../../core/analysis/encoder';
+import { leadMetric } from '../../core/analysis/lead';
 import { Results } from '../../core/analysis/results';
 import { writeAtomically } from '../../core/hosts/files';
-import { openExperiment, readStatus } from '../experiment/open';
+import { UserError } from '../../core/errors';
+import type { Experiment } from '../../core/experiment/experiment';
+import { Logs } from '../../core/metrics/logs';
+import type { ReadingsByRun } from '../../core/metrics/model';
+import { plural } from '../../core/text/plural';
+import { openExperiment, readStatus, withHostOf } from '../experiment/open';
 import type { GlobalOptions } from '../options';
 import { printable, printJson } from '../output';
 
@@ -13,13 +20,41 @@ export interface AnalyseOptions {
   readonly output?: string;
 }
 
-export async function readResults(number: number | undefined, global: GlobalOptions): Promise<Results> {
-  const status = await readStatus(await openExperiment(global, number), global);
+export interface Read {
+  readonly experiment: Experiment;
+  readonly results: Results;
+  readonly readings: ReadingsByRun;
+}
+
+export async function readResults(number: number | undefined, global: GlobalOptions): Promise<Read> {
+  const experiment = await openExperiment(global, number);
+  const status = await readStatus(experiment, global);
+  const logs = await Logs.open(experiment);
+  try {
+    if (status.stale === null && logs.needHost(status))
+      await withHostOf(experiment, global, (host) => logs.read(status, host));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    printNotes([`warning: the metrics are as last read. ${error.message}`]);
+  }
+  const { readings, notices } = await logs.metrics(status);
   const encoder = new RunEncoder();
-  const results = Results.of(status, encoder);
+  const results = Results.of(status, readings, encoder);
   // `readStatus` has already warned of a host that is out of reach.
-  printNotes(encoder.noticesOf({ ...status, stale: null }));
-  return results;
+  printNotes([...encoder.noticesOf({ ...status, stale: null }), ...notices]);
+  const outdated = results.runs.filter((run) => status.runs[run]?.outdated).length;
+  if (outdated > 0)
+    printNotes([`Made with older code: ${plural(outdated, 'run')}. -w outdated=no leaves them out.`]);
+  return { experiment, results, readings };
+}
+
+/** Such an experiment keeps Gourd's defaults, which scripts rely on: the wall time, and a cactus plot. */
+export function isOnlyBinaries({ info }: Results): boolean {
+  return info.metrics.length === 0 && info.programs.every(({ command }) => command === null);
+}
+
+export function defaultMetric(results: Results): Column {
+  return isOnlyBinaries(results) ? results.column('wall-time') : leadMetric(results);
 }
 
 /** On stderr, which leaves stdout to the table. */

@@ -1,5 +1,6 @@
 // What other features know of the workspace's experiments.
 import type * as vscode from 'vscode';
+import type { Experiment } from '../../core/experiment/experiment';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from '../../core/experiment/model';
 
 export interface ExperimentTracker {
@@ -30,6 +31,8 @@ export interface ExperimentItem {
 export interface TrackedExperiment {
   readonly ref: ExperimentRef;
   readonly info: ExperimentInfo;
+  /** What reading its logs takes. */
+  readonly experiment: Pick<Experiment, 'folder' | 'paths'>;
   /** As last seen; it asks no host. */
   status(): Promise<ExperimentStatus>;
   readonly onDidChange: vscode.Event<ExperimentStatus>;

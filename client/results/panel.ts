@@ -1,8 +1,10 @@
+import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import { UserError } from '../../core/errors';
 import { FILE_TYPES } from '../../core/analysis/formats';
-import type { ExperimentAddress, FromResultsPage, ToResultsPage } from '../../core/pages/results';
+import { pdfOf } from '../../core/analysis/plots/pdf';
+import type { ExperimentAddress, FromResultsPage, Role, ToResultsPage } from '../../core/pages/results';
 import { showNotice } from '../commands';
 import type { ExperimentTracker, TrackedExperiment } from '../experiments/api';
 import type { Hosts } from '../hosts/activate';
@@ -12,6 +14,9 @@ import type { ConfigAsRun } from './config-as-run';
 import { Feed } from './feed';
 import { RunFiles } from './run-files';
 import { messageSchema } from './schema';
+
+/** The command line's bundle brings it. */
+const FONT = 'dist/assets/Arimo_400Regular.ttf';
 
 export interface Services {
   readonly context: vscode.ExtensionContext;
@@ -30,7 +35,7 @@ export class ResultsPanel {
 
   constructor(
     private readonly services: Services,
-    panel: vscode.WebviewPanel,
+    private readonly panel: vscode.WebviewPanel,
     private readonly experiment: TrackedExperiment,
   ) {
     panel.title = `Results ${experiment.info.number}: ${experiment.info.name}`;
@@ -42,6 +47,7 @@ export class ResultsPanel {
       onMessage: (message) => this.handle(message),
     });
     this.page.own(
+      panel.onDidChangeViewState(() => [this.shown, this.reference].forEach((feed) => feed?.update())),
       experiment.onDidDelete(() => void panel.dispose()),
       new vscode.Disposable(() => {
         this.closed = true;
@@ -52,7 +58,14 @@ export class ResultsPanel {
 
   private restart(): void {
     this.stopFeeds();
-    this.shown = new Feed(this.experiment, 'shown', (message) => this.page.post(message));
+    this.shown = this.feed(this.experiment, 'shown');
+  }
+
+  private feed(experiment: TrackedExperiment, role: Role): Feed {
+    return new Feed(experiment, this.services.hosts, role, {
+      post: (message) => this.page.post(message),
+      isVisible: () => !this.closed && this.panel.visible,
+    });
   }
 
   private stopFeeds(): void {
@@ -73,6 +86,8 @@ export class ResultsPanel {
       case 'readTail':
         page.post({ type: 'tail', run: message.run, tail: await files.tail(message.run) });
         return;
+      case 'followCurves':
+        return this.shown?.followCurves(message.metric);
       case 'rerun':
         return experiment.rerun(message.runs);
       case 'applyLimits':
@@ -103,7 +118,7 @@ export class ResultsPanel {
     const other = address && (await this.services.experiments.get(address));
     if (this.closed) return;
     this.reference?.dispose();
-    this.reference = other ? new Feed(other, 'reference', (message) => this.page.post(message)) : undefined;
+    this.reference = other ? this.feed(other, 'reference') : undefined;
   }
 
   private async save({ subject, format, data }: Extract<FromResultsPage, { type: 'save' }>): Promise<void> {
@@ -115,8 +130,10 @@ export class ResultsPanel {
       filters: { [title]: [extension] },
     });
     if (!target) return;
+    const font = this.services.context.asAbsolutePath(FONT);
+    const file = format === 'pdf' ? pdfOf(new TextDecoder().decode(data), await readFile(font)) : data;
     try {
-      await vscode.workspace.fs.writeFile(target, data);
+      await vscode.workspace.fs.writeFile(target, file);
     } catch (error) {
       if (!(error instanceof vscode.FileSystemError)) throw error;
       throw new UserError(`Cannot write ${target.fsPath}: ${error.message}.`, 'Choose another place.');

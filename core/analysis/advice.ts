@@ -5,7 +5,7 @@ import { splitByName } from './order';
 import type { Results, Runs } from './results';
 import { extent } from './statistics';
 
-export const LIMIT_KEYS = ['time_limit', 'cpus', 'mem_per_cpu'] as const;
+export const LIMIT_KEYS = ['time_limit', 'cpus', 'mem_per_cpu', 'memory'] as const;
 
 /** A new value for one key of a program's `resource_limits`, in seconds, CPUs or megabytes. */
 export interface LimitChange {
@@ -24,6 +24,8 @@ export interface LimitsReview {
   readonly advice: readonly Advice[];
   /** Programs whose limits are not lowered yet, since their hardest runs may be still to come. */
   readonly incomplete: readonly string[];
+  /** Programs whose CPUs or memory are not lowered, since what they used is only partly known. */
+  readonly unmeasured: readonly string[];
 }
 
 const TIME_MARGIN = 1.5;
@@ -43,7 +45,11 @@ interface Use {
   greatest(key: string): number;
   /** How many runs ended in a state though they had the highest limit. */
   stoppedAt(state: string, limitKey: string): number;
+  /** Whether the greatest figure of a column is a measurement, and no run can have used more unseen. */
+  isMeasured(key: string): boolean;
   readonly busyCpus: number;
+  /** Its CPUs or memory are asked for by the task, the node or the GPU, and its figures are the whole run's. */
+  readonly divided: boolean;
 }
 
 type Suggestion = Pick<Advice, 'value' | 'reason'> | null;
@@ -53,18 +59,27 @@ export function reviewLimits(results: Results): LimitsReview {
     ([program, runs]) => [program, useOf(results, runs)] as const,
   );
   const advice = programs.flatMap(([program, use]) => {
-    const cpus = adviseCpus(use);
+    const cpus = use.divided ? null : adviseCpus(use);
+    const memory = use.divided ? null : adviseMemory(use, cpus?.value);
     const entries = [
       ['time_limit', 'time-limit', adviseTime(use)],
       ['cpus', 'cpus', cpus],
-      ['mem_per_cpu', 'mem-per-cpu', adviseMemory(use, cpus?.value)],
+      hasTotalMemory(use)
+        ? (['memory', 'memory', memory] as const)
+        : (['mem_per_cpu', 'mem-per-cpu', memory] as const),
     ] as const;
     return entries.flatMap(([key, column, suggestion]) => {
       const current = use.greatest(column) > 0 ? use.greatest(column) : null;
       return suggestion && suggestion.value !== current ? [{ program, key, current, ...suggestion }] : [];
     });
   });
-  return { advice, incomplete: programs.filter(([, use]) => !use.complete).map(([program]) => program) };
+  const named = (holds: (use: Use) => boolean) =>
+    programs.filter(([, use]) => holds(use)).map(([name]) => name);
+  return {
+    advice,
+    incomplete: named((use) => !use.complete),
+    unmeasured: named((use) => !use.isMeasured('cpu-time') || !use.isMeasured('peak-memory')),
+  };
 }
 
 function useOf(results: Results, runs: Runs): Use {
@@ -85,6 +100,14 @@ function useOf(results: Results, runs: Runs): Use {
       const [limit, highest] = [results.column(limitKey), greatest(limitKey)];
       return runs.filter((run) => state.value(run) === ending && limit.number(run) === highest).length;
     },
+    isMeasured(key) {
+      const [column, most] = [results.column(key), greatest(key)];
+      return runs.every((run) => {
+        const bound = column.bounds?.of(run);
+        return !bound || (bound === 'upper' && column.number(run) < most);
+      });
+    },
+    divided: runs.some((run) => results.divided.number(run) > 0),
     busyCpus: extent(long.map((run) => cpu.number(run) / wall.number(run)))[1],
   };
 }
@@ -113,25 +136,37 @@ function adviseCpus(use: Use): Suggestion {
   // A tenth of a CPU is allowed for, so that a helper thread does not cost a whole one.
   const value = Math.max(1, Math.ceil(busyCpus - 0.1));
   const reason = `The busiest run kept ${busyCpus.toFixed(1)} CPUs busy on average.`;
-  return value > asked || (use.complete && value <= asked / 2) ? { value, reason } : null;
+  // With memory by the CPU, fewer CPUs are less memory.
+  const isKnown =
+    use.complete && use.isMeasured('cpu-time') && (hasTotalMemory(use) || use.isMeasured('peak-memory'));
+  return value > asked || (isKnown && value <= asked / 2) ? { value, reason } : null;
 }
 
-/** Slurm grants memory by the CPU, so advice on CPUs changes the advice on memory. */
+function hasTotalMemory(use: Use): boolean {
+  return use.greatest('memory') >= 0;
+}
+
+/** Where Slurm grants memory by the CPU, advice on CPUs changes the advice on memory. */
 function adviseMemory(use: Use, advisedCpus: number | undefined): Suggestion {
-  const [limit, askedCpus] = [use.greatest('mem-per-cpu'), Math.max(1, use.greatest('cpus'))];
-  const cpus = advisedCpus ?? askedCpus;
-  const stopped = use.stoppedAt('out-of-memory', 'mem-per-cpu');
+  const isTotal = hasTotalMemory(use);
+  const key = isTotal ? 'memory' : 'mem-per-cpu';
+  const [limit, askedCpus] = [use.greatest(key), isTotal ? 1 : Math.max(1, use.greatest('cpus'))];
+  const cpus = isTotal ? 1 : (advisedCpus ?? askedCpus);
+  const stopped = use.stoppedAt('out-of-memory', key);
+  if (limit === 0) return null;
   if (stopped > 0) {
     const value = roundMemory((limit * askedCpus * 2) / cpus);
     return { value, reason: `${plural(stopped, 'run')} ran out of memory.` };
   }
-  const peak = use.greatest('max-rss') / 1024;
+  const peak = use.greatest('peak-memory') / 1024;
   if (peak <= 0) return null;
   const value = roundMemory((peak * MEMORY_MARGIN) / cpus);
   const reason = `The largest run used ${significant(peak, 3)} MiB${cpus > 1 ? `, to be shared by ${cpus} CPUs` : ''}.`;
   if (limit > 0 && peak > limit * cpus * 0.9)
     return { value, reason: `${reason} That leaves too little room.` };
-  return use.complete && isWorthLowering(limit, value) ? { value, reason } : null;
+  return use.complete && use.isMeasured('peak-memory') && isWorthLowering(limit, value)
+    ? { value, reason }
+    : null;
 }
 
 function isWorthLowering(limit: number, value: number): boolean {

@@ -1,4 +1,6 @@
-import { CUSTOM_PREFIX, FIELDS, PARAMETER_PREFIX, type Field } from './fields';
+import type { ExperimentInfo } from '../experiment/model';
+import { isNotFinite } from './custom-metrics';
+import { CUSTOM_PREFIX, FIELDS, PARAMETER_PREFIX, type Bound, type Field } from './fields';
 import { formatMeasure, parseNumber, type Unit } from './numbers';
 import { TextField, type RunStore } from './store';
 
@@ -24,30 +26,56 @@ export interface Column extends Heading {
   number(run: number): number;
   /** Orders the runs as their values do, and is equal only for equal values. NaN for no value. */
   sortKey(run: number): number;
+  /** Whether the run's value, or the last of its curve, is `nan` or `inf`. */
+  readonly isNotFinite?: (run: number) => boolean;
+  /** The key of the column that says which figures are only bounds, and what it says of a run. */
+  readonly bounds?: { readonly key: string; readonly of: (run: number) => Bound | null };
 }
 
 /** The built-in columns, with the parameters before the state and the custom metrics last. */
-export function columnsOf(store: RunStore): Column[] {
+export function columnsOf(store: RunStore, { parameters }: ExperimentInfo): Column[] {
   const keys = [...new Set([...store.numbers.keys(), ...store.texts.keys()])];
   const named = (prefix: string) => keys.filter((key) => key.startsWith(prefix));
   const builtIn = FIELDS.map((field) => builtInColumn(store, field));
   const state = builtIn.findIndex((column) => column.key === 'repeat');
   return [
     ...builtIn.slice(0, state),
-    ...named(PARAMETER_PREFIX).map((key) => parameterColumn(store, key)),
+    ...named(PARAMETER_PREFIX).map((key) => parameterColumn(store, key, parameters)),
     ...builtIn.slice(state),
     ...named(CUSTOM_PREFIX).map((key) => customColumn(store, key)),
   ];
 }
 
+const BOUND_SIGNS: Readonly<Record<Bound, string>> = { lower: '≥ ', upper: '< ', rough: '~ ' };
+
 /** A cell as people are shown it. */
-export function formatCell(cell: Cell, { metric, unit }: Heading): string {
-  return typeof cell === 'number' && metric ? formatMeasure(cell, unit) : String(cell ?? '');
+export function formatCell(cell: Cell, { metric, unit }: Heading, bound?: Bound | null): string {
+  if (typeof cell !== 'number' || !metric) return String(cell ?? '');
+  return (bound ? BOUND_SIGNS[bound] : '') + formatMeasure(cell, unit);
+}
+
+export function formatValue(column: Column, run: number): string {
+  return formatCell(column.value(run), column, column.bounds?.of(run));
+}
+
+/** What a mean of the runs' figures is, if any of them is only a bound. */
+export function boundOfAll({ bounds }: Column, runs: readonly number[]): Bound | null {
+  const [first = null, ...others] = new Set(bounds && runs.map(bounds.of).filter((bound) => bound !== null));
+  return others.length > 0 ? 'rough' : first;
+}
+
+/** For a field that is stored beside the columns. */
+export function hiddenColumn(store: RunStore, key: string, kind: 'text' | 'number'): Column {
+  return builtInColumn(store, { key, title: key, kind, unit: null });
 }
 
 type Access = Pick<Column, 'numeric' | 'filled' | 'texts' | 'value' | 'number' | 'sortKey'>;
 
-function builtInColumn(store: RunStore, { key, title, kind, unit, varied }: Field): Column {
+function builtInColumn(
+  store: RunStore,
+  { key, title, kind, unit, varied, boundKey }: Omit<Field, 'read'>,
+): Column {
+  const marks = store.texts.get(boundKey ?? '');
   const access = kind === 'text' ? textAccess(store.texts.get(key)) : numberAccess(store.numbers.get(key));
   return {
     key,
@@ -56,12 +84,16 @@ function builtInColumn(store: RunStore, { key, title, kind, unit, varied }: Fiel
     metric: kind === 'metric',
     source: 'built-in',
     ...access,
+    ...(marks &&
+      boundKey !== undefined && {
+        bounds: { key: boundKey, of: (run: number) => marks.at(run) as Bound | null },
+      }),
     ...(varied && { texts: undefined }),
   };
 }
 
-/** Parameters are text, but sort and plot as numbers when they all are. `3.10` is still shown as written. */
-function parameterColumn(store: RunStore, key: string): Column {
+/** Values that the config writes as text sort and plot as numbers when they all are, but `"3.10"` is still shown so. */
+function parameterColumn(store: RunStore, key: string, traits: ExperimentInfo['parameters']): Column {
   const texts = store.texts.get(key) ?? new TextField();
   const title = key.slice(PARAMETER_PREFIX.length);
   const column: Column = { key, title, unit: null, metric: false, source: 'parameter', ...textAccess(texts) };
@@ -75,7 +107,7 @@ function parameterColumn(store: RunStore, key: string): Column {
     numeric: true,
     number,
     sortKey: number,
-    ...(exact && { value: (run) => orNull(number(run)) }),
+    ...((exact || traits[title]?.numeric) && { value: (run) => orNull(number(run)) }),
   };
 }
 
@@ -83,9 +115,19 @@ function parameterColumn(store: RunStore, key: string): Column {
 function customColumn(store: RunStore, key: string): Column {
   const base = { key, title: key.slice(CUSTOM_PREFIX.length), unit: null, source: 'custom' } as const;
   const [numbers, texts] = [store.numbers.get(key), store.texts.get(key)];
-  if (!numbers) return { ...base, metric: false, ...textAccess(texts) };
+  const notFinite = texts?.values.map(isNotFinite) ?? [];
+  if (!numbers && !notFinite.includes(true)) return { ...base, metric: false, ...textAccess(texts) };
   const access = numberAccess(numbers);
-  return { ...base, metric: true, ...access, value: (run) => access.value(run) ?? texts?.at(run) ?? null };
+  return {
+    ...base,
+    ...access,
+    metric: true,
+    filled: true,
+    value: (run) => access.value(run) ?? texts?.at(run) ?? null,
+    ...(notFinite.includes(true) && {
+      isNotFinite: (run: number) => notFinite[texts?.codes[run] ?? 0] ?? false,
+    }),
+  };
 }
 
 function numberAccess(numbers: Float64Array | undefined): Access {

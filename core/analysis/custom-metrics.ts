@@ -1,9 +1,7 @@
+import { jsonValues } from '../metrics/json';
 import { parseNumber } from './numbers';
 
 export type CustomMetric = readonly [name: string, value: number | string];
-
-/** Objects nested deeper than this in an afterscript's JSON make no columns. */
-export const MAX_METRIC_DEPTH = 4;
 
 const ASSIGNMENT = /^[ \t]*([\p{L}_][\p{L}\p{N}_.%/()-]{0,79})[ \t]*=(.*)/gmu;
 
@@ -15,15 +13,28 @@ export function customMetrics(output: string): CustomMetric[] {
   const text = output.trim();
   const lone = parseNumber(text);
   if (!Number.isNaN(lone)) return [['value', lone]];
-  const whole = parseObject(text);
-  if (whole) return flatten(whole, '', 1);
+  if (isNotFinite(text)) return [['value', text]];
+  const whole = objectMetrics(text);
+  if (whole) return whole;
   const metrics: CustomMetric[] = [];
   for (let match = ASSIGNMENT.exec(text); match; match = ASSIGNMENT.exec(text)) {
     const value = match[2]?.trim();
     if (match[1] && value) metrics.push([match[1], numberOrText(value)]);
   }
-  const last = text.endsWith('}') && parseObject(text.slice(text.lastIndexOf('\n') + 1).trim());
-  return last ? metrics.concat(flatten(last, '', 1)) : metrics;
+  const last = text.endsWith('}') && objectMetrics(text.slice(text.lastIndexOf('\n') + 1).trim());
+  return last ? metrics.concat(last) : metrics;
+}
+
+/** Such values are kept as text, as no table or file has a number for them. */
+export function isNotFinite(text: string | null): boolean {
+  return text !== null && /^[+-]?(nan|inf|infinity)$/i.test(text);
+}
+
+/** `nan`, `inf` or `-inf`. */
+export function spellNotFinite(value: number): string {
+  return String(value)
+    .slice(0, value < 0 ? 4 : 3)
+    .toLowerCase();
 }
 
 function numberOrText(text: string): number | string {
@@ -33,27 +44,10 @@ function numberOrText(text: string): number | string {
   return Number.isNaN(number) || !exact ? text : number;
 }
 
-function parseObject(text: string): object | null {
-  if (!text.startsWith('{')) return null;
-  try {
-    return JSON.parse(
-      text.replace(PYTHON_CONSTANT, (match, quoted?: string) => (quoted ? match : 'null')),
-    ) as object;
-  } catch {
-    return null;
-  }
-}
-
-/** Python's `json.dumps` writes NaN and Infinity, which JSON lacks. Strings are matched to be skipped. */
-const PYTHON_CONSTANT = /("(?:[^"\\]|\\.)*"?)|-?Infinity|NaN/g;
-
-function flatten(object: object, prefix: string, depth: number): CustomMetric[] {
-  return Object.entries(object).flatMap(([key, value]: [string, unknown]): CustomMetric[] => {
-    const name = prefix + key;
-    if (typeof value === 'number') return Number.isFinite(value) ? [[name, value]] : [];
-    if (typeof value === 'string') return [[name, numberOrText(value)]];
-    if (typeof value === 'boolean') return [[name, String(value)]];
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return [];
-    return depth < MAX_METRIC_DEPTH ? flatten(value, `${name}.`, depth + 1) : [];
+function objectMetrics(text: string): CustomMetric[] | undefined {
+  const values = text.startsWith('{') ? jsonValues(text) : null;
+  return values?.map(([name, value]) => {
+    if (typeof value !== 'number') return [name, numberOrText(String(value))];
+    return [name, Number.isFinite(value) ? value : spellNotFinite(value)];
   });
 }

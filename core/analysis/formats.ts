@@ -1,7 +1,7 @@
 export const TABLE_FORMATS = ['csv', 'json', 'markdown', 'latex'] as const;
 export type TableFormat = (typeof TABLE_FORMATS)[number];
 
-export const IMAGE_FORMATS = ['png', 'svg'] as const;
+export const IMAGE_FORMATS = ['png', 'svg', 'pdf'] as const;
 export type ImageFormat = (typeof IMAGE_FORMATS)[number];
 
 export type FileFormat = TableFormat | ImageFormat;
@@ -14,6 +14,7 @@ export const FILE_TYPES: Readonly<
   markdown: { title: 'Markdown', extension: 'md' },
   latex: { title: 'LaTeX', extension: 'tex' },
   png: { title: 'PNG', extension: 'png' },
+  pdf: { title: 'PDF', extension: 'pdf' },
   svg: { title: 'SVG', extension: 'svg' },
 };
 
@@ -25,7 +26,7 @@ export function formatOfFile<Format extends FileFormat>(
   return formats.find((format) => file.toLowerCase().endsWith(`.${FILE_TYPES[format].extension}`));
 }
 
-export const PLOT_KINDS = ['cactus', 'scatter', 'parameter', 'heatmap', 'distribution'] as const;
+export const PLOT_KINDS = ['cactus', 'scatter', 'parameter', 'heatmap', 'distribution', 'curves'] as const;
 export type PlotKind = (typeof PLOT_KINDS)[number];
 
 /** `auto` is logarithmic when the values are positive and far apart. */

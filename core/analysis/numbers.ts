@@ -26,16 +26,28 @@ export function titleWithUnit({ title, unit }: { readonly title: string; readonl
 export function formatMeasure(value: number, unit: Unit): string {
   switch (unit) {
     case 's':
-      return value === 0 || value >= 0.01 ? value.toFixed(3) : value.toPrecision(2);
+      return value === 0 || Math.abs(value) >= 0.01 ? value.toFixed(3) : value.toPrecision(2);
     case 'KiB':
       return inShownUnit(value, unit).toFixed(1);
     case 'ratio':
-      return `${value >= 100 ? value.toFixed(0) : value.toPrecision(3)}×`;
+      return `${value >= 100 ? value.toFixed(0) : apartFromOne(value, 3)}×`;
     case 'fraction':
       return `${(value * 100).toFixed(1)}%`;
     case null:
-      return significant(value, 5);
+      return significant(value, 5) === '1' ? String(Number(apartFromOne(value, 5))) : significant(value, 5);
   }
+}
+
+/** A measurement with its unit, for a sentence. `digits` holds for one without a unit. */
+export function formatQuantity(value: number, unit: Unit, digits = 5): string {
+  if (unit === null) return digits === 5 ? formatMeasure(value, unit) : significant(value, digits);
+  return formatMeasure(value, unit) + (unit === 's' ? ' s' : unit === 'KiB' ? ' MiB' : '');
+}
+
+/** An accuracy of 0.999996 is not perfect, and an interval that ends at 1.004 does not reach 1: up to 3 more digits. */
+function apartFromOne(value: number, digits: number): string {
+  const longer = [0, 1, 2, 3].map((more) => value.toPrecision(digits + more));
+  return longer.find((text) => Number(text) !== 1) ?? value.toPrecision(digits);
 }
 
 /** Rounds to `digits` significant digits, but never the digits before the point. */

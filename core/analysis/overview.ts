@@ -62,7 +62,7 @@ export function failuresOf(results: Results): Failure[] {
 function causeOf(results: Results, run: number): string {
   const read = (key: string) => String(results.column(key).value(run) ?? '');
   const state = read('fs-status');
-  if (state === 'succeeded') return `Labelled "${read('label')}"`;
+  if (state === 'succeeded') return read('label') ? `Labelled "${read('label')}"` : 'Afterscript failed';
   if (state !== 'failed') return CAUSES[state] ?? state;
   if (read('signal')) return `Killed by ${read('signal')}`;
   return read('exit-code') ? `Exit code ${read('exit-code')}` : read('reason') || 'Failed';

@@ -1,16 +1,19 @@
 import { plural } from '../text/plural';
 import { orNull } from './columns';
-import { gainOf, gainTitle, type Gain, type Measure, type Pair } from './comparison';
+import { counterpartsOf } from './counterparts';
 import { Outcome } from './fields';
-import { fileName, inputValues } from './inputs';
-import { sortByKey, split } from './order';
+import { clearly, gainCells, gainHeadings, gainOf, gainTitle, needsDifferences } from './gain';
+import type { Gain, Measure, Pair } from './gain';
+import { inputValues } from './inputs';
+import { significant } from './numbers';
+import { sortByKey } from './order';
 import type { Results, Runs } from './results';
 import { extent } from './statistics';
-import { heading, measure, ratioCells, ratioHeadings, type Table } from './table';
+import { boundNotes, heading, measure, type Table } from './table';
 import { trialsOf, type Trial } from './trials';
 
-/** An input is listed when it changed by more than this factor, and by more than its repeats' noise. */
-const CHANGE_FACTOR = 1.1;
+/** A case is listed when it changed by more than this fraction, and by more than its repetitions' noise. */
+const DEFAULT_THRESHOLD = 0.1;
 
 const VERDICTS = ['now fails', 'worse', 'now solved', 'better'] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -28,6 +31,10 @@ export interface Change {
 }
 
 export interface Regressions extends Measure {
+  readonly threshold: number;
+  readonly byDifference: boolean;
+  /** How many runs were left out because one side is unfinished. */
+  readonly unfinished: number;
   readonly experiments: { readonly now: number; readonly before: number };
   readonly programs: readonly { readonly name: string; readonly gain: Gain }[];
   /** The worst first. */
@@ -36,36 +43,80 @@ export interface Regressions extends Measure {
 }
 
 /** Compares each program with its namesake in a reference experiment, on the inputs that both have. */
-export function findRegressions(results: Results, runs: Runs, reference: Results, by: Measure): Regressions {
-  const counterparts = matchInputs(results, reference);
+export function findRegressions(
+  results: Results,
+  runs: Runs,
+  reference: Results,
+  by: Measure,
+  threshold = DEFAULT_THRESHOLD,
+): Regressions {
+  const { cases, moved } = counterpartsOf(results, reference);
   const earlierMetric = reference.find(by.metric.key);
   const earlier = trialsOf(reference, reference.runs, earlierMetric ?? { ...by.metric, number: () => NaN });
-  const programs: { name: string; gain: Gain }[] = [];
+  const paired = new Map<string, Pair[]>();
   const changes: Change[] = [];
   let [unmatched, unfinished] = [0, 0];
   for (const [program, trials] of trialsOf(results, runs, by.metric)) {
     const pairs: Pair[] = [];
-    for (const [input, now] of trials) {
-      const before = earlier.get(program)?.get(counterparts.get(input) ?? '');
+    for (const [key, now] of trials) {
+      const before = earlier.get(program)?.get(cases.get(key) ?? '');
       if (!before) unmatched += now.runs.length;
       else if ([now.outcome, before.outcome].includes(Outcome.unfinished)) unfinished += now.runs.length;
       else {
         pairs.push([now, before]);
-        const judged = judge([now, before], by);
+        const judged = judge([now, before], by, threshold);
         if (!judged) continue;
-        changes.push({ program, input, given: inputValues(results, now.runs[0]), now, before, ...judged });
+        const input = String(results.column('input').value(now.runs[0]));
+        changes.push({
+          program,
+          input,
+          given: inputValues(results, now.runs[0], results.settings),
+          now,
+          before,
+          ...judged,
+        });
       }
     }
-    if (earlier.has(program)) programs.push({ name: program, gain: gainOf(pairs, by) });
+    if (earlier.has(program)) paired.set(program, pairs);
   }
+  const all = [...paired.values()].flat();
+  const byDifference = needsDifferences(all.flat());
+  const programs = [...paired].map(([name, pairs]) => ({ name, gain: gainOf(pairs, by, byDifference) }));
   const other = `experiment ${reference.info.number}`;
   const notes = [
     !earlierMetric?.filled && `No run of ${other} has a value of ${by.metric.title}.`,
     unmatched > 0 && `Left out for having no counterpart in ${other}: ${plural(unmatched, 'run')}.`,
     unfinished > 0 && `Left out because one side is unfinished: ${plural(unfinished, 'run')}.`,
+    moved !== undefined &&
+      `Files are matched by the ends of their paths, so ${moved[0]} is taken for ${moved[1]}.`,
+    ...boundNotes(runs, [by.metric]),
   ].filter((note) => note !== false);
   const experiments = { now: results.info.number, before: reference.info.number };
-  return { ...by, experiments, programs, changes: worstFirst(changes), notes };
+  return {
+    ...by,
+    unfinished,
+    threshold,
+    byDifference,
+    experiments,
+    programs,
+    changes: worstFirst(changes),
+    notes,
+  };
+}
+
+/** Why a job that guards against regressions should fail, or null. What could not be compared does not pass. */
+export function objectionTo(found: Regressions): string | null {
+  const worse = found.changes.filter(({ verdict }) => verdict === 'now fails' || verdict === 'worse').length;
+  const slower = found.programs.find(
+    ({ gain }) => clearly(gain, found) === 'worse' && 1 / (gain.ratio?.value ?? 1) > 1 + found.threshold,
+  );
+  if (worse > 0)
+    return `Worse or failing since experiment ${found.experiments.before}: ${plural(worse, 'input')}.`;
+  if (slower) return `${slower.name} is worse than in experiment ${found.experiments.before}.`;
+  if (found.unfinished > 0) return `Not finished, so not compared: ${plural(found.unfinished, 'run')}.`;
+  return found.programs.some(({ gain }) => gain.common > 0)
+    ? null
+    : `No input has a value of ${found.metric.title} in both experiments.`;
 }
 
 export function regressionTable(found: Regressions): Table {
@@ -75,21 +126,24 @@ export function regressionTable(found: Regressions): Table {
     heading('program', 'Program'),
     heading('now-fails', 'Now fails', true),
     heading('worse', 'Worse', true),
-    heading('now-solved', 'Now solved', true),
+    heading('now-solved', 'Now passes', true),
     heading('better', 'Better', true),
-    heading('common', 'Both solved', true),
-    ...ratioHeadings(gainTitle(found)),
+    heading('common', 'In both', true),
+    ...gainHeadings(found, found.byDifference),
   ];
   const rows = found.programs.map(({ name, gain }) => [
     name,
     ...VERDICTS.map((verdict) => count(name, verdict)),
     gain.common,
-    ...ratioCells(gain.ratio),
+    ...gainCells(gain, found.byDifference),
   ]);
   const { now, before } = found.experiments;
+  const regression = found.byDifference
+    ? `a difference ${found.higherIsBetter ? 'below' : 'above'} 0`
+    : 'below 1×';
   const method =
-    `${found.metric.title} in experiment ${now} against experiment ${before}; below 1× is a regression. An input ` +
-    `counts as worse or better when it changed by more than ${CHANGE_FACTOR}×, and by more than its repeats vary.`;
+    `${found.metric.title} in experiment ${now} against experiment ${before}; ${regression} is a regression. An input ` +
+    `counts as worse or better when it changed by more than ${significant(found.threshold * 100, 4)}%, and by more than its repetitions vary.`;
   return { headings, rows, notes: [method, ...found.notes] };
 }
 
@@ -110,17 +164,17 @@ export function changeTable(found: Regressions): Table {
   return { headings, rows, notes: [] };
 }
 
-function judge(pair: Pair, by: Measure): Pick<Change, 'verdict' | 'gain'> | null {
+function judge(pair: Pair, by: Measure, threshold: number): Pick<Change, 'verdict' | 'gain'> | null {
   const [now, before] = pair;
   if (now.outcome !== before.outcome) {
     return { verdict: now.outcome === Outcome.failed ? 'now fails' : 'now solved', gain: NaN };
   }
-  const { ratio } = gainOf([pair], by);
-  if (!ratio) return judgeWithoutRatio(pair, by);
-  const [low, high] = ratio.interval ?? [0, Infinity];
-  const isClear = low > 1 || high < 1 || areApart(pair);
-  if (!isClear || Math.max(ratio.value, 1 / ratio.value) <= CHANGE_FACTOR) return null;
-  return { verdict: ratio.value > 1 ? 'better' : 'worse', gain: ratio.value };
+  // A count that went from 0 to 5, or a negative score, has no ratio and may still have got worse.
+  const gain = gainOf([pair], by, now.value <= 0 || before.value <= 0);
+  const rise = now.value - before.value;
+  const base = gain.ratio ? Math.min(now.value, before.value) : Math.abs(before.value);
+  if (!(Math.abs(rise) > base * threshold) || !(clearly(gain, by) ?? areApart(pair))) return null;
+  return { verdict: rise > 0 === by.higherIsBetter ? 'better' : 'worse', gain: gain.ratio?.value ?? NaN };
 }
 
 /** With two or three repeats the interval is so wide that it would hide a doubling, which a single run shows. */
@@ -129,48 +183,7 @@ function areApart([now, before]: Pair): boolean {
   return nowLeast > beforeMost || nowMost < beforeLeast;
 }
 
-/** A count that went from 0 to 5, or a negative score, has no ratio and may still have got worse. */
-function judgeWithoutRatio([now, before]: Pair, by: Measure): Pick<Change, 'verdict' | 'gain'> | null {
-  const rise = now.value - before.value;
-  const isLarge = Math.abs(rise) > Math.abs(before.value) * (CHANGE_FACTOR - 1);
-  if (!isLarge || !areApart([now, before])) return null;
-  return { verdict: rise > 0 === by.higherIsBetter ? 'better' : 'worse', gain: NaN };
-}
-
 function worstFirst(changes: readonly Change[]): Change[] {
   const bySize = sortByKey(changes, (change) => Math.abs(Math.log(change.gain)), true);
   return sortByKey(bySize, (change) => VERDICTS.indexOf(change.verdict));
-}
-
-/**
- * The reference's name for each of our inputs. Names count values by position, so `sizes_n_0` is another input
- * once a value is inserted: inputs are matched by what the program is given, and by name only among equals.
- */
-function matchInputs(results: Results, reference: Results): Map<string, string> {
-  const earlier = inputsByContent(reference);
-  const counterparts = new Map<string, string>();
-  for (const [content, names] of inputsByContent(results)) {
-    const candidates = earlier.get(content) ?? new Set();
-    const [only] = names.size === 1 && candidates.size === 1 ? candidates : [];
-    for (const name of names) {
-      const match = candidates.has(name) ? name : only;
-      if (match !== undefined) counterparts.set(name, match);
-    }
-  }
-  return counterparts;
-}
-
-function inputsByContent(results: Results): Map<string, Set<string>> {
-  const [input, args] = [results.column('input'), results.column('args')];
-  const inputs = new Map<string, Set<string>>();
-  for (const [run] of split(results.runs, input)) {
-    const content = `${fileName(results, run)}\n${withoutFolders(String(args.value(run) ?? ''))}`;
-    inputs.set(content, (inputs.get(content) ?? new Set<string>()).add(String(input.value(run))));
-  }
-  return inputs;
-}
-
-/** The folders of absolute paths differ from host to host, and with them the need for quotes. */
-function withoutFolders(args: string): string {
-  return args.replace(/"\/[^"]*\/|(?<=^|[ =])\/\S*\//g, '').replaceAll('"', '');
 }

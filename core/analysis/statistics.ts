@@ -1,5 +1,5 @@
-/** A ratio, with its 95% confidence interval where there are enough values for one. */
-export interface Ratio {
+/** A figure, with its 95% confidence interval where there are enough values for one. */
+export interface Estimate {
   readonly value: number;
   readonly interval: readonly [low: number, high: number] | null;
 }
@@ -45,23 +45,37 @@ export function extent(values: Iterable<number>): [least: number, greatest: numb
   return [least, greatest];
 }
 
+/** The mean, with Student's interval. */
+export function meanEstimate(values: readonly number[]): Estimate {
+  return around(mean(values), standardDeviation(values) / Math.sqrt(values.length), values.length - 1);
+}
+
 /** The geometric mean of positive ratios, with Student's interval on their logarithms. */
-export function geometricMean(ratios: readonly number[]): Ratio {
-  const logs = ratios.map(Math.log);
-  return aroundLog(mean(logs), standardDeviation(logs) / Math.sqrt(logs.length), logs.length - 1);
+export function geometricMean(ratios: readonly number[]): Estimate {
+  return exponential(meanEstimate(ratios.map(Math.log)));
+}
+
+/** The first sample's mean less the second's, with Welch's interval. */
+export function differenceOfMeans(first: readonly number[], second: readonly number[]): Estimate {
+  const variance = (sample: readonly number[]) => standardDeviation(sample) ** 2 / sample.length;
+  const [a, b] = [variance(first), variance(second)];
+  const freedom = (a + b) ** 2 / (a ** 2 / (first.length - 1) + b ** 2 / (second.length - 1));
+  // The nudge keeps rounding from turning 4 degrees of freedom into 3.
+  return around(mean(first) - mean(second), Math.sqrt(a + b), Math.floor(freedom + 1e-9) || 1);
 }
 
 /**
  * The ratio of two samples' positive means. The interval is Welch's on the logarithm of the ratio, whose
  * variance is taken to first order.
  */
-export function ratioOfMeans(above: readonly number[], below: readonly number[]): Ratio {
-  const relativeVariance = (sample: readonly number[]) =>
-    (standardDeviation(sample) / mean(sample)) ** 2 / sample.length;
-  const [a, b] = [relativeVariance(above), relativeVariance(below)];
-  const freedom = (a + b) ** 2 / (a ** 2 / (above.length - 1) + b ** 2 / (below.length - 1));
-  // The nudge keeps rounding from turning 4 degrees of freedom into 3.
-  return aroundLog(Math.log(mean(above) / mean(below)), Math.sqrt(a + b), Math.floor(freedom + 1e-9) || 1);
+export function ratioOfMeans(above: readonly number[], below: readonly number[]): Estimate {
+  const [top, bottom] = [mean(above), mean(below)];
+  const { value, interval } = differenceOfMeans(
+    above.map((one) => one / top),
+    below.map((one) => one / bottom),
+  );
+  const [ratio, factor] = [top / bottom, Math.exp((interval?.[1] ?? NaN) - value)];
+  return { value: ratio, interval: interval && [ratio / factor, ratio * factor] };
 }
 
 const criticalValues = new Map<number, number>();
@@ -98,9 +112,12 @@ function studentWithin(t: number, freedom: number): number {
   return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * sum) : Math.sin(angle) * sum;
 }
 
-function aroundLog(centre: number, standardError: number, freedom: number): Ratio {
-  const value = Math.exp(centre);
+function around(value: number, standardError: number, freedom: number): Estimate {
   if (Number.isNaN(standardError)) return { value, interval: null };
-  const factor = Math.exp(studentCritical(freedom) * standardError);
-  return { value, interval: [value / factor, value * factor] };
+  const reach = studentCritical(freedom) * standardError;
+  return { value, interval: [value - reach, value + reach] };
+}
+
+function exponential({ value, interval }: Estimate): Estimate {
+  return { value: Math.exp(value), interval: interval && [Math.exp(interval[0]), Math.exp(interval[1])] };
 }

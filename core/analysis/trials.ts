@@ -4,29 +4,38 @@ import { split, splitByName, type Group } from './order';
 import type { Results, Runs } from './results';
 import { mean } from './statistics';
 
-/** One contender on one input, with all its repeats. */
+/** One contender on one case, with all its repetitions. */
 export interface Trial {
   readonly runs: Group;
-  /** Failed if any repeat failed, and solved only when all are. */
+  /** Failed if any repetition failed or gave `nan` or `inf`, and solved only when all are. */
   readonly outcome: Outcome;
-  /** The metric in each repeat that has it; empty unless the trial is solved. */
+  /** The metric in each repetition that has it; empty unless the trial is solved. */
   readonly values: readonly number[];
   /** Their mean, or NaN. */
   readonly value: number;
 }
 
-/** By the name of the input. */
+/** By the key of the case. */
 export type Trials = ReadonlyMap<string, Trial>;
 
+/** A verdict, a table and a plot often ask for the same ones in turn. */
+let last: { runs: Runs; metric: Column; trials: ReadonlyMap<string, Trials> } | undefined;
+
 /** The trials of each contender that has any among `runs`, in name order. */
-export function trialsOf(results: Results, runs: Runs, metric: Column): Map<string, Trials> {
-  const input = results.column('input');
+export function trialsOf(results: Results, runs: Runs, metric: Column): ReadonlyMap<string, Trials> {
+  if (last?.runs !== runs || last.metric !== metric)
+    last = { runs, metric, trials: findTrials(results, runs, metric) };
+  return last.trials;
+}
+
+function findTrials(results: Results, runs: Runs, metric: Column): Map<string, Trials> {
+  const { cases } = results;
   const trials = (own: Runs): Trials => {
-    const byInput = new Map<string, Trial>();
-    for (const group of split(own, input)) {
-      byInput.set(String(input.value(group[0])), trialOf(results, group, metric));
+    const byCase = new Map<string, Trial>();
+    for (const group of split(own, cases)) {
+      byCase.set(String(cases.value(group[0])), trialOf(results, group, metric));
     }
-    return byInput;
+    return byCase;
   };
   return new Map(byContender(results, runs).map(([name, own]) => [name, trials(own)]));
 }
@@ -59,7 +68,8 @@ export function likeliestFirst(results: Results, runs: Runs, metric: Column): st
 function trialOf(results: Results, runs: Group, metric: Column): Trial {
   let outcome: Outcome = Outcome.solved;
   for (const run of runs) {
-    if (outcome !== Outcome.failed && results.outcome(run) !== Outcome.solved) outcome = results.outcome(run);
+    const own = results.hasDiverged(run, metric) ? Outcome.failed : results.outcome(run);
+    if (outcome !== Outcome.failed && own !== Outcome.solved) outcome = own;
   }
   const values = outcome === Outcome.solved ? results.measurements(runs, metric) : [];
   return { runs, outcome, values, value: mean(values) };

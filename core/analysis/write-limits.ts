@@ -29,14 +29,18 @@ function editsFor(document: TomlDocument, { program: name, key, value }: LimitCh
   const program = declared(document.root, 'program').get(name);
   if (!program)
     throw new UserError(`The config no longer has a program "${name}".`, 'Set its limits by hand.');
-  const written = key === 'time_limit' ? tomlString(formatDuration(value)) : String(value);
+  const written =
+    key === 'time_limit' || key === 'memory'
+      ? tomlString(key === 'memory' ? `${value}M` : formatDuration(value))
+      : String(value);
   const limits = nodeAt(program, TABLE);
   const existing = limitNode(limits, key);
   if (existing) return [{ span: existing.span, text: written }];
   if (limits) return additions(document, limits, `${key} = ${written}`);
 
   // Gourd refuses a program's limits unless all three are there, so the others are copied from the global ones.
-  const pairs = LIMIT_KEYS.flatMap((other) => {
+  const rival = key === 'memory' ? 'mem_per_cpu' : 'memory';
+  const pairs = LIMIT_KEYS.filter((other) => other !== rival).flatMap((other) => {
     const span = limitNode(nodeAt(document.root, TABLE), other)?.span;
     const text = other === key ? written : span && document.text.slice(span.start, span.end);
     return text === undefined ? [] : `${other} = ${text}`;

@@ -107,6 +107,11 @@ export class Experiment {
     return this.store.paths(id);
   }
 
+  /** Its store, on this machine. */
+  get folder(): string {
+    return this.store.folder;
+  }
+
   /** The folders on the host that hold every run's outputs and metrics. */
   get folders(): { output: string; metrics: string } {
     return { output: this.store.layout.output, metrics: this.store.layout.metrics };

@@ -3,6 +3,7 @@ import type { LimitChange } from '../analysis/advice';
 import type { RunBatch } from '../analysis/batch';
 import type { FileFormat } from '../analysis/formats';
 import type { ExperimentInfo } from '../experiment/model';
+import type { Series } from '../metrics/model';
 
 /** Enough to find an experiment again after the window has reloaded. */
 export interface ExperimentAddress {
@@ -27,6 +28,13 @@ export type ToResultsPage =
   | { readonly type: 'runs'; readonly role: Role; readonly batch: RunBatch }
   /** Every run that changed has been sent. */
   | { readonly type: 'settled'; readonly role: Role; readonly notices: readonly string[] }
+  /** The series that changed, by run; null for one that is gone. Unless it `draws`, a `settled` follows. */
+  | {
+      readonly type: 'curves';
+      readonly metric: string;
+      readonly series: readonly (readonly [run: number, series: Series | null])[];
+      readonly draws: boolean;
+    }
   | { readonly type: 'tail'; readonly run: number; readonly tail: Tail }
   | { readonly type: 'applied'; readonly changes: readonly LimitChange[] };
 
@@ -34,12 +42,13 @@ export type FromResultsPage =
   | { readonly type: 'open'; readonly run: number; readonly file: 'stdout' | 'stderr' }
   | { readonly type: 'diff'; readonly left: number; readonly leftRole: Role; readonly right: number }
   | { readonly type: 'readTail'; readonly run: number }
+  | { readonly type: 'followCurves'; readonly metric: string }
   | { readonly type: 'rerun'; readonly runs: readonly number[] }
   | { readonly type: 'applyLimits'; readonly changes: readonly LimitChange[] }
   | { readonly type: 'diffConfig' }
   | { readonly type: 'pickReference' }
   | { readonly type: 'setReference'; readonly address: ExperimentAddress | null }
-  /** `subject` goes into the suggested name of the file. */
+  /** `subject` goes into the suggested name of the file. For a PDF, `data` is the plot's SVG. */
   | {
       readonly type: 'save';
       readonly subject: string;

@@ -2,8 +2,11 @@ import {
   DEFAULT_AFTERSCRIPT_TIMEOUT_SECONDS,
   MAX_AFTERSCRIPT_BYTES,
 } from '../../core/experiment/status/afterscripts';
-import { MAX_METRIC_DEPTH } from '../../core/analysis/custom-metrics';
 import { MAX_CUSTOM_METRICS } from '../../core/analysis/encoder';
+import { MAX_CURVES } from '../../core/analysis/plots/curves';
+import { LIMITS as LOG_LIMITS } from '../../core/metrics/grammar';
+import { MAX_BUCKETS } from '../../core/metrics/model';
+import { PATTERN_SECONDS } from '../../core/metrics/scan-there';
 import { MAX_HEAT_MAP_CELLS } from '../../core/analysis/plots/heat-map';
 import { BUILD_TIMEOUT_MS } from '../../core/experiment/lifecycle/start/git-build';
 import { CONFIG_SEARCH_LIMITS } from '../../core/gourd/find-configs';
@@ -93,10 +96,15 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
   },
   {
     title: 'Results',
-    past: 'Further metrics make no columns, and a larger heat map is not drawn.',
+    past: 'Further metrics make no columns, a longer line is passed over, a slower regex is left out with a notice, and a larger plot is not drawn. A log may have any size, and a curve any length.',
     limits: [
       ['Custom metrics', MAX_CUSTOM_METRICS],
-      ["Depth of an afterscript's JSON", MAX_METRIC_DEPTH],
+      ['Names in one log, beside those of `[metric]` tables', LOG_LIMITS.names],
+      ['Depth of a JSON object', LOG_LIMITS.depth],
+      ['Bytes in a line of a log', LOG_LIMITS.lineBytes],
+      ["Seconds that an SSH host's Python may spend on regexes, for each MiB of a log", PATTERN_SECONDS],
+      ['Stretches that a curve is kept in, each with its mean, lowest and highest value', MAX_BUCKETS],
+      ['Curves in a plot', MAX_CURVES],
       ['Cells of a heat map', MAX_HEAT_MAP_CELLS],
     ],
   },

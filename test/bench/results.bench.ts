@@ -119,7 +119,7 @@ function openingTime(page: Page, json: string): Promise<number> {
     ) as unknown[];
     const start = performance.now();
     for (const message of messages) window.postMessage(message, window.origin);
-    while (!document.querySelector('.program')) await new Promise(requestAnimationFrame);
+    while (!document.querySelector('.verdict')) await new Promise(requestAnimationFrame);
     await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
     return performance.now() - start;
   }, json);

@@ -45,6 +45,7 @@ beforeAll(async () => {
 test("the table sorts the example's runs, and exports them in that order", async () => {
   await editor.command('Trellis: Show Results');
   await expect.poll(header).toContain('36 solved');
+  await page().getByRole('heading', { name: 'merge wins on comparisons.' }).waitFor();
   await tab('Runs');
   await page().getByRole('columnheader', { name: 'Wall time' }).click();
   const order = runs.map((run) => run.id);
@@ -71,6 +72,7 @@ test('groups are named in their list, and open by keyboard', async () => {
 
 test("the plot's points are the runs, and lead to them", async () => {
   await tab('Plots');
+  await choose('Metric', 'Wall time');
   const chart = page().getByRole('application');
   await chart.locator('canvas').waitFor();
   const places = new Map<number, { x: number; y: number }>();
@@ -136,6 +138,7 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
         '[program.merge]\nbinary = "flaky.sh"\narguments = ["echo"]\n',
       )
       .replace('"500", "1000", "2000"', '"500"')
+      .replace(/\[metric[^]*?"min"/, '')
       .replace('mem_per_cpu = 128', 'mem_per_cpu = 400'),
   });
   await project.trellis(['--host', 'lab', '--ssh-config', cluster.sshConfig, '-s', 'run', 'slurm', '--wait']);
@@ -146,7 +149,7 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
 
   await cluster.run(['touch', mended]);
   await press('Rerun');
-  await expect.poll(header).toMatch(/4 runs through Slurm on lab\s+4 solved$/);
+  await expect.poll(header).toMatch(/4 runs through Slurm on lab\s+4 succeeded$/);
 });
 
 test('two experiments are compared on the inputs that they share', async () => {

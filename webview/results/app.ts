@@ -7,10 +7,12 @@ import { RunStore } from '../../core/analysis/store';
 import type { ExperimentInfo } from '../../core/experiment/model';
 import type { FromResultsPage, Role, ToResultsPage } from '../../core/pages/results';
 import { plural } from '../../core/text/plural';
-import { spinner, tabs, textField, type Choice } from '../shared/controls';
+import { checkbox, spinner, tabs, textField, type Choice } from '../shared/controls';
 import { fill, h } from '../shared/dom';
 import { connect } from '../shared/editor';
 import { compareView } from './compare';
+import { Curves } from './curves';
+import { InputsView } from './inputs';
 import { fillKeyed } from './keyed';
 import { LimitsView } from './limits';
 import { overviewView } from './overview';
@@ -20,17 +22,18 @@ import { RunsView } from './runs';
 import { state, type State, type Tab } from './state';
 import { showTail } from './tails';
 import type { Actions, View } from './view';
-import { stateBadge } from './widgets';
+import { isOutdated, stateBadge } from './widgets';
 
 const TABS: readonly Choice<Tab>[] = [
   { value: 'overview', label: 'Overview' },
   { value: 'runs', label: 'Runs' },
   { value: 'plots', label: 'Plots' },
   { value: 'compare', label: 'Compare' },
+  { value: 'inputs', label: 'Inputs' },
   { value: 'limits', label: 'Limits' },
   { value: 'provenance', label: 'Provenance' },
 ];
-const FILTERED_TABS: readonly Tab[] = ['runs', 'plots', 'compare'];
+const FILTERED_TABS: readonly Tab[] = ['overview', 'runs', 'plots', 'compare', 'inputs'];
 const TYPING_PAUSE_MS = 150;
 
 /** One experiment as it arrives. */
@@ -44,6 +47,7 @@ interface Feed {
 interface Filtered {
   readonly results: Results;
   readonly filter: string;
+  readonly withoutOutdated: boolean;
   /** All of them when the filter has a problem. */
   readonly runs: Runs;
   readonly problem?: string;
@@ -57,14 +61,15 @@ export class App {
     showRuns: (runs, description) => {
       this.views.runs.pin(runs, description);
       this.change({ tab: 'runs' });
-      this.tabs.select('runs');
     },
   };
+  private readonly curves = new Curves(this.actions.send);
   private readonly views = {
     overview: overviewView(this.actions),
     runs: new RunsView(this.actions),
     plots: plotsView(this.actions),
     compare: compareView(this.actions),
+    inputs: new InputsView(this.actions),
     limits: new LimitsView(this.actions),
     provenance: provenanceView(this.actions),
   } satisfies Record<Tab, View>;
@@ -109,6 +114,10 @@ export class App {
         this.draw();
         break;
       }
+      case 'curves':
+        this.curves.take(message);
+        if (message.draws) this.draw();
+        break;
       case 'tail':
         showTail(message.run, message.tail);
         break;
@@ -125,6 +134,7 @@ export class App {
       this.actions.send({ type: 'setReference', address: null });
     }
     state.update(changes);
+    if (changes.tab) this.tabs.select(changes.tab);
     this.draw();
   }
 
@@ -144,7 +154,8 @@ export class App {
     const { runs, problem } = filters
       ? this.applyFilter(results)
       : { runs: results.runs, problem: undefined };
-    const partial = tab !== 'runs' && runs.length < results.runs.length;
+    const partial = tab !== 'runs' && state.value.filter !== '' && runs.length < results.runs.length;
+    const outdated = filters ? results.runs.filter((run) => isOutdated(results, run)).length : 0;
     const texts = [
       ...notices,
       problem && `The filter is not applied. ${problem}`,
@@ -153,23 +164,46 @@ export class App {
     this.waiting.hidden = true;
     this.filter.hidden = !filters;
     fill(this.header, ...headerOf(results));
-    fillKeyed(
-      this.notices,
-      texts.map((text) => [text, () => h('p', { class: 'notice', attributes: { role: 'status' } }, text)]),
-    );
+    fillKeyed(this.notices, [
+      outdated > 0 && [outdated, () => this.outdatedNotice(outdated)],
+      ...texts.map(
+        (text) => [text, () => h('p', { class: 'notice', attributes: { role: 'status' } }, text)] as const,
+      ),
+    ]);
     for (const [name, view] of Object.entries(this.views)) view.element.hidden = name !== tab;
-    this.views[tab].draw({ results, runs, reference: this.feeds.reference?.results ?? null });
+    this.views[tab].draw({
+      results,
+      runs,
+      reference: this.feeds.reference?.results ?? null,
+      curves: this.curves,
+    });
+  }
+
+  private outdatedNotice(count: number): HTMLElement {
+    return h(
+      'p',
+      { class: 'notice row' },
+      `Outdated, as their command or files have changed since: ${plural(count, 'run')}.`,
+      checkbox('Leave them out', state.value.withoutOutdated, (withoutOutdated) =>
+        this.change({ withoutOutdated }),
+      ),
+    );
   }
 
   private applyFilter(results: Results): Filtered {
-    const { filter } = state.value;
-    if (this.filtered?.results === results && this.filtered.filter === filter) return this.filtered;
+    const { filter, withoutOutdated } = state.value;
+    const known = this.filtered;
+    if (known?.results === results && known.filter === filter && known.withoutOutdated === withoutOutdated)
+      return known;
+    let [runs, problem]: [Runs, string?] = [results.runs];
     try {
-      return (this.filtered = { results, filter, runs: filterRuns(results, filter) });
+      runs = filterRuns(results, filter);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      return (this.filtered = { results, filter, runs: results.runs, problem: error.message });
+      problem = error.message;
     }
+    if (withoutOutdated) runs = runs.filter((run) => !isOutdated(results, run));
+    return (this.filtered = { results, filter, withoutOutdated, runs, problem });
   }
 }
 
@@ -184,7 +218,7 @@ function headerOf(results: Results): (HTMLElement | false)[] {
     h('h1', {}, `Experiment ${number}: ${name}`),
     h('span', { class: 'muted' }, `${plural(results.runs.length, 'run')} ${place}`),
     h('span', { class: 'spacer' }),
-    tally(Outcome.solved, 'succeeded', 'solved'),
+    tally(Outcome.solved, 'succeeded', results.solvedWord),
     tally(Outcome.failed, 'failed', 'failed'),
     tally(Outcome.unfinished, 'running', 'unfinished'),
   ];

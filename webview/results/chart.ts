@@ -217,7 +217,7 @@ export class Chart {
       points.forEach((point, index) => {
         const at = this.pixelAt(point);
         const [across, up] = [Math.abs(at.x - pixel.x), Math.abs(at.y - pixel.y)];
-        if (across > reachX || up > reachY || Math.hypot(across, up) >= least) return;
+        if (!(across <= reachX && up <= reachY && Math.hypot(across, up) < least)) return;
         [best, least] = [{ series, index }, Math.hypot(across, up)];
       });
     });

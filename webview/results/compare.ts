@@ -1,24 +1,20 @@
-import {
-  compare,
-  comparisonTable,
-  gainTitle,
-  type Comparison,
-  type Measure,
-} from '../../core/analysis/comparison';
-import { formatMeasure, titleWithUnit } from '../../core/analysis/numbers';
-import { withoutEmptyColumns } from '../../core/analysis/table';
-import { plural } from '../../core/text/plural';
-import { button, checkbox } from '../shared/controls';
+import { compare, comparisonTable, type Comparison } from '../../core/analysis/comparison';
+import { titleWithUnit } from '../../core/analysis/numbers';
+import { describeGain } from '../../core/analysis/verdict';
+import { button } from '../shared/controls';
 import { h } from '../shared/dom';
-import { fillKeyed, type Keyed } from './keyed';
-import { ratioTable } from './ratio-table';
+import { gainTable } from './gain-table';
+import { fillKeyed } from './keyed';
+import { chosenMeasure, measureTools } from './measure';
 import { RegressionsPart } from './regressions';
 import { state } from './state';
 import type { Actions, View } from './view';
-import { chooser, chosenMetric, menu, metricChooser, nameChoices, SPACER, tableExports } from './widgets';
+import { chooser, menu, nameChoices, SPACER, tableExports } from './widgets';
 
 /** Sentences about more programs than this would only push the table out of sight. */
 const MOST_IN_WORDS = 6;
+const ALONE =
+  'This experiment has one program. Its settings are ranked in the Overview, and it can be compared with another experiment.';
 
 export function compareView(actions: Actions): View {
   const [toolbar, programs] = [h('div', { class: 'toolbar' }), h('div')];
@@ -27,79 +23,58 @@ export function compareView(actions: Actions): View {
   let comparison: Comparison;
   return {
     element: h('div', { class: 'pane' }, toolbar, body),
-    draw({ results, runs, reference }) {
-      const metric = chosenMetric(results);
-      const by = { metric, higherIsBetter: state.value.higherIsBetter.includes(metric.key) };
-      comparison = compare(
-        results,
-        runs,
-        by,
-        results.contenders.find((name) => name === state.value.baseline),
-      );
+    draw(scene) {
+      const { results, runs, reference } = scene;
+      const by = chosenMeasure(results);
+      const hasRivals = results.contenders.length > 1;
+      const baseline = results.contenders.find((name) => name === state.value.baseline);
+      comparison = compare(results, hasRivals ? runs : [], by, baseline);
       fillKeyed(toolbar, [
-        metricChooser(results, actions),
-        metric.source === 'custom' && directionSwitch(by, actions),
-        chooser('Baseline', nameChoices(results.contenders), comparison.baseline, (baseline) =>
-          actions.change({ baseline }),
-        ),
+        ...measureTools(results, actions),
+        hasRivals &&
+          chooser('Baseline', nameChoices(results.contenders), comparison.baseline, (name) =>
+            actions.change({ baseline: name }),
+          ),
         SPACER,
         [
           'reference',
           () => button('Compare With Experiment…', () => actions.send({ type: 'pickReference' })),
         ],
-        [
+        hasRivals && [
           'export',
           () => menu('Export', () => tableExports(actions, 'comparison', () => comparisonTable(comparison))),
         ],
       ]);
-      const table = withoutEmptyColumns(comparisonTable(comparison));
+      const table = comparisonTable(comparison);
+      const section = () =>
+        h(
+          'section',
+          {},
+          h('h2', {}, `Programs by ${titleWithUnit(by.metric)}`),
+          ...(comparison.standings.length <= MOST_IN_WORDS ? findings(comparison) : []),
+          gainTable(
+            table,
+            comparison.standings.map(({ gain }) => gain),
+            by,
+          ),
+        );
       fillKeyed(programs, [
-        [
-          table,
-          () =>
-            h(
-              'section',
-              {},
-              h('h2', {}, `Programs by ${titleWithUnit(metric)}`),
-              ...(comparison.standings.length <= MOST_IN_WORDS ? findings(comparison) : []),
-              ratioTable(
-                table,
-                comparison.standings.map((standing) => standing.gain.ratio),
-              ),
-            ),
-        ],
+        hasRivals ? [table, section] : !reference && [ALONE, () => h('p', { class: 'muted' }, ALONE)],
       ]);
-      regressions.draw({ results, runs, reference }, by);
+      regressions.draw(scene, by);
     },
   };
 }
 
-function directionSwitch({ metric, higherIsBetter }: Measure, actions: Actions): Keyed {
-  const onChange = (checked: boolean) => {
-    const others = state.value.higherIsBetter.filter((key) => key !== metric.key);
-    actions.change({ higherIsBetter: checked ? [...others, metric.key] : others });
-  };
-  return [['direction', metric.key], () => checkbox('Higher is better', higherIsBetter, onChange)];
-}
-
-/** The table's answer in a sentence for each program, claiming no more than its interval allows. */
+/** The table's answer in a sentence for each program. */
 function findings(comparison: Comparison): HTMLElement[] {
   const { baseline, standings } = comparison;
-  const [better, worse] = gainTitle(comparison) === 'Speed-up' ? ['faster', 'slower'] : ['better', 'worse'];
-  const soFar = standings.some(({ unfinished }) => unfinished > 0) ? ' so far' : '';
-  const baselineSolved = standings.find(({ name }) => name === baseline)?.solved ?? 0;
-  return standings.flatMap(({ name, solved, gain: { ratio, common } }) => {
-    if (name === baseline || !ratio) return [];
-    const size = `${formatMeasure(Math.max(ratio.value, 1 / ratio.value), 'ratio')} ${ratio.value > 1 ? better : worse}`;
-    const clear = ratio.interval && (ratio.interval[0] > 1 || ratio.interval[1] < 1);
-    const claim = clear
-      ? `is ${size} than`
-      : ratio.interval
-        ? 'shows no clear difference from'
-        : `was ${size} than`;
-    const lead = solved - baselineSolved;
-    const count = lead === 0 ? '' : `, and solved ${Math.abs(lead)} ${lead > 0 ? 'more' : 'fewer'}`;
-    const sentence = ` ${claim} ${baseline} on the ${plural(common, 'input')} that both solved${count}${soFar}.`;
+  const baselineFailed = standings.find(({ name }) => name === baseline)?.failed ?? 0;
+  return standings.flatMap(({ name, failed, gain }) => {
+    if (name === baseline || !(gain.common > 0)) return [];
+    const more = failed - baselineFailed;
+    const failures = more === 0 ? '' : ` It fails on ${Math.abs(more)} ${more > 0 ? 'more' : 'fewer'}.`;
+    const sentence = describeGain('', baseline, gain, comparison) + failures;
     return [h('p', { class: 'finding' }, h('strong', {}, name), sentence)];
   });
 }

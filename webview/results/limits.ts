@@ -10,8 +10,6 @@ import { plainTable, stateBadge } from './widgets';
 const PURPOSE =
   'Jobs that ask for less start sooner. These limits fit what the runs used, with room to spare. ' +
   'They are for the next experiment: this one keeps its own.';
-const CAVEAT =
-  "Peak memory is that of a run's largest process. A program that runs several processes at once needs their sum.";
 
 export class LimitsView implements View {
   readonly element = h('div', { class: 'document' });
@@ -24,7 +22,7 @@ export class LimitsView implements View {
   }
 
   draw({ results }: Scene): void {
-    const { advice, incomplete } = reviewLimits(results);
+    const { advice, incomplete, unmeasured } = reviewLimits(results);
     const file = results.info.configFile.replace(/^.*[\\/]/, '');
     const open = advice.filter((entry) => !this.applied.has(identity(entry)));
     const heading = () =>
@@ -35,15 +33,17 @@ export class LimitsView implements View {
         h('span', { class: 'spacer' }),
         open.length > 0 && button(`Apply All to ${file}`, () => this.apply(open), { primary: true }),
       );
-    const waiting = `The limits of ${incomplete.join(', ')} are not lowered until every run has run to its end and some are solved.`;
+    const waiting = `The limits of ${incomplete.join(', ')} are not lowered until every run has run to its end and some have succeeded.`;
+    const unknown = `The CPUs or the memory of ${unmeasured.join(', ')} are not lowered: some of the figures are only bounds, and marked so in Runs.`;
     const paragraph = (text: string) => [text, () => h('p', { class: 'muted' }, text)] as const;
     fillKeyed(this.element, [
       [['heading', open], heading],
       advice.length > 0 && paragraph(PURPOSE),
       advice.length > 0 && [[advice, open], () => this.table(advice, open)],
-      advice.length === 0 && incomplete.length === 0 && paragraph('The limits fit what the runs used.'),
+      advice.length + incomplete.length + unmeasured.length === 0 &&
+        paragraph('The limits fit what the runs used.'),
       incomplete.length > 0 && paragraph(waiting),
-      advice.some((entry) => entry.key === 'mem_per_cpu') && paragraph(CAVEAT),
+      unmeasured.length > 0 && paragraph(unknown),
     ]);
   }
 

@@ -1,3 +1,4 @@
+import { Outcome } from '../../core/analysis/fields';
 import { inputValues } from '../../core/analysis/inputs';
 import { formatCount } from '../../core/analysis/numbers';
 import { failuresOf, progressOf, type Failure, type Progress } from '../../core/analysis/overview';
@@ -5,7 +6,10 @@ import type { Results, Runs } from '../../core/analysis/results';
 import { plural } from '../../core/text/plural';
 import { button } from '../shared/controls';
 import { fill, h } from '../shared/dom';
+import { answerTo } from './answer';
+import { FigureBox } from './figure-box';
 import { fillKeyed, fingerprint, type Keyed } from './keyed';
+import { chosenMeasure, measureTools } from './measure';
 import { tailBox } from './tails';
 import type { Actions, View } from './view';
 import { link, stateBadge } from './widgets';
@@ -14,35 +18,63 @@ import { link, stateBadge } from './widgets';
 const MAX_CAUSES_SHOWN = 30;
 const LONGEST_REASON = 200;
 
+const NO_METRICS =
+  'To rank by a figure of your own, print it as loss=0.25 and add [metric.loss] with goal = "min" to the config. ' +
+  'Update Experiment then reads it from these runs.';
+
+/** The answer first, then what failed, and progress for as long as there is any to make. */
 export function overviewView(actions: Actions): View {
+  const [tools, verdicts, tables] = [h('div', { class: 'toolbar' }), h('div', { class: 'cards' }), h('div')];
   const [programs, failures] = [h('div', { class: 'programs' }), h('div', { class: 'cards' })];
-  const element = h(
-    'div',
-    { class: 'document' },
-    h('h2', {}, 'Progress'),
-    programs,
-    h('h2', {}, 'Failures'),
-    failures,
-  );
+  const [box, progressTitle] = [new FigureBox(actions), h('h2')];
+  const curves = h('section', { class: 'glance' }, box.element);
+  const failed = h('section', {}, h('h2', {}, 'Failures'), failures);
+  const progress = h('section', {}, progressTitle, programs);
+  const hint = h('p', { class: 'muted' }, NO_METRICS);
+  const body = h('div', { class: 'document' }, verdicts, tables, curves, failed, progress, hint);
   return {
-    element,
-    draw({ results }) {
+    element: h('div', { class: 'pane' }, tools, body),
+    draw(scene) {
+      const { results, runs } = scene;
+      const by = chosenMeasure(results);
+      const answer = answerTo(results, runs, by, actions);
+      fillKeyed(tools, measureTools(results, actions));
+      fillKeyed(verdicts, answer.verdicts);
+      fillKeyed(tables, answer.tables);
+      const curve = results.curves.includes(by.metric) ? by.metric : results.curves[0];
+      curves.hidden = !curve;
+      if (curve) box.show(scene, { kind: 'curves', metric: curve.key, scale: 'auto' });
+      const entries = failureEntries(results, actions);
+      failed.hidden = !entries.some(Boolean);
+      fillKeyed(failures, entries);
+
+      const going = results.runs.some((run) => results.outcome(run) === Outcome.unfinished);
+      const rows = going || results.column('label').filled ? progressOf(results) : [];
+      progress.hidden = rows.length === 0;
+      fill(progressTitle, going ? 'Progress' : 'Labels');
+      programs.classList.toggle('ended', !going);
       fillKeyed(
         programs,
-        progressOf(results).map((progress) => [
+        rows.map((row) => [
           [
-            progress.name,
-            [...progress.states, ...progress.labels].map(([name, runs]) => [name, fingerprint(runs)]),
+            row.name,
+            row.solved,
+            [...row.states, ...row.labels].map(([name, own]) => [name, fingerprint(own)]),
           ],
-          () => progressRow(progress, actions),
+          () => progressRow(row, results.solvedWord, actions),
         ]),
       );
-      fillKeyed(failures, failureEntries(results, actions));
+      hint.hidden =
+        going || results.info.metrics.length > 0 || results.columns.some(({ source }) => source === 'custom');
     },
   };
 }
 
-function progressRow({ name, runs, solved, states, labels }: Progress, actions: Actions): HTMLElement {
+function progressRow(
+  { name, runs, solved, states, labels }: Progress,
+  word: string,
+  actions: Actions,
+): HTMLElement {
   const count = (what: string, own: Runs) => `${formatCount(own.length)} ${what}`;
   const segment = (state: string, size: number, what = state) =>
     size > 0 &&
@@ -53,7 +85,7 @@ function progressRow({ name, runs, solved, states, labels }: Progress, actions: 
     });
   const segments = states.flatMap(([state, { length }]) =>
     state === 'succeeded'
-      ? [segment(state, solved, 'solved'), segment('failed', length - solved, 'failed by their label')]
+      ? [segment(state, solved, word), segment('failed', length - solved, 'failed by their afterscript')]
       : [segment(state, length)],
   );
   const chip = (content: HTMLElement, what: string, own: Runs) =>
@@ -63,7 +95,7 @@ function progressRow({ name, runs, solved, states, labels }: Progress, actions: 
     { class: 'program' },
     h('strong', {}, name),
     h('div', { class: 'bar', attributes: { 'aria-hidden': 'true' } }, ...segments),
-    h('span', { class: 'numeric' }, `${formatCount(solved)} of ${formatCount(runs.length)} solved`),
+    h('span', { class: 'numeric' }, `${formatCount(solved)} of ${formatCount(runs.length)} ${word}`),
     h(
       'div',
       { class: 'chips' },
@@ -76,8 +108,6 @@ function progressRow({ name, runs, solved, states, labels }: Progress, actions: 
 function failureEntries(results: Results, actions: Actions): (Keyed | false)[] {
   const failures = failuresOf(results);
   const hidden = failures.slice(MAX_CAUSES_SHOWN).flatMap((failure) => failure.runs);
-  const scriptError = results.column('afterscript-error');
-  const unjudged = results.runs.filter((run) => scriptError.value(run) !== null);
   const aside = (text: string, runs: Runs, description: string): Keyed | false =>
     runs.length > 0 && [
       [text, fingerprint(runs)],
@@ -90,7 +120,6 @@ function failureEntries(results: Results, actions: Actions): (Keyed | false)[] {
         ),
     ];
   return [
-    failures.length === 0 && ['none', () => h('p', { class: 'muted' }, 'No run has failed.')],
     ...failures
       .slice(0, MAX_CAUSES_SHOWN)
       .map((failure): Keyed => [
@@ -98,11 +127,6 @@ function failureEntries(results: Results, actions: Actions): (Keyed | false)[] {
         () => failureCard(results, failure, actions),
       ]),
     aside(`${plural(hidden.length, 'more run')} failed for other causes.`, hidden, 'Other failures'),
-    aside(
-      `The afterscript failed on ${plural(unjudged.length, 'run')}: ${scriptError.value(unjudged[0] ?? -1) ?? ''}`,
-      unjudged,
-      'Afterscript failed',
-    ),
   ];
 }
 
@@ -113,7 +137,10 @@ function failureCard(results: Results, { program, cause, runs }: Failure, action
     position = (position + by + runs.length) % runs.length;
     const run = runs[position] ?? runs[0];
     const place = runs.length > 1 ? ` (${formatCount(position + 1)} of ${formatCount(runs.length)})` : '';
-    const reason = results.column('reason').value(run) ?? results.column('afterscript').value(run);
+    const reason =
+      results.column('reason').value(run) ??
+      results.column('afterscript-error').value(run) ??
+      results.column('afterscript').value(run);
     fill(
       caption,
       `Run ${run} on ${inputValues(results, run) || String(results.column('input').value(run))}${place}`,

@@ -1,6 +1,6 @@
 import { formatCell } from '../../core/analysis/columns';
 import { Outcome } from '../../core/analysis/fields';
-import { formatCount, titleWithUnit } from '../../core/analysis/numbers';
+import { formatCount, significant, titleWithUnit } from '../../core/analysis/numbers';
 import type { PlotRequest, Point } from '../../core/analysis/plots/figure';
 import type { Results } from '../../core/analysis/results';
 import { mean, median } from '../../core/analysis/statistics';
@@ -9,7 +9,7 @@ import { plural } from '../../core/text/plural';
 import { h } from '../shared/dom';
 
 /** What a point's runs have in common, and what each contender among them measured. */
-export function describePoint({ runs }: Point, results: Results, request: PlotRequest): HTMLElement[] {
+export function describePoint({ runs, x, y }: Point, results: Results, request: PlotRequest): HTMLElement[] {
   const [first = 0] = runs;
   const metric = results.column(request.metric);
   const shared = [results.column('input'), ...results.parameters]
@@ -39,6 +39,6 @@ export function describePoint({ runs }: Point, results: Results, request: PlotRe
     h('strong', {}, runs.length === 1 ? `Run ${first}` : plural(runs.length, 'run')),
     list(shared),
     h('strong', {}, titleWithUnit(metric)),
-    list(measured),
+    list(request.kind === 'curves' ? [[`at ${significant(x, 4)}`, formatCell(y, metric)]] : measured),
   ];
 }

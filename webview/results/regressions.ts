@@ -1,4 +1,4 @@
-import type { Measure } from '../../core/analysis/comparison';
+import type { Measure } from '../../core/analysis/gain';
 import { formatMeasure, titleWithUnit, type Unit } from '../../core/analysis/numbers';
 import {
   changeTable,
@@ -10,8 +10,8 @@ import type { Table } from '../../core/analysis/table';
 import { button } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { VirtualTable } from '../shared/virtual-table';
+import { gainTable } from './gain-table';
 import { fillKeyed } from './keyed';
-import { ratioTable } from './ratio-table';
 import type { Actions, Scene } from './view';
 import { link, menu, stateBadge, tableExports } from './widgets';
 
@@ -47,10 +47,10 @@ export class RegressionsPart {
     this.changes = changeTable(this.found);
     const table = regressionTable(this.found);
     const title = `Against experiment ${reference.info.number} (${reference.info.name})`;
-    const ratios = this.found.programs.map(({ gain }) => gain.ratio);
+    const gains = this.found.programs.map(({ gain }) => gain);
     fillKeyed(this.summary, [
       [title, () => this.heading(title)],
-      [table, () => ratioTable(table, ratios)],
+      [table, () => gainTable(table, gains, by)],
     ]);
     const columns = Object.entries(COLUMN_WIDTHS).flatMap(([key, width]) =>
       this.changes.headings

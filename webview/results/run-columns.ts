@@ -1,9 +1,10 @@
 // Which columns the table of runs shows, and how wide.
-import { formatCell, type Column } from '../../core/analysis/columns';
+import { formatValue, type Column } from '../../core/analysis/columns';
 import { areInputsTheirParameters } from '../../core/analysis/inputs';
+import { leadMetric } from '../../core/analysis/lead';
 import { formatCount, titleWithUnit } from '../../core/analysis/numbers';
 import { split } from '../../core/analysis/order';
-import type { Results } from '../../core/analysis/results';
+import type { Results, Runs } from '../../core/analysis/results';
 import { stepOf } from '../../core/analysis/trials';
 import { checkbox } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
@@ -29,12 +30,13 @@ export function programKey(results: Results): string {
 }
 
 /** In pixels, from a sample of the runs. A group's row is bold, and has its tally under the state. */
-export function widthOf(column: Column, { runs }: Results, grouped: boolean): number {
+export function widthOf(column: Column, results: Results, grouped: boolean): number {
+  const { runs } = results;
   const texts: string[] = [];
   for (let index = runs.length - 1; index >= 0; index -= Math.ceil(runs.length / WIDTH.samples)) {
-    texts.push(formatCell(column.value(runs[index] ?? 0), column));
+    texts.push(formatValue(column, runs[index] ?? 0));
   }
-  if (column.key === 'fs-status') texts.push(grouped ? tally(runs.length, runs.length) : 'succeeded');
+  if (column.key === 'fs-status') texts.push(grouped ? tally(results, runs) : 'succeeded');
   const measure = ruler();
   const sign = column.key === 'fs-status' && !grouped ? WIDTH.sign : 0;
   const widest = Math.max(measure(texts, grouped) + sign, measure([`${titleWithUnit(column)} ↓`], true));
@@ -42,8 +44,8 @@ export function widthOf(column: Column, { runs }: Results, grouped: boolean): nu
   return Math.min(WIDTH.most, Math.ceil((widest + WIDTH.padding) / 10) * 10);
 }
 
-export function tally(solved: number, all: number): string {
-  return `${formatCount(solved)}/${formatCount(all)} solved`;
+export function tally(results: Results, runs: Runs): string {
+  return `${formatCount(results.solved(runs).length)}/${formatCount(runs.length)} ${results.solvedWord}`;
 }
 
 export function columnPicker(results: Results, actions: Actions, close: () => void): Child[] {
@@ -65,7 +67,7 @@ export function columnPicker(results: Results, actions: Actions, close: () => vo
   return [
     section('Run', (column) => column.source === 'built-in' && !column.metric),
     section('Parameters', (column) => column.source === 'parameter'),
-    section('From afterscripts', (column) => column.source === 'custom'),
+    section('Printed', (column) => column.source === 'custom'),
     section('Measured', (column) => column.source === 'built-in' && column.metric),
     link('Reset columns', () => {
       close();
@@ -84,8 +86,9 @@ function defaultKeys(results: Results): string[] {
     ...[programKey(results), 'fs-status', 'wall-time'],
     ...(areInputsTheirParameters(results) ? [] : ['input']),
     ...(split(results.runs, results.column('group')).length > 1 ? ['group'] : []),
-    ...['label', 'max-rss'].filter((key) => results.column(key).filled),
+    ...['label', 'peak-memory'].filter((key) => results.column(key).filled),
     ...(results.runs.some((run) => repeat.number(run) > 0) ? ['repeat'] : []),
-    ...[...results.parameters, ...custom].map((column) => column.key),
+    ...(results.info.revision > 1 ? ['revision'] : []),
+    ...[...results.parameters, leadMetric(results), ...custom].map((column) => column.key),
   ];
 }

@@ -1,4 +1,4 @@
-import { formatCell } from '../../core/analysis/columns';
+import { formatValue } from '../../core/analysis/columns';
 import { Outcome } from '../../core/analysis/fields';
 import { titleWithUnit } from '../../core/analysis/numbers';
 import type { Results } from '../../core/analysis/results';
@@ -11,7 +11,15 @@ import type { Actions } from './view';
 import { link, menu, runBadge, type MenuItem } from './widgets';
 
 /** The heading says these. */
-const IN_HEADING = new Set(['id', 'program', 'pipeline', 'fs-status']);
+const IN_HEADING = new Set([
+  'id',
+  'program',
+  'pipeline',
+  'fs-status',
+  'outdated',
+  'cpu-bound',
+  'memory-bound',
+]);
 
 /** Everything known of one run, and what can be done with it. */
 export function runDetail(
@@ -29,7 +37,7 @@ export function runDetail(
       (column) =>
         column.source !== 'built-in' || !column.metric || column.unit !== null || column.value(run) !== 0,
     )
-    .map((column) => [titleWithUnit(column), formatCell(column.value(run), column)] as const);
+    .map((column) => [titleWithUnit(column), formatValue(column, run)] as const);
   const heading = () =>
     h(
       'div',
@@ -49,7 +57,7 @@ export function runDetail(
       outcome !== Outcome.unfinished && button('Rerun', () => actions.send({ type: 'rerun', runs: [run] })),
     );
   return [
-    [['heading', run, state, outcome], heading],
+    [['heading', run, state, outcome, read('outdated')], heading],
     [['buttons', run, state], buttons],
     outcome === Outcome.failed && [['tail', run], () => tailBox(run, actions)],
     [facts, () => h('dl', {}, ...facts.flatMap(([title, text]) => [h('dt', {}, title), h('dd', {}, text)]))],

@@ -1,4 +1,4 @@
-import { formatCell, orNull, type Column } from '../../core/analysis/columns';
+import { boundOfAll, formatCell, formatValue, orNull, type Column } from '../../core/analysis/columns';
 import { Outcome } from '../../core/analysis/fields';
 import { titleWithUnit } from '../../core/analysis/numbers';
 import { groupName, groupRuns, sortByKey, sortRuns, type Group } from '../../core/analysis/order';
@@ -82,7 +82,11 @@ export class RunsView implements View {
     if (sorted && groupedBy.length > 0 && (sorted.metric || groupedBy.includes(sorted))) {
       const keyOf = (group: Group) =>
         sorted.metric ? mean(results.measurements(group, sorted)) : sorted.sortKey(group[0]);
+      // A mean that leaves out a failure, nan or inf must not come first.
+      const isFlawed = (run: number) =>
+        results.outcome(run) === Outcome.failed || results.hasDiverged(run, sorted);
       groups = sortByKey(groups, keyOf, sort?.descending);
+      if (sorted.metric) groups = sortByKey(groups, (group) => Number(group.some(isFlawed)));
     }
     const rows = groupedBy.length === 0 ? (groups[0] ?? []) : this.groupRows(groups, groupedBy);
     const columns = [...new Set([results.column('id'), ...groupedBy, ...shownColumns(results)])];
@@ -127,10 +131,10 @@ export class RunsView implements View {
     if (typeof row !== 'number') return this.groupRow(row);
     const solved = results.outcome(row) === Outcome.solved;
     const cells = columns.map((column): Child => {
-      const text = formatCell(column.value(row), column);
+      const text = formatValue(column, row);
       if (column.key === 'fs-status') return runBadge(results, row);
       return column.metric && !solved
-        ? h('span', { class: 'muted', title: 'Not solved: in no average' }, text)
+        ? h('span', { class: 'muted', title: 'Failed or unfinished: in no average' }, text)
         : text;
     });
     return { cells };
@@ -140,12 +144,11 @@ export class RunsView implements View {
     const { results, columns, groupedBy } = this.layout;
     const name = groupName(group, groupedBy);
     const open = this.expanded.has(name);
-    const solved = results.solved(group).length;
     const cells = columns.map((column, index): Child => {
       if (index === 0) return h('span', { class: 'twisty', title: name }, plural(group.length, 'run'));
       if (groupedBy.includes(column)) return formatCell(column.value(group[0]), column) || 'none';
-      if (column.key === 'fs-status') return tally(solved, group.length);
-      if (column.metric) return formatCell(orNull(mean(results.measurements(group, column))), column);
+      if (column.key === 'fs-status') return tally(results, group);
+      if (column.metric) return meanCell(results, group, column);
       const value = column.value(group[0]);
       return group.every((run) => column.value(run) === value) ? formatCell(value, column) : '';
     });
@@ -199,7 +202,7 @@ export class RunsView implements View {
     const status = pinned
       ? `${pinned.description}: ${count}`
       : groupedBy.length > 0
-        ? `${plural(groups.length, 'group')}: means of solved runs`
+        ? `${plural(groups.length, 'group')}: means of the runs that did not fail`
         : count;
     const showAll = () => {
       this.unpin();
@@ -252,4 +255,12 @@ export class RunsView implements View {
       ...tableExports(this.actions, 'runs', runs, 'Runs as '),
     ];
   }
+}
+
+function meanCell(results: Results, group: Group, metric: Column): string {
+  const bound = metric.bounds && boundOfAll(metric, results.solved(group));
+  const text = formatCell(orNull(mean(results.measurements(group, metric))), metric, bound);
+  return metric.isNotFinite && group.some((run) => results.hasDiverged(run, metric))
+    ? `${text} +nan`.trim()
+    : text;
 }

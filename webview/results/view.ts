@@ -1,3 +1,5 @@
+import type { Column } from '../../core/analysis/columns';
+import type { Series } from '../../core/metrics/model';
 import type { Results, Runs } from '../../core/analysis/results';
 import type { FromResultsPage } from '../../core/pages/results';
 import type { State } from './state';
@@ -14,6 +16,7 @@ export interface Scene {
   /** The runs that pass the filter. */
   readonly runs: Runs;
   readonly reference: Results | null;
+  readonly curves: { of(metric: Column): ReadonlyMap<number, Series> | undefined };
 }
 
 /** What the tabs can do. */

@@ -1,14 +1,14 @@
 // Small parts that several tabs use.
 import type { Column } from '../../core/analysis/columns';
-import { exportTable, shownRows } from '../../core/analysis/export';
+import { exportTable, shownCells } from '../../core/analysis/export';
 import { Outcome } from '../../core/analysis/fields';
 import { FILE_TYPES, TABLE_FORMATS } from '../../core/analysis/formats';
+import { titleWithUnit } from '../../core/analysis/numbers';
 import type { Results } from '../../core/analysis/results';
 import type { Table } from '../../core/analysis/table';
 import { button, dropdown, type Choice } from '../shared/controls';
 import { fill, h, type Child } from '../shared/dom';
 import type { Keyed } from './keyed';
-import { state } from './state';
 import type { Actions } from './view';
 
 export interface MenuItem {
@@ -81,11 +81,17 @@ export function stateBadge(name: string, text = name): HTMLElement {
   return h('span', { class: 'state', attributes: { 'data-state': name } }, text);
 }
 
-/** A run that its label condemns exited well, and still gets the sign of a failure. */
+/** A run that its label or its afterscript condemns exited well, and still gets the sign of a failure. */
 export function runBadge(results: Results, run: number): HTMLElement {
   const state = String(results.column('fs-status').value(run));
   const condemned = state === 'succeeded' && results.outcome(run) === Outcome.failed;
-  return condemned ? stateBadge('failed', 'by label') : stateBadge(state);
+  if (condemned)
+    return stateBadge('failed', results.column('label').value(run) === null ? 'unchecked' : 'by label');
+  return isOutdated(results, run) ? stateBadge('outdated') : stateBadge(state);
+}
+
+export function isOutdated(results: Results, run: number): boolean {
+  return results.outcome(run) === Outcome.solved && results.column('outdated').value(run) === 'yes';
 }
 
 /** A short table, whole. */
@@ -102,9 +108,19 @@ export function plainTable(
 }
 
 export function cellsOf(table: Table): { titles: string[]; rows: Child[][]; numeric: boolean[] } {
-  const [titles = [], ...rows] = shownRows(table);
-  const numeric = table.headings.map((heading) => heading.numeric);
-  return { titles, rows, numeric };
+  return {
+    titles: table.headings.map(titleWithUnit),
+    rows: shownCells(table).map((row) => row.map(markedCell)),
+    numeric: table.headings.map((heading) => heading.numeric),
+  };
+}
+
+export function markedCell({ text, bold }: { readonly text: string; readonly bold: boolean }): Child {
+  return bold ? h('strong', { class: 'best' }, text) : text;
+}
+
+export function noteList(notes: readonly string[]): HTMLElement {
+  return h('ul', { class: 'notes muted' }, ...notes.map((note) => h('li', {}, note)));
 }
 
 /** A list to choose from. It is rebuilt only when its choices change, or the value changes from elsewhere. */
@@ -125,28 +141,13 @@ export function nameChoices(names: readonly string[]): Choice[] {
   return names.map((name) => ({ value: name, label: name }));
 }
 
-/** The metric that plots and comparisons are of. */
-export function chosenMetric(results: Results): Column {
-  const column = results.find(state.value.metric);
-  return column?.metric ? column : results.column('wall-time');
-}
-
-/** The user's own metrics come before the kernel's counters. */
-export function metricChooser(results: Results, actions: Actions): Keyed {
-  const chosen = chosenMetric(results);
-  const rank = ({ unit, source }: Column) => (unit ? 0 : source === 'custom' ? 1 : 2);
-  // Linux leaves most of the kernel's counters at zero.
-  const tells = (column: Column) => rank(column) < 2 || results.runs.some((run) => column.number(run) > 0);
-  const metrics = results.columns.filter(
-    (column) => column === chosen || (column.metric && column.filled && tells(column)),
-  );
-  metrics.sort((a, b) => rank(a) - rank(b));
-  return chooser('Metric', columnChoices(metrics), chosen.key, (metric) => actions.change({ metric }));
-}
-
 /** What runs can be told apart by: the parameters first. */
 export function dimensionsOf(results: Results, keys: readonly string[]): Column[] {
-  return [...results.parameters, ...keys.map((key) => results.column(key)).filter((column) => column.filled)];
+  return [
+    ...results.settings,
+    ...results.repetitions,
+    ...keys.map((key) => results.column(key)).filter((column) => column.filled),
+  ];
 }
 
 export const SPACER: Keyed = ['spacer', () => h('span', { class: 'spacer' })];

@@ -7,7 +7,15 @@ import type { Axis, Tick } from './figure';
 /** Values further apart than this factor get a logarithmic axis. */
 const LOG_SPAN = 30;
 const MARGIN = 0.04;
-const MOST_NAMED_TICKS = 24;
+export const MOST_TICKS = 8;
+const NAMES_FOR_A_NUMBER = 3;
+
+/** The ticks of each power of ten, for less and less room. */
+const MULTIPLES = [
+  [1, 1.5, 2, 3, 5, 7],
+  [1, 2, 5],
+  [1, 3],
+];
 
 /** An axis for a metric's values, which are in the unit that people are shown. */
 export function metricAxis(metric: Column, values: readonly number[], scale: Scale): Axis {
@@ -49,16 +57,17 @@ export function valueAt({ log, min, max }: Axis, fraction: number): number {
   return log ? min * (max / min) ** fraction : min + (max - min) * fraction;
 }
 
-export function ticksOf(axis: Axis): Tick[] {
+/** About `most` numbers, or every so many of the names. */
+export function ticksOf(axis: Axis, most = MOST_TICKS): Tick[] {
   const within = ({ value }: Tick) => value >= axis.min && value <= axis.max;
   if (axis.ticks) {
     const named = axis.ticks.filter(within);
-    return named.filter((_, index) => index % Math.ceil(named.length / MOST_NAMED_TICKS) === 0);
+    return named.filter((_, index) => index % Math.ceil(named.length / (most * NAMES_FOR_A_NUMBER)) === 0);
   }
   const edges = axis.edges ?? [];
   const clear = ({ value }: Tick) =>
-    edges.every((edge) => fractionAlong(axis, edge.value) - fractionAlong(axis, value) > 0.08);
-  const values = axis.log ? logTicks(axis) : linearTicks(axis);
+    edges.every((edge) => fractionAlong(axis, edge.value) - fractionAlong(axis, value) > 0.64 / most);
+  const values = axis.log ? logTicks(axis, most) : linearTicks(axis, most);
   return [...values.map((value) => ({ value, label: tickLabel(value) })).filter(clear), ...edges].filter(
     within,
   );
@@ -70,19 +79,19 @@ function tickLabel(value: number): string {
   return value.toLocaleString('en-US', { maximumSignificantDigits: 12 });
 }
 
-function linearTicks({ min, max, whole }: Axis): number[] {
-  const rough = Math.max((max - min) / 8, whole ? 1 : 0);
+function linearTicks({ min, max, whole }: Axis, most: number): number[] {
+  const rough = Math.max((max - min) / most, whole ? 1 : 0);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10) * power;
   return range(Math.ceil(min / step), Math.floor(max / step)).map((count) => tidy(count * step));
 }
 
-function logTicks(axis: Axis): number[] {
+function logTicks(axis: Axis, most: number): number[] {
   const decades = Math.log10(axis.max / axis.min);
-  if (decades < 0.6) return linearTicks(axis);
-  const multiples = decades < 1.3 ? [1, 1.5, 2, 3, 5, 7] : decades < 2.6 ? [1, 2, 5] : [1];
+  if (decades < 0.6) return linearTicks(axis, most);
+  const multiples = MULTIPLES.find(({ length }) => length * decades < most) ?? [1];
   return range(Math.floor(Math.log10(axis.min)), Math.floor(Math.log10(axis.max)))
-    .filter((power) => power % Math.ceil(decades / 9) === 0)
+    .filter((power) => power % Math.ceil(decades / (most + 1)) === 0)
     .flatMap((power) => multiples.map((multiple) => tidy(multiple * 10 ** power)));
 }
 

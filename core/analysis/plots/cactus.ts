@@ -11,7 +11,7 @@ export function cactus(source: PlotSource): Figure {
   const y = metricAxis(metric, shownValues(source, runs), request.scale);
   const value = (run: number) => shownValue(source, run);
   const series = byContender(results, runs).map(([name, own]) => ({
-    name: nameWithCount(results, name, own),
+    name: nameWithCount(source, name, own),
     style: results.contenders.indexOf(name),
     joined: true,
     points: sortByKey(own, value)
@@ -19,6 +19,6 @@ export function cactus(source: PlotSource): Figure {
       .filter((point) => canShow(y, point.y)),
   }));
   const [, most] = extent([1, ...series.map(({ points }) => points.at(-1)?.x ?? 0)]);
-  const x = { title: 'Runs solved', log: false, min: 0, max: most * 1.03, whole: true };
+  const x = { title: `Runs ${results.solvedWord}`, log: false, min: 0, max: most * 1.03, whole: true };
   return { x, y, series, notes: omissions(source, runs, y) };
 }

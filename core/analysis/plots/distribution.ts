@@ -1,7 +1,7 @@
 import { ascending, quantile } from '../statistics';
 import { byContender } from '../trials';
 import { canShow, fractionAlong, metricAxis, namedAxis } from './axes';
-import type { Figure, PlotSource, Stroke } from './figure';
+import type { Axis, Figure, PlotSource, Stroke } from './figure';
 import { nameWithCount, omissions, shownValue, shownValues } from './source';
 
 /** A contender's row is 1 high: its box lies above the middle, and its runs below. */
@@ -32,18 +32,19 @@ export function distribution(source: PlotSource): Figure {
       }))
       .sort((a, b) => a.x - b.x);
     return {
-      name: nameWithCount(results, name, own),
+      name: nameWithCount(source, name, own),
       style: results.contenders.indexOf(name),
       joined: false,
       points,
-      strokes: box(ascending(shownValues(source, own)), row + BOX.centre, x.min),
+      strokes: box(ascending(shownValues(source, own)), row + BOX.centre, x),
     };
   });
   return {
     x,
     y: namedAxis('Program', contenders.map(([name]) => name).reverse()),
     series,
-    caption: 'Boxes: quartiles and median of solved runs. Whiskers: up to 1.5 times the interquartile range.',
+    caption:
+      'Boxes: quartiles and median of the runs that did not fail. Whiskers: up to 1.5 times the interquartile range.',
     notes: omissions(source, runs, x),
   };
 }
@@ -63,12 +64,14 @@ function densityOf(places: readonly number[]): number[] {
   return places.map((place) => (counts[binOf(place)] ?? 0) / most);
 }
 
-function box(sorted: Float64Array, y: number, floor: number): Stroke[] {
+function box(sorted: Float64Array, y: number, { min: floor, log }: Axis): Stroke[] {
   if (sorted.length === 0) return [];
   const [low, middle, high] = [quantile(sorted, 0.25), quantile(sorted, 0.5), quantile(sorted, 0.75)];
-  const reach = 1.5 * (high - low);
-  const least = sorted.find((value) => value >= low - reach) ?? low;
-  const greatest = sorted.findLast((value) => value <= high + reach) ?? high;
+  // The whiskers' reach is measured on the scale that they are drawn on.
+  const [factor, reach] = [(high / low) ** 1.5, 1.5 * (high - low)];
+  const [from, to] = log && low > 0 ? [low / factor, high * factor] : [low - reach, high + reach];
+  const least = sorted.find((value) => value >= from) ?? low;
+  const greatest = sorted.findLast((value) => value <= to) ?? high;
   const at = (x: number, height: number) => [Math.max(x, floor), y + height * BOX.half] as const;
   return [
     [at(low, -1), at(low, 1), at(high, 1), at(high, -1), at(low, -1)],

@@ -1,7 +1,9 @@
 // What a plot shows, in terms that know no plotting library.
+import type { Series as Values } from '../../metrics/model';
 import type { Column } from '../columns';
 import type { PlotKind, Scale } from '../formats';
 import type { Results, Runs } from '../results';
+import type { Range } from './range';
 
 export interface PlotRequest {
   readonly kind: PlotKind;
@@ -12,6 +14,16 @@ export interface PlotRequest {
   readonly y?: string;
   /** Whose runs a heat map shows. */
   readonly program?: string;
+  /** The column that curves, and lines against a parameter, are coloured by. */
+  readonly colour?: string;
+  /** For curves: from 0, for none, to just under 1. */
+  readonly smoothing?: number;
+  readonly xTitle?: string;
+  readonly yTitle?: string;
+  readonly xRange?: Range;
+  readonly yRange?: Range;
+  /** Empty for none. */
+  readonly caption?: string;
 }
 
 /** What every kind of plot is made from. */
@@ -20,6 +32,8 @@ export interface PlotSource {
   readonly runs: Runs;
   readonly metric: Column;
   readonly request: PlotRequest;
+  /** The metric's values within each run, for curves. */
+  readonly series: ReadonlyMap<number, Values>;
 }
 
 export interface Figure {
@@ -58,7 +72,14 @@ export interface Series {
   readonly name: string;
   /** Picks the colour and the symbol. A contender keeps its own in every plot, whatever the filter. */
   readonly style: number;
+  /** Picks the colour from a range instead, from 0 to 1. */
+  readonly shade?: number;
+  /** Left out of the legend. Series of one name share one entry there, and one colour. */
+  readonly unlisted?: boolean;
   readonly joined: boolean;
+  /** A thin line with no symbols on it. A point whose y is NaN breaks it. */
+  readonly curve?: boolean;
+  readonly band?: readonly (readonly [x: number, low: number, high: number])[];
   readonly points: readonly Point[];
   /** Error bars and boxes. */
   readonly strokes?: readonly Stroke[];

@@ -40,7 +40,7 @@ export function heatMap(source: PlotSource): Figure {
   const scale = metricAxis(metric, medians, request.scale);
   const [min, max] = extent(medians.filter((value) => canShow(scale, value)));
   const caption = [
-    `${program}: median of solved runs.`,
+    `${program}: median of the runs that did not fail.`,
     points.some((point) => point.partial && !Number.isNaN(point.colour)) && '* Some runs have no result.',
     medians.length < points.length && '× No run has a result.',
   ].filter(Boolean);

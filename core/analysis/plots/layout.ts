@@ -1,6 +1,6 @@
 import { oneLine } from '../export';
-import { ticksOf } from './axes';
-import type { Axis, Figure } from './figure';
+import { fractionAlong, MOST_TICKS, ticksOf } from './axes';
+import type { Axis, Figure, Series, Tick } from './figure';
 import type { Look } from './palette';
 
 export interface Size {
@@ -36,7 +36,7 @@ export function frameOf(figure: Figure, look: Look, size: Size): Frame {
 export function tallEnough(figure: Figure, look: Look, { width, height }: Size): Size {
   const { top, bottom } = marginsOf(figure, look, width);
   const rows = figure.colours ? 0 : (figure.y.ticks?.length ?? 0);
-  const least = top + bottom + Math.max(LEAST_HEIGHT.frame, rows * LEAST_HEIGHT.row);
+  const least = top + bottom + Math.max(Math.min(LEAST_HEIGHT.frame, width / 2), rows * LEAST_HEIGHT.row);
   return { width, height: Math.max(height, Math.ceil(least)) };
 }
 
@@ -59,16 +59,49 @@ function marginsOf(figure: Figure, look: Look, width: number) {
 
 /** The room between an upright axis and its title. */
 export function labelsWidth(axis: Axis, look: Look): number {
-  return Math.max(0, ...ticksOf(axis).map(({ label }) => textWidth(shorten(label), look))) + 18;
+  return (
+    Math.max(0, ...ticksOf(axis).map(({ label }) => textWidth(shorten(label), look))) + look.fontSize * 1.3
+  );
 }
 
-/** Names that would collide are slanted. */
+/** Names that would collide are slanted. Numbers are thinned instead. */
 export function xLabels({ x }: Figure, look: Look, width: number) {
-  const widths = ticksOf(x).map(({ label }) => textWidth(shorten(label), look));
-  const widest = Math.max(0, ...widths);
-  const slanted = x.ticks !== undefined && widest * widths.length > width;
+  const names = x.ticks ? ticksOf(x) : (x.edges ?? []);
+  const widest = Math.max(0, ...names.map(({ label }) => textWidth(shorten(label), look)));
+  const slanted = collide(x, names, width, (label) => textWidth(label, look));
   const reach = slanted ? widest * Math.SQRT1_2 : 0;
-  return { slanted, reach, titleGap: look.fontSize + 18 + reach };
+  return { slanted, reach, titleGap: look.fontSize * 2.3 + reach };
+}
+
+/** As many as have room along an axis of this length. `stacked` labels stand side by side by their height. */
+export function fittingTicks(axis: Axis, look: Look, length: number, stacked: boolean): Tick[] {
+  const size = (label: string) => (stacked ? look.fontSize * 1.15 : textWidth(label, look));
+  const isEdge = (tick: Tick) => axis.edges?.includes(tick) ?? false;
+  for (let most = MOST_TICKS; ; most--) {
+    const ticks = ticksOf(axis, most);
+    // Two edges cannot be thinned.
+    if (most === 1 || !collide(axis, ticks.slice(0, ticks.findIndex(isEdge) + 1 || undefined), length, size))
+      return ticks;
+  }
+}
+
+function collide(
+  axis: Axis,
+  ticks: readonly Tick[],
+  length: number,
+  size: (label: string) => number,
+): boolean {
+  return ticks.some(({ value, label }, index) => {
+    const before = ticks[index - 1];
+    if (!before) return false;
+    const apart = (fractionAlong(axis, value) - fractionAlong(axis, before.value)) * length;
+    return apart < (size(shorten(label)) + size(shorten(before.label))) / 2 + 2;
+  });
+}
+
+/** The series that the legend names, each name once. */
+export function legendOf({ series }: Figure): Series[] {
+  return [...new Map(series.filter(({ unlisted }) => !unlisted).map((one) => [one.name, one])).values()];
 }
 
 export function shorten(label: string): string {
@@ -78,10 +111,10 @@ export function shorten(label: string): string {
     : text;
 }
 
-function legendRows({ series, colours }: Figure, look: Look, width: number): number {
-  if (colours) return 0;
+function legendRows(figure: Figure, look: Look, width: number): number {
+  if (figure.colours) return 0;
   let [rows, used] = [1, 0];
-  for (const { name } of series) {
+  for (const { name } of legendOf(figure)) {
     const needed = LEGEND.symbol + 5 + textWidth(name, look) + LEGEND.gap;
     if (used > 0 && used + needed > width - 2 * PADDING) [rows, used] = [rows + 1, 0];
     used += needed;

@@ -8,13 +8,15 @@ import type {
 } from 'echarts';
 import { oneLine } from '../export';
 import { significant } from '../numbers';
-import { canShow, fractionAlong, ticksOf } from './axes';
-import type { Axis, Figure, Point, Series, Stroke } from './figure';
+import { canShow, fractionAlong } from './axes';
+import type { Axis, Figure, Point, Series, Stroke, Tick } from './figure';
 import {
   COLOUR_BAR,
+  fittingTicks,
   frameOf,
   labelsWidth,
   LEGEND,
+  legendOf,
   lineHeight,
   PADDING,
   shorten,
@@ -29,6 +31,7 @@ import { thin } from './thin';
 const MOST_SYMBOLS = 60;
 /** A series with more points than this is drawn small, and as one shape. */
 const MOST_LARGE_POINTS = 1000;
+const MOST_THICK_CURVES = 20;
 
 export function chartOption(figure: Figure, look: Look, size: Size): EChartsOption {
   const frame = frameOf(figure, look, size);
@@ -59,7 +62,29 @@ function gridAt(frame: Frame) {
   return { ...frame, outerBoundsMode: 'none' } as const;
 }
 
-function commonAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean) {
+/** An axis with what fits along it. */
+interface Placed {
+  readonly axis: Axis;
+  readonly ticks: readonly Tick[];
+  readonly nameGap: number;
+  readonly slanted: boolean;
+}
+
+function across(figure: Figure, look: Look, { width }: Frame): Placed {
+  const { slanted, titleGap } = xLabels(figure, look, width);
+  return { axis: figure.x, ticks: fittingTicks(figure.x, look, width, slanted), nameGap: titleGap, slanted };
+}
+
+function upright(axis: Axis, look: Look, { height }: Frame): Placed {
+  return {
+    axis,
+    ticks: fittingTicks(axis, look, height, true),
+    nameGap: labelsWidth(axis, look),
+    slanted: false,
+  };
+}
+
+function commonAxis({ axis, nameGap, slanted }: Placed, look: Look) {
   const lineStyle = { color: look.foreground, opacity: 0.7 };
   return {
     name: oneLine(axis.title),
@@ -74,9 +99,10 @@ function commonAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean) {
 }
 
 /** The library places everything from 0 to 1; the scale and its ticks are ours. */
-function valueAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): XAXisComponentOption {
-  const common = commonAxis(axis, look, nameGap, slanted);
-  const labels = new Map(ticksOf(axis).map(({ value, label }) => [along(axis, value), shorten(label)]));
+function valueAxis(placed: Placed, look: Look): XAXisComponentOption {
+  const { axis, ticks } = placed;
+  const common = commonAxis(placed, look);
+  const labels = new Map(ticks.map(({ value, label }) => [along(axis, value), shorten(label)]));
   const customValues = [...labels.keys()];
   return {
     ...common,
@@ -89,9 +115,10 @@ function valueAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): X
   };
 }
 
-function cellAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): XAXisComponentOption {
-  const common = commonAxis(axis, look, nameGap, slanted);
-  const shown = new Set(ticksOf(axis).map(({ value }) => value));
+function cellAxis(placed: Placed, look: Look): XAXisComponentOption {
+  const { axis, ticks } = placed;
+  const common = commonAxis(placed, look);
+  const shown = new Set(ticks.map(({ value }) => value));
   return {
     ...common,
     type: 'category',
@@ -102,16 +129,19 @@ function cellAxis(axis: Axis, look: Look, nameGap: number, slanted: boolean): XA
 }
 
 function along(axis: Axis, value: number): number {
-  return Math.round(fractionAlong(axis, value) * 1e6) / 1e6;
+  return canShow(axis, value) ? Math.round(fractionAlong(axis, value) * 1e6) / 1e6 : NaN;
 }
 
 function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
   const guideStyle = { color: look.foreground, opacity: 0.45, width: 1, type: 'dashed' } as const;
-  const { slanted, titleGap } = xLabels(figure, look, frame.width);
+  const [plain, curves] = [
+    figure.series.filter(({ curve }) => !curve),
+    figure.series.filter(({ curve }) => curve),
+  ];
   return {
     grid: gridAt(frame),
-    xAxis: valueAxis(figure.x, look, titleGap, slanted),
-    yAxis: valueAxis(figure.y, look, labelsWidth(figure.y, look), false) as EChartsOption['yAxis'],
+    xAxis: valueAxis(across(figure, look, frame), look),
+    yAxis: valueAxis(upright(figure.y, look, frame), look) as EChartsOption['yAxis'],
     legend: {
       top: PADDING - 5,
       left: 'center',
@@ -122,21 +152,24 @@ function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
       formatter: (name: string) => `${name}   `,
       textStyle: { color: look.foreground, fontSize: look.fontSize },
       inactiveColor: '#888888',
-      data: figure.series.map(({ name, style }) => ({
-        name: oneLine(name),
-        icon: symbolOf(style),
-        itemStyle: { color: colourOf(style, look), opacity: 1, borderWidth: 0 },
+      data: legendOf(figure).map((series) => ({
+        name: oneLine(series.name),
+        icon: symbolOf(series.curve ? 0 : series.style),
+        itemStyle: { color: colourOf(series, look), opacity: 1, borderWidth: 0 },
       })),
     },
     series: [
       { ...lines(figure, figure.guides ?? []), lineStyle: guideStyle },
-      ...figure.series.flatMap((series) => seriesMarks(figure, series, look, frame)),
+      ...plain.flatMap((series) => seriesMarks(figure, series, look, frame)),
+      ...legendOf({ ...figure, series: curves.map((one) => ({ ...one, unlisted: false })) }).flatMap(
+        (colour) => curveMarks(figure, colour, look, frame),
+      ),
     ],
   };
 }
 
 function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): SeriesOption[] {
-  const [name, color] = [oneLine(series.name), colourOf(series.style, look)];
+  const [name, color] = [oneLine(series.name), colourOf(series, look)];
   const points = thin(series, figure, frame);
   const path: Stroke = series.joined ? points.map(({ x, y }) => [x, y]) : [];
   const stride = series.joined && points.length > MOST_SYMBOLS ? Math.ceil(points.length / 20) : 1;
@@ -150,7 +183,7 @@ function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): 
     silent: true,
     z: 3,
     symbol: symbolOf(series.style),
-    symbolSize: crowded ? 3 : 8,
+    symbolSize: crowded ? 3 : look.fontSize * 0.6,
     large: crowded,
     largeThreshold: 1,
     progressive: 0,
@@ -168,6 +201,46 @@ function seriesMarks(figure: Figure, series: Series, look: Look, frame: Frame): 
     ),
     { ...lines(figure, [path]), name, lineStyle: { color, width: 2 } },
     { ...lines(figure, series.strokes ?? []), name, lineStyle: { color, width: 1.5 } },
+  ];
+}
+
+/** All the curves of one name as one series of the library's, which is slow with hundreds. */
+function curveMarks(figure: Figure, colour: Series, look: Look, frame: Frame): SeriesOption[] {
+  const [name, color] = [oneLine(colour.name), colourOf(colour, look)];
+  const own = figure.series.filter((series) => series.name === colour.name);
+  const paths = own.map((series): Stroke => thin(series, figure, frame).map(({ x, y }) => [x, y]));
+  // The area under a path that comes back to its start is what the path encloses.
+  const bands = own.map(({ band = [] }): Stroke => {
+    const outline = [
+      ...band.map(([x, , high]) => [x, high] as const),
+      ...band.map(([x, low]) => [x, low] as const).reverse(),
+    ];
+    return [...outline, ...outline.slice(0, 1)];
+  });
+  const ends = own.flatMap(({ points }) =>
+    points.length === 1 ? points : points.filter(({ partial }) => partial),
+  );
+  const width = look.fontSize / (figure.series.length > MOST_THICK_CURVES ? 14 : 8);
+  return [
+    { ...lines(figure, bands), name, z: 1, lineStyle: { width: 0 }, areaStyle: { color, opacity: 0.18 } },
+    { ...lines(figure, paths), name, lineStyle: { color, width, join: 'bevel' } },
+    {
+      type: 'scatter',
+      name,
+      silent: true,
+      z: 3,
+      symbol: symbolOf(0),
+      symbolSize: look.fontSize * 0.6,
+      data: ends.map(({ x, y, partial }) => ({
+        value: [along(figure.x, x), along(figure.y, y)],
+        itemStyle: {
+          color: partial ? look.background : color,
+          borderColor: color,
+          borderWidth: 1.5,
+          opacity: 1,
+        },
+      })),
+    },
   ];
 }
 
@@ -191,20 +264,19 @@ function cells(figure: Figure, scale: Axis, look: Look, frame: Frame): EChartsOp
       ...(!solved && { itemStyle: { color: look.background } }),
     };
   });
-  const { slanted, titleGap } = xLabels(figure, look, frame.width);
   const bar = {
     left: frame.left + frame.width + COLOUR_BAR.gap,
     top: frame.top,
     width: COLOUR_BAR.width,
     height: frame.height,
   };
-  const barAxis = valueAxis(scale, look, labelsWidth(scale, look), false);
+  const barAxis = valueAxis(upright(scale, look, frame), look);
   return {
     // The library's colour bar has no ticks, so an empty grid lies over it to lend it an axis.
     grid: [frame, bar].map(gridAt),
-    xAxis: [cellAxis(figure.x, look, titleGap, slanted), { gridIndex: 1, show: false }],
+    xAxis: [cellAxis(across(figure, look, frame), look), { gridIndex: 1, show: false }],
     yAxis: [
-      cellAxis(figure.y, look, labelsWidth(figure.y, look), false),
+      cellAxis(upright(figure.y, look, frame), look),
       { ...barAxis, gridIndex: 1, position: 'right', splitLine: { show: false } },
     ] as EChartsOption['yAxis'],
     visualMap: {

@@ -20,8 +20,13 @@ export const PAPER: Look = {
 const ON_LIGHT = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#333333'];
 const ON_DARK = ['#3d9fe0', '#f0762b', '#1fbf92', '#e08fbc', '#f0e442', '#a5dcfa', '#dddddd'];
 
+export const COLOUR_COUNT = ON_LIGHT.length;
+
+/** In curves, since a PDF has no arcs. */
+const CIRCLE = 'path://M9 0C9 5 5 9 0 9C-5 9 -9 5 -9 0C-9 -5 -5 -9 0 -9C5 -9 9 -5 9 0Z';
+
 /** Five symbols against seven colours keep 35 series apart, and neighbours apart in grey print too. */
-const SYMBOLS = ['circle', 'triangle', 'rect', 'diamond', 'path://M0 0L10 0L5 10Z'];
+const SYMBOLS = [CIRCLE, 'triangle', 'rect', 'diamond', 'path://M0 0L10 0L5 10Z'];
 
 /** Viridis, which rises evenly in lightness. */
 export const HEAT = [
@@ -36,9 +41,20 @@ export const HEAT = [
   '#fde725',
 ];
 
-export function colourOf(style: number, { dark }: Pick<Look, 'dark'>): string {
-  const colours = dark ? ON_DARK : ON_LIGHT;
-  return colours[style % colours.length] ?? '';
+export function colourOf(
+  { style, shade }: { style: number; shade?: number },
+  { dark }: Pick<Look, 'dark'>,
+): string {
+  if (shade === undefined) return (dark ? ON_DARK : ON_LIGHT)[style % COLOUR_COUNT] ?? '';
+  // The end of the range that is nearest to the background is left out.
+  const place = ((dark ? 0.25 : 0) + shade * (dark ? 0.75 : 0.87)) * (HEAT.length - 1);
+  const channel = (colour: number, at: number) => parseInt(HEAT[colour]?.slice(at, at + 2) ?? '', 16);
+  const mixed = [1, 3, 5].map((at) =>
+    Math.round(
+      channel(Math.floor(place), at) * (1 - (place % 1)) + channel(Math.ceil(place), at) * (place % 1),
+    ),
+  );
+  return `#${mixed.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
 }
 
 export function symbolOf(style: number): string {

@@ -1,54 +1,67 @@
 import type { Column } from '../columns';
-import { groupRuns } from '../order';
+import { groupRuns, split } from '../order';
 import type { Runs } from '../results';
 import { ascending, quantile } from '../statistics';
-import { byContender } from '../trials';
 import { canShow, fractionAlong, metricAxis, namedAxis, numberAxis, valueAt } from './axes';
+import { colourBy, colourColumns } from './colouring';
 import type { Axis, Figure, PlotSource, Stroke } from './figure';
 import { axisColumn, leftOut, nameWithCount, omissions, shownValues } from './source';
 
 /** Half the width of the ends of a bar, as a fraction of the axis. */
 const CAP = 0.005;
 
-/** Each contender's median at each value of a parameter, with a bar between the quartiles. */
+/** The median at each value of a parameter, with a bar between the quartiles: a line for each contender or colour. */
 export function againstParameter(source: PlotSource): Figure {
   const { results, metric, request } = source;
   const parameter = axisColumn(results, request.x);
   const runs = source.runs.filter((run) => !Number.isNaN(parameter.sortKey(run)));
   const { axis: x, place } = parameterAxis(parameter, runs);
-  const contenders = byContender(results, runs).map(([name, own], index, all) => {
-    // Side by side under a name; at a number they must stay where they are.
-    const shift = parameter.numeric ? 0 : ((index + 0.5) / all.length - 0.5) * 0.5;
-    const steps = groupRuns(own, [parameter]).map((group) => {
-      const values = ascending(shownValues(source, group));
-      const [low, middle, high] = [quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75)];
-      return {
-        x: place(group[0]) + shift,
-        y: middle,
-        low,
-        high,
-        runs: group,
-        partial: values.length < group.length,
-      };
-    });
-    return { name, own, steps: steps.filter((step) => !Number.isNaN(step.y)) };
-  });
+  const colours = request.colour === undefined ? [] : colourColumns(results, request.colour);
+  // Programs are never pooled.
+  const programs =
+    colours.length > 0 && split(runs, results.column('pipeline')).length > 1
+      ? [results.column('pipeline')]
+      : [];
+  const contenders = colourBy(results, runs, [...programs, ...colours]).map(
+    ({ runs: own, ...colour }, index, all) => {
+      // Side by side under a name; at a number they must stay where they are.
+      const shift = parameter.numeric ? 0 : ((index + 0.5) / all.length - 0.5) * 0.5;
+      const steps = groupRuns(own, [parameter]).map((group) => {
+        const values = ascending(shownValues(source, group));
+        const [low, middle, high] = [quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75)];
+        return {
+          x: place(group[0]) + shift,
+          y: middle,
+          low,
+          high,
+          runs: group,
+          partial: values.length < group.length,
+        };
+      });
+      return { colour, own, steps: steps.filter((step) => !Number.isNaN(step.y)) };
+    },
+  );
   const steps = contenders.flatMap((contender) => contender.steps);
   const y = metricAxis(
     metric,
     steps.flatMap((step) => [step.low, step.high]),
     request.scale,
   );
-  const series = contenders.map(({ name, own, steps: ownSteps }) => {
+  const series = contenders.map(({ colour, own, steps: ownSteps }) => {
     const points = ownSteps.filter((step) => canShow(y, step.y));
     const strokes = points
       .filter((step) => step.high > step.low)
       .flatMap((step) => errorBar(x, step.x, Math.max(step.low, y.min), step.high));
-    const style = results.contenders.indexOf(name);
-    return { name: nameWithCount(results, name, own), style, joined: parameter.numeric, points, strokes };
+    return {
+      ...colour,
+      name: nameWithCount(source, colour.name, own),
+      joined: parameter.numeric,
+      points,
+      strokes,
+    };
   });
   const caption = [
-    steps.some((step) => step.runs.length > 1) && 'Medians of solved runs, with bars between the quartiles.',
+    steps.some((step) => step.runs.length > 1) && 'Medians, with bars between the quartiles.',
     steps.some((step) => step.partial) && 'Hollow: some runs have no result.',
   ].filter(Boolean);
   const notes = [

@@ -18,11 +18,11 @@ export function shownValues({ results, metric }: PlotSource, runs: Runs): number
 }
 
 /** Such as `quick (40 of 48 solved)`, so that a picture on its own still owns up to failures. */
-export function nameWithCount(results: Results, name: string, runs: Runs): string {
-  const solved = results.solved(runs).length;
+export function nameWithCount({ results, metric }: PlotSource, name: string, runs: Runs): string {
+  const solved = results.solved(runs).filter((run) => !results.hasDiverged(run, metric)).length;
   return solved === runs.length
     ? name
-    : `${name} (${formatCount(solved)} of ${formatCount(runs.length)} solved)`;
+    : `${name} (${formatCount(solved)} of ${formatCount(runs.length)} ${results.solvedWord})`;
 }
 
 /** Accounts for every run that is in no mark of the plot. */
@@ -30,10 +30,14 @@ export function omissions(source: PlotSource, runs: Runs, axis?: Axis): string[]
   const { results, metric } = source;
   const count = (outcome: Outcome) => runs.filter((run) => results.outcome(run) === outcome).length;
   const values = shownValues(source, runs);
+  const diverged = runs.filter(
+    (run) => results.hasDiverged(run, metric) && Number.isNaN(metric.number(run)),
+  ).length;
   return leftOut([
     [count(Outcome.failed), 'that failed'],
     [count(Outcome.unfinished), 'not yet finished'],
-    [count(Outcome.solved) - values.length, `with no value of ${metric.title}`],
+    [diverged, `whose ${metric.title} is nan or inf`],
+    [count(Outcome.solved) - values.length - diverged, `with no value of ${metric.title}`],
     [
       axis ? values.filter((value) => !canShow(axis, value)).length : 0,
       'at zero or less, off a logarithmic scale',
@@ -49,7 +53,9 @@ export function leftOut(reasons: readonly (readonly [count: number, why: string]
 /** The column that the user named for an axis, or else the first parameter that is not taken. */
 export function axisColumn(results: Results, name: string | undefined, taken?: Column): Column {
   const column =
-    name === undefined ? results.parameters.find((other) => other !== taken) : results.column(name);
+    name === undefined
+      ? [...results.settings, ...results.repetitions].find((other) => other !== taken)
+      : results.column(name);
   if (column) return column;
   throw new UserError(
     `This plot needs ${taken ? 'a second parameter' : 'a parameter'}, and the experiment has none.`,

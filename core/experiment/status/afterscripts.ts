@@ -103,7 +103,8 @@ function scriptOf(store: Store, id: number): string | null {
 }
 
 function sourceOf(store: Store, id: number): string {
-  return store.cache.outcomes.get(id)?.metrics ? '' : 'no result';
+  const hash = store.record.info.programs[store.run(id).program]?.afterscriptSha256 ?? '';
+  return store.cache.outcomes.get(id)?.metrics ? hash : `${hash} without a result`;
 }
 
 function runTrip(

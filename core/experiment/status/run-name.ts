@@ -1,8 +1,17 @@
-import { posix } from 'node:path';
 import type { ExperimentStatus, RunStatus } from '../model';
+import { partsOf } from '../../gourd/input-parts';
 import type { PlannedInput } from '../../gourd/plan-model';
+import { shortestEndings } from '../../text/endings';
 
-const oneStem = new WeakMap<readonly RunStatus[], boolean>();
+/** What naming needs to know of all inputs. */
+interface Inputs {
+  readonly runCount: number;
+  readonly endings: ReadonlyMap<string, string>;
+  readonly haveOneSource: boolean;
+}
+
+/** By an experiment's first input, which outlasts its statuses. */
+const known = new WeakMap<PlannedInput, Inputs>();
 
 /**
  * What tells a run from its program's others. A generated name such as `map_glob_2_size_0` hides that, so this
@@ -15,32 +24,27 @@ export function nameOf(run: RunStatus, { info, runs }: Pick<ExperimentStatus, 'i
   while (typeof root?.parent === 'number') root = runs[root.parent];
   const origin = root && root !== run ? info.programs[root.program]?.name : undefined;
   const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
-  const stem = stemOf(input);
-  const source =
-    input.stdin !== null && /_glob_\d+$/.test(stem)
-      ? posix.basename(input.stdin.replaceAll('\\', '/'))
-      : stem;
+  const { endings, haveOneSource } = inputsOf(runs, runs[0]?.input ?? input);
+  const { declared, files, isMatch } = partsOf(input);
+  const source = isMatch ? files.map((file) => endings.get(file) ?? file) : [declared];
   return [
-    ...(values.length > 0 && haveOneStem(runs) ? [] : [source]),
+    ...(values.length > 0 && haveOneSource ? [] : source),
     ...values,
     ...(origin === undefined ? [] : [`from ${origin}`]),
     ...(repeat > 0 ? [`(repeat ${repeat})`] : []),
   ].join(' ');
 }
 
-function haveOneStem(runs: readonly RunStatus[]): boolean {
-  let answer = oneStem.get(runs);
-  if (answer === undefined) {
-    // The plan takes the inputs in order, so if its two ends agree, all do.
-    const [first, last] = [runs[0], runs.findLast((run) => run.rerunOf === null)];
-    answer = !!first && !!last && stemOf(first.input) === stemOf(last.input);
-    oneStem.set(runs, answer);
-  }
-  return answer;
-}
-
-/** The input's name without the part that its parameters added. */
-function stemOf({ name, parameters }: PlannedInput): string {
-  const starts = Object.keys(parameters).map((key) => name.lastIndexOf(`_${key.split('.')[0] ?? key}_`));
-  return name.slice(0, Math.min(name.length, ...starts.filter((start) => start > 0)));
+function inputsOf(runs: readonly RunStatus[], first: PlannedInput): Inputs {
+  let inputs = known.get(first);
+  if (inputs?.runCount === runs.length) return inputs;
+  const parts = [...new Set(runs.map(({ input }) => input))].map((input) => ({ input, ...partsOf(input) }));
+  const swept = parts.filter(({ input }) => Object.keys(input.parameters).length > 0);
+  inputs = {
+    runCount: runs.length,
+    endings: shortestEndings(parts.flatMap(({ files, isMatch }) => (isMatch ? files : []))),
+    haveOneSource: new Set(swept.map(({ declared, files }) => declared + files.join())).size === 1,
+  };
+  known.set(first, inputs);
+  return inputs;
 }

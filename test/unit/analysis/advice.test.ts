@@ -15,7 +15,7 @@ describe('advice', () => {
     program: 'a',
     input: `i${seconds}`,
     seconds,
-    usage: { maxRssKb: megabytes * 1024, userSeconds: seconds * busy, systemSeconds: 0 },
+    usage: { peakMemoryKb: megabytes * 1024, cpuSeconds: seconds * busy },
     limits,
     ...rest,
   });
@@ -42,6 +42,25 @@ describe('advice', () => {
   test('doubles a limit that stopped runs', () => {
     const stopped = [run(7200, 30000, 8, { state: 'timeout' }), run(9, 31000, 8, { state: 'out-of-memory' })];
     expect(advised(...stopped)).toEqual({ time_limit: 14400, mem_per_cpu: 8192 });
+  });
+
+  test.each([
+    { cpuSeconds: 5, peakMemoryKb: 13_000, cpuBound: 'lower', memoryBound: 'lower' },
+    { cpuSeconds: 5, peakMemoryKb: 12_000, memoryBound: 'upper' },
+    { userSeconds: 5, systemSeconds: 0, maxRssKb: 13_000 },
+  ] as const)('lowers neither CPUs nor memory on %j', (usage) => {
+    expect(advised(run(4000, 0, 0, { usage }))).toEqual({});
+  });
+
+  test('raises a limit on a lower bound', () => {
+    const usage = { cpuSeconds: 32_000, peakMemoryKb: 31_000 * 1024, memoryBound: 'lower' } as const;
+    expect(advised(run(4000, 0, 0, { usage }))).toEqual({ mem_per_cpu: 5120 });
+  });
+
+  test('advises memory as the config asks for it, and leaves what is divided among tasks', () => {
+    const whole = { timeLimitSeconds: 7200, cpus: 8, memoryMb: 64_000 };
+    expect(advised(run(4000, 1000, 8, { limits: whole }))).toEqual({ memory: 1280 });
+    expect(advised(run(4000, 1000, 30, { limits: { ...limits, tasks: 4 } }))).toEqual({});
   });
 
   test('gives fewer CPUs more memory each', () => {

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { inflateSync } from 'node:zlib';
 import { csvParse } from 'd3-dsv';
 import { beforeAll, expect, test } from 'vitest';
 import { useProject } from '../../lab/fixtures';
@@ -65,6 +66,60 @@ test('programs and experiments are compared', async () => {
   ).toMatchObject([{ program: 'b', change: 'worse', before: 20, now: 60 }]);
 });
 
+test('a regression fails a job only when asked to, and only past the threshold', async () => {
+  const against = ['compare', '-m', 'cost', '--against', '1'];
+  const ends = await Promise.all(
+    [[], ['--fail-if-worse'], ['--fail-if-worse', '--threshold', '250%']].map((flags) =>
+      analyse(...against, ...flags),
+    ),
+  );
+  expect(ends.map(({ exitCode }) => exitCode)).toEqual([0, 1, 0]);
+});
+
+test("Gourd's CSV has its headers and its spelling", async () => {
+  const { stdout } = await analyse('1', 'table', '-f', GOURD_COLUMNS, '--as', 'gourd-csv');
+  const [header, first, , third] = stdout.split('\n');
+  expect(header).toMatch(
+    /^run id,program,input file,input args,group,label,afterscript,slurm,fs status,exit,wall time,/,
+  );
+  expect(first).toMatch(
+    /^0,a,None,"\[""1""\]",'=evil,no label,cost=8,N\/A,completed,0,(\d\.\d{5}s,){3}(\d+,){13}\d+$/,
+  );
+  expect(third).toContain(`'=evil,N/A,,N/A,completed,256,`);
+});
+
+test('a PDF has the size, the words and the font of the plot', async () => {
+  await analyse(
+    'plot',
+    '--size',
+    'column',
+    '--y-title',
+    'Ω',
+    '--y-range',
+    ':9',
+    '--caption',
+    'Mine',
+    '-o',
+    'a.pdf',
+  );
+  const pdf = readFileSync(project.path('a.pdf'), 'latin1');
+  const streams = [...pdf.matchAll(/\nstream\n([^]*?)\nendstream/g)].map(([, data]) =>
+    inflateSync(Buffer.from(data!, 'latin1')).toString(),
+  );
+  const letters = new Map(
+    [...streams[2]!.matchAll(/beginbfchar <(\w+)> <(\w+)>/g)].map(([, glyph, code]) => [
+      glyph,
+      String.fromCharCode(parseInt(code!, 16)),
+    ]),
+  );
+  const texts = [...streams[0]!.matchAll(/<(\w+)> Tj/g)].map(([, codes]) =>
+    codes!.replace(/.{4}/g, (glyph) => letters.get(glyph)!),
+  );
+  expect(pdf).toMatch(/^%PDF[^]*MediaBox \[0 0 340 290\][^]*FontFile2/);
+  expect(texts).toEqual(expect.arrayContaining(['Ω', 'Mine', 'Runs solved']));
+  expect(streams[0]).not.toContain('NaN');
+});
+
 test('plots are saved as SVG and PNG', async () => {
   await Promise.all([
     analyse('plot', '-f', 'svg'),
@@ -96,9 +151,11 @@ test('a dry run writes nothing', async () => {
 
 test.each([
   [['table', '-f', 'wal-time'], 1, 'Did you mean "wall-time"?'],
-  [['plot', '-o', 'a.pdf'], 1, 'cannot be saved as .pdf'],
+  [['plot', '-o', 'a.eps'], 1, 'cannot be saved as .eps'],
+  [['plot', '-k', 'curves'], 1, 'No run has printed a curve'],
+  [['compare', '--fail-if-worse'], 1, '--against'],
   [['1', 'plot', '-f', 'gif'], 2, 'png, svg'],
-  [['1', 'chart'], 2, 'expected table, compare or plot'],
+  [['1', 'chart'], 2, 'expected table, best, compare or plot'],
 ])('%j is refused', async (args, exitCode, message) => {
   expect(await analyse(...args)).toMatchObject({ exitCode, stderr: expect.stringContaining(message) });
 });

@@ -17,7 +17,7 @@ describe('custom metrics', () => {
       '{"loss": 0.25, "ok": true, "best": {"step": 7}, "all": [1], "none": null}',
       { loss: 0.25, ok: 'true', 'best.step': 7 },
     ],
-    ['{\n  "loss": NaN,\n  "why": "NaN",\n  "steps": "12"\n}', { why: 'NaN', steps: 12 }],
+    ['{\n  "loss": NaN,\n  "why": "NaN",\n  "steps": "12"\n}', { loss: 'NaN', why: 'NaN', steps: 12 }],
     ['starting\nnodes = 12\r\nstatus=UNSAT\nempty=\nif a = b', { nodes: 12, status: 'UNSAT' }],
     ['epoch 1\n{"loss": 2}', { loss: 2 }],
     [
@@ -55,9 +55,9 @@ describe('custom metrics', () => {
       Array.from({ length: 150 }, (_, n) => ({ program: 'a', input: `i${n}`, afterscript: `m${n}=1` })),
     );
     const encoder = new RunEncoder();
-    expect(Results.of(status, encoder).columns.filter(({ source }) => source === 'custom')).toHaveLength(
-      MAX_CUSTOM_METRICS,
-    );
+    expect(
+      Results.of(status, undefined, encoder).columns.filter(({ source }) => source === 'custom'),
+    ).toHaveLength(MAX_CUSTOM_METRICS);
     expect(encoder.noticesOf(status).join()).toContain('more than 100 names');
   });
 });

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { compare } from '../../../core/analysis/comparison';
 import { failuresOf, progressOf } from '../../../core/analysis/overview';
-import { findRegressions } from '../../../core/analysis/regressions';
+import { findRegressions, objectionTo } from '../../../core/analysis/regressions';
 import { resultsOf, type RunSketch } from './statuses';
 
 const near = (value: number) => expect.closeTo(value, 6) as number;
@@ -51,7 +51,7 @@ describe('programs', () => {
   test('a rerun replaces its earlier attempt', () => {
     const { standings } = compared([
       { program: 'a', input: 'x', seconds: 100, state: 'timeout', replacedBy: 1 },
-      { program: 'a', input: 'x', seconds: 150, rerunOf: 0 },
+      { program: 'a', input: 'x', seconds: 150, rerunOf: 0, limits: { timeLimitSeconds: 200 } },
     ]);
     expect(standings).toMatchObject([{ inputs: 1, solved: 1, failed: 0, mean: 150, par2: 150 }]);
   });
@@ -87,14 +87,14 @@ describe('programs', () => {
 
   test('there is no PAR2 for a failure without a time limit', () => {
     const { standings, notes } = compared([
-      ...times('a', [1]),
+      { program: 'a', input: 'w', seconds: 1, limits: {} },
       { program: 'a', input: 'x', state: 'failed', limits: {} },
     ]);
     expect(standings[0]?.par2).toBeNaN();
     expect(notes.join()).toContain('PAR2 needs a time limit');
   });
 
-  test('a custom metric may be better when higher, and what gives no ratio is owned up to', () => {
+  test('a metric that reaches zero is compared by paired differences', () => {
     const scores = (program: string, outputs: string[]) =>
       outputs.map((afterscript, index) => ({ program, input: `i${index}`, seconds: 1, afterscript }));
     const { standings, notes } = compared(
@@ -107,9 +107,49 @@ describe('programs', () => {
     expect(standings[1]).toMatchObject({
       mean: 3.5,
       par2: NaN,
-      gain: { common: 1, ratio: { value: near(3) } },
+      // 4 and 1, whose standard error is 1.5.
+      gain: {
+        common: 2,
+        ratio: null,
+        difference: { value: 2.5, interval: [near(-16.559307), near(21.559307)] },
+      },
     });
-    expect(notes.join()).toMatch(/no value of value: 1 solved run.*zero or less: 1 value/);
+    expect(notes.join()).toMatch(/no value of value: 1 solved run/);
+  });
+
+  test('PAR2 has one cut-off, so crashing never beats being slow', () => {
+    const par2 = (crashLimit: number) =>
+      compared([
+        { program: 'a', input: 'x', state: 'failed', limits: { timeLimitSeconds: crashLimit } },
+        { program: 'b', input: 'x', seconds: 3, limits: { timeLimitSeconds: 1 } },
+      ]).standings.map((standing) => standing.par2);
+    expect([par2(1), par2(10)]).toEqual([
+      [2, 2],
+      [20, 3],
+    ]);
+    const { standings } = compared([
+      { program: 'a', input: 'x', state: 'timeout', limits: { timeLimitSeconds: 10 } },
+      { program: 'b', input: 'x', seconds: 50 },
+    ]);
+    expect(standings.map((standing) => standing.par2)).toEqual([20, 20]);
+  });
+
+  test.each(['loss=nan', 'loss=-inf', '{"loss": NaN}'])('%s is a failure on its input', (afterscript) => {
+    const { standings, notes } = compared(
+      [
+        { program: 'a', input: 'x', afterscript: 'loss=1' },
+        { program: 'a', input: 'y', afterscript },
+      ],
+      { metric: 'loss' },
+    );
+    expect(standings).toMatchObject([{ solved: 1, failed: 1 }]);
+    expect(notes.join()).toContain('loss is nan or inf: 1 input');
+  });
+
+  test('a run whose afterscript failed is not solved', () => {
+    const sketch = { program: 'a', input: 'x', seconds: 1, afterscriptError: 'It exited with status 1.' };
+    expect(compared([sketch]).standings).toMatchObject([{ solved: 0, failed: 1 }]);
+    expect(failuresOf(resultsOf([sketch]))).toMatchObject([{ cause: 'Afterscript failed' }]);
   });
 
   test('a follow-up is not pooled across its parents', () => {
@@ -168,12 +208,18 @@ describe('programs', () => {
 });
 
 describe('experiments', () => {
-  function since(before: RunSketch[], now: RunSketch[], metric = 'wall-time') {
+  function since(before: RunSketch[], now: RunSketch[], metric = 'wall-time', threshold?: number) {
     const results = resultsOf(now, 2);
-    return findRegressions(results, results.runs, resultsOf(before), {
-      metric: results.metric(metric),
-      higherIsBetter: false,
-    });
+    return findRegressions(
+      results,
+      results.runs,
+      resultsOf(before),
+      {
+        metric: results.metric(metric),
+        higherIsBetter: false,
+      },
+      threshold,
+    );
   }
 
   test('changes are listed worst first, and small ones not at all', () => {
@@ -226,6 +272,54 @@ describe('experiments', () => {
   test('a count that rises from zero is worse', () => {
     const errors = (count: number) => [{ program: 'a', input: 'x', afterscript: `errors=${count}` }];
     expect(since(errors(0), errors(5), 'errors').changes).toMatchObject([{ verdict: 'worse' }]);
+  });
+
+  describe.each(['stdin', 'argument'])('files of one name, given as %s,', (how) => {
+    const SECONDS: Record<string, number> = { airport: 1, blocks: 10, gripper: 100, zeno: 1000 };
+    const bench = (root: string, folders: string[], factor = 1): RunSketch[] =>
+      folders.map((folder, place) => {
+        const path = `${root}/bench/${folder}/p01.pddl`;
+        const given = how === 'stdin' ? { stdin: path, arguments: [] } : { arguments: [path] };
+        return {
+          program: 'a',
+          input: { name: `t_glob_${place}`, ...given },
+          seconds: SECONDS[folder]! * factor,
+        };
+      });
+
+    test('are paired by their folders, wherever those are', () => {
+      const found = since(
+        bench('/here', ['blocks', 'gripper', 'zeno']),
+        bench('/there/2', Object.keys(SECONDS)),
+      );
+      expect(found).toMatchObject({ changes: [], programs: [{ gain: { common: 3, ratio: { value: 1 } } }] });
+    });
+
+    test('are not paired with one of another folder, and are shown apart', () => {
+      const found = since(bench('/p', ['blocks', 'zeno']), bench('/p', ['airport', 'zeno'], 2));
+      expect(found.changes).toMatchObject([{ given: 'zeno/p01.pddl', gain: 0.5 }]);
+      expect(since(bench('/p', ['zeno']), bench('/p', ['airport', 'zeno'])).programs[0]?.gain.common).toBe(1);
+    });
+  });
+
+  test('other seeds are repetitions of the same input', () => {
+    const seeded = (seeds: string[], seconds: number) =>
+      seeds.map((seed, place) => ({
+        program: 'a',
+        input: { name: `t_n_0_seed_${place}`, arguments: ['1', seed], parameters: { n: '1', seed } },
+        seconds,
+      }));
+    expect(since(seeded(['1', '2'], 1), seeded(['3', '4', '5'], 2)).changes).toMatchObject([
+      { given: 'n=1', gain: 0.5 },
+    ]);
+  });
+
+  test('a guard objects to what is worse by its threshold, and to having nothing to compare', () => {
+    const objection = (now: RunSketch[], threshold?: number) =>
+      objectionTo(since(times('a', [10, 10]), now, 'wall-time', threshold));
+    expect(objection(times('a', [10.6, 5]))).toBeNull();
+    expect(objection(times('a', [10.6, 5]), 0.05)).toContain('1 input');
+    expect(objection(times('b', [10, 10]))).toContain('No input');
   });
 
   test('inputs are matched by what the program gets, wherever the files are', () => {

@@ -23,12 +23,46 @@ test('CSV has plain numbers, and text that comes back as it was', () => {
   ]);
 });
 
-test.each(['=1+1', '+A1', '-n 5', '@SUM(A1)', '\t=1', '\r=1', ' =1', '-1+1\nx'])(
-  'CSV keeps %j as text',
-  (text) => {
-    expect(csvParseRows(exportTable(table([text, 1]), 'csv'))[1]).toEqual([`'${text}`, '1']);
-  },
-);
+test.each([
+  '=1+1',
+  '+A1',
+  '-A1',
+  '-cmd|x!A0',
+  '-SUM(1)',
+  '-n 5;=1',
+  '@SUM(A1)',
+  '\t=1',
+  '\r=1',
+  ' =1',
+  '-1+1\nx',
+])('CSV keeps %j as text', (text) => {
+  expect(csvParseRows(exportTable(table([text, 1]), 'csv'))[1]).toEqual([`'${text}`, '1']);
+});
+
+test.each(['-n 5', '--lr=0.1 --data /a/b.txt'])('CSV leaves the options %j as they are', (text) => {
+  expect(csvParseRows(exportTable(table([text, 1]), 'csv'))[1]).toEqual([text, '1']);
+});
+
+test('LaTeX spells any character in ASCII', () => {
+  const latex = exportTable(table(['α≤é ß中', 1]), 'latex');
+  expect(latex).toContain(String.raw`$\alpha$$\leq$\'{e} \ss{}{[}U+4E2D]`);
+});
+
+test('a LaTeX table too wide or too long for a page is cut into several, each with its first column', () => {
+  const headings = Array.from({ length: 14 }, (_, index) => heading(`c${index}`, `Column ${index}`));
+  const rows = Array.from({ length: 50 }, () => headings.map(() => 'word'));
+  expect(exportTable({ headings, rows, notes: [] }, 'latex').match(/toprule\n {2}Column 0 /g)).toHaveLength(
+    6,
+  );
+});
+
+test('bounds and the best are marked for people', () => {
+  const marked: Table = {
+    ...table(['a', 12288], ['b', 1024]),
+    mark: (row, { metric }) => (metric ? (row ? 'best' : 'upper') : null),
+  };
+  expect(exportTable(marked, 'markdown')).toContain('| a | \\< 12.0 |\n| b | **1.0** |');
+});
 
 test('JSON is a list of records with exact values', () => {
   expect(JSON.parse(exportTable(table(['=1', 1536.5], [null, null]), 'json'))).toEqual([

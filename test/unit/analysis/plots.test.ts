@@ -25,6 +25,9 @@ function figureOf(request: Partial<PlotRequest>, results = resultsOf(GRID)) {
   return plot(results, results.runs, { kind: 'cactus', metric: 'wall-time', scale: 'auto', ...request });
 }
 
+/** Curves have tests of their own. */
+const OF_RUNS = PLOT_KINDS.filter((kind) => kind !== 'curves');
+
 test('the cactus plot ranks the solved runs, and accounts for the others', () => {
   const { series, notes } = figureOf({});
   expect(series.map(({ name, points }) => [name, points.map(({ x, y, runs }) => [x, y, ...runs])])).toEqual([
@@ -48,7 +51,7 @@ test('the cactus plot ranks the solved runs, and accounts for the others', () =>
 });
 
 test('memory is plotted in MiB, and zero is not dropped from a logarithmic scale unsaid', () => {
-  const { series, y, notes } = figureOf({ metric: 'max-rss', scale: 'log' });
+  const { series, y, notes } = figureOf({ metric: 'peak-memory', scale: 'log' });
   expect([y.title, series[0]?.points]).toEqual(['Peak memory (MiB)', [{ x: 2, y: 2, runs: [0] }]]);
   expect(notes.join()).toContain('1 run at zero or less');
 });
@@ -130,7 +133,7 @@ test.each<[Partial<PlotRequest>, RunSketch[], string]>([
   expect(() => figureOf(request, resultsOf(sketches))).toThrow(message);
 });
 
-test.each(PLOT_KINDS)('many long names make a %s plot taller, and not its data flatter', (kind) => {
+test.each(OF_RUNS)('many long names make a %s plot taller, and not its data flatter', (kind) => {
   const long = 'a-name-that-goes-on-and-on-';
   const crowd = Array.from({ length: 12 * 12 }, (_, at) => ({
     program: long + String(at % 12),
@@ -144,7 +147,7 @@ test.each(PLOT_KINDS)('many long names make a %s plot taller, and not its data f
   expect(frameOf(figure, PAPER, paperSize(figure)).height).toBeGreaterThanOrEqual(200);
 });
 
-test.each(PLOT_KINDS)('the %s SVG has units, and keeps names as text', async (kind) => {
+test.each(OF_RUNS)('the %s SVG has units, and keeps names as text', async (kind) => {
   const named = GRID.map((run) => ({ ...run, program: run.program.replace('a', '<a>&{x|y}\u0007') }));
   const svg = await renderSvg(figureOf({ kind }, resultsOf(named)));
   expect(svg).toContain('(s)');

@@ -2,7 +2,9 @@
 import { expect, test } from 'vitest';
 import {
   ascending,
+  differenceOfMeans,
   geometricMean,
+  meanEstimate,
   mean,
   median,
   quantile,
@@ -47,6 +49,17 @@ test("agrees with Welch's interval from stats.sem and the df of stats.ttest_ind,
   expect(ratioOfMeans([10.2, 9.8, 10.5, 10.1], [5.1, 4.6, 5.5])).toEqual({
     value: near(2.0032894736842106),
     interval: [near(1.59264467), near(2.51981423)],
+  });
+});
+
+test('agrees with the intervals of stats.ttest_1samp, and of stats.ttest_ind where its df is whole', () => {
+  expect(meanEstimate([-2, 0.5, 3.5, 0, 8])).toEqual({
+    value: 2,
+    interval: [near(-2.82893968), near(6.82893968)],
+  });
+  expect(differenceOfMeans([1, 2, 6], [-4, -3, 1])).toEqual({
+    value: 5,
+    interval: [near(-0.99780693), near(10.99780693)],
   });
 });
 
