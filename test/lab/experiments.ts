@@ -23,6 +23,7 @@ export interface Run {
   stderrPath: string;
   metricsPath: string;
   slurmId: string | null;
+  restarts: number;
   limits: Record<string, number | string>;
   machine: { hostname: string } | null;
   metrics: Record<string, number> | null;

@@ -83,15 +83,8 @@ const MAKERS: Record<Entry['kind'], (source: string, path: string) => () => void
 function viewOf(program: BatchProgram): Entry[] {
   let view = views.get(program);
   if (!view) {
-    const links = Object.entries(program.links).flatMap(([name, target]): Entry[] => [
-      ...[...name.matchAll(/\/(?=.)/g)].map(({ index }) => ({
-        kind: 'folder' as const,
-        name: name.slice(0, index),
-        source: '',
-      })),
-      { kind: 'link', name, source: pathOf(program, target) },
-    ]);
-    const own = new Set(links.flatMap(({ kind, name }) => (kind === 'link' ? join(name) : [])));
+    const links = Object.entries(program.links).map(([name, target]): Entry => ({ kind: 'link', name, source: pathOf(program, target) }));
+    const own = new Set(Object.keys(program.links));
     views.set(
       program,
       (view = [...links, ...(program.project === null ? [] : walk(program.project, '', own))]),

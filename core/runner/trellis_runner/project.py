@@ -52,15 +52,12 @@ class View:
     def __init__(self, program: Program) -> None:
         self.folders: List[bytes] = []
         self.copies: List[Copy] = []
-        self.links = {b"/" + name.strip(b"/"): target for name, target in program.links.items()}
+        self.links = {b"/" + name: target for name, target in program.links.items()}
         # Nothing is read-only to root.
         self.may_link = os.geteuid() != 0
-        for name in self.links:
-            self.folders += [name[:at] for at in range(1, len(name)) if name[at : at + 1] == b"/"]
         files: List[Tuple[bytes, bytes]] = []
         if program.project:
-            folders, files, links = self.walk(program.project, b"")
-            self.folders = sorted(set(self.folders + folders))
+            self.folders, files, links = self.walk(program.project, b"")
             self.links.update(links)
         total = 0
         copies = [Copy(name, source, os.stat(source)) for name, source in files]
@@ -84,11 +81,7 @@ class View:
                 links[inner] = os.readlink(entry.path)
             elif entry.is_dir():
                 below = self.walk(entry.path, inner)
-                if (
-                    self.may_link
-                    and len(below[1]) + len(below[2]) > MOST_FILES_A_FOLDER
-                    and inner not in self.folders
-                ):
+                if self.may_link and len(below[1]) + len(below[2]) > MOST_FILES_A_FOLDER:
                     links[inner] = entry.path
                 else:
                     folders += [inner] + below[0]

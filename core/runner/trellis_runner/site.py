@@ -66,6 +66,9 @@ class Site:
         """A run that was taken has its result file; with None, it turned out to be another's."""
         raise NotImplementedError
 
+    def retire(self, listener: Listener) -> None:
+        """The worker has nothing more to do."""
+
     def seconds_left(self) -> float:
         return float("inf")
 

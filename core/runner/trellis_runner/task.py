@@ -78,7 +78,6 @@ class SlurmTask(Site):
             self.journal.passed(run, self.home)
         if self.packed:
             yield from self.others_runs()
-        self.remove_empty_log(listener)
 
     def interrupted_runs(self) -> Iterator[Run]:
         """What this task was doing for another when it was requeued."""
@@ -140,8 +139,8 @@ class SlurmTask(Site):
     def claim_of(self, run: Run) -> bytes:
         return self.claims + b"/%d" % run.id
 
-    def remove_empty_log(self, listener: Listener) -> None:
-        """Slurm says why it ended a job, or killed for memory, in that file, and may do so after our end."""
+    def retire(self, listener: Listener) -> None:
+        """Drops an empty log, unless Slurm may yet write there why it ended the job or killed for memory."""
         if self.saw_kill or listener.is_terminated():
             return
         log = f"{self.job['logPrefix']}{os.environ['SLURM_ARRAY_JOB_ID']}_{self.task}.out".encode()

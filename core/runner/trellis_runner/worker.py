@@ -46,6 +46,7 @@ class Worker:
         finally:
             if self.stage:
                 self.stage.close()
+        self.site.retire(self.listener)
         return self.exit_code
 
     def may_start(self, run: Run) -> bool:

@@ -68,6 +68,35 @@ describe('cancel', () => {
 });
 
 describe('a killed pool', () => {
+  const NOTING_PIDS = `echo $$ $PPID >"$here/pids"; ${AT_GATE}`;
+  const pidsOf = (project: Project) =>
+    waitFor('the program', () => /(\d+) (\d+)/.exec(project.read('pids'))?.slice(1).map(Number));
+
+  it('takes its programs with it', async () => {
+    const project = countingProject(1, NOTING_PIDS);
+    await project.trellis(['run', 'local', '--detach']);
+    const pids = await pidsOf(project);
+    await killPool(project);
+    await waitFor('the program and its worker to end', () => !pids.some(isAlive));
+    expect(await statesOf(project)).toEqual(['lost']);
+  });
+
+  it('whose worker is killed too shows the program as running, repeats nothing, and can cancel it', async () => {
+    const project = countingProject(1, NOTING_PIDS);
+    await project.trellis(['run', 'local', '--detach']);
+    const [program, worker] = await pidsOf(project);
+    process.kill(worker!, 'SIGSTOP');
+    await killPool(project);
+    if (isAlive(worker!)) process.kill(worker!, 'SIGKILL');
+    expect((await project.trellis(['rerun', '-r', '0'])).stderr).toContain('still running');
+    await project.trellis(['cancel']);
+    expect([isAlive(program!), await statesOf(project), starts(project)]).toEqual([
+      false,
+      ['cancelled'],
+      ['p 0'],
+    ]);
+  });
+
   it('leaves runs lost or unscheduled, and several continues at once start each of the rest once', async () => {
     const project = countingProject(6, `[ "$1" = 0 ] || { ${AT_GATE}; }`, threads(1));
     await project.trellis(['run', 'local', '--detach']);

@@ -11,7 +11,7 @@ import { batchScript } from '../../../core/experiment/executors/slurm/script';
 import { Cache } from '../../../core/experiment/store/cache';
 import { lock, tryLock } from '../../../core/experiment/store/lock';
 import { fromRanges, toRanges } from '../../../core/experiment/store/ranges';
-import type { SlurmConfig } from '../../../core/gourd/config';
+import type { ResourceLimits, SlurmConfig } from '../../../core/gourd/config';
 import { quoteCommand } from '../../../core/hosts/quote';
 import { eachIndex, parseJobId } from '../../../core/slurm/job-id';
 import { tempProject } from '../../lab/fixtures';
@@ -60,6 +60,32 @@ describe('a batch script', () => {
     expect(script({ additionalArgs: ['-d', 'afterok:5'] }, 1, [8, 9])).toContain(
       '--dependency=afterany:8:9,afterok:5\n',
     );
+  });
+
+  it.each<[ResourceLimits, string[], string]>([
+    [{}, [], '--ntasks=1'],
+    [{ nodes: 2 }, [], '--nodes=2'],
+    [
+      { tasks: 4, memoryMb: 0, gpus: 'a100:2', cpusPerGpu: 3 },
+      [],
+      '--ntasks=4 --cpus-per-gpu=3 --mem=0 --gpus=a100:2',
+    ],
+    [
+      { memPerGpuMb: 9, qos: 'q', constraint: 'c', exclude: 'n1' },
+      [],
+      '--ntasks=1 --mem-per-gpu=9 --qos=q --constraint=c --exclude=n1',
+    ],
+    [
+      { cpus: 2, memPerCpuMb: 5, gres: 'gpu:1,tmp:1' },
+      ['--mem=1G', '--cpus-per-gpu=2', '-G1', '-N2'],
+      '--gres=tmp:1 --mem=1G --cpus-per-gpu=2 -G1 -N2',
+    ],
+    [{}, ['--ntasks-per-node=2', '--signal=USR1@90'], '--ntasks-per-node=2 --signal=B:USR1@90'],
+  ])('asks for %j beside %j as %s', (limits, additionalArgs, options) => {
+    const text = batchScript({ ...slurm, additionalArgs }, layout, { tag: 't', runs: 1, limits, after: [] });
+    const usual = /^--(job-name|comment|partition|chdir|output|array)=/;
+    const written = [...text.matchAll(/^#SBATCH (.*)/gm)].map(([, option]) => option!);
+    expect(written.filter((option) => !usual.test(option)).join(' ')).toBe(options);
   });
 
   it('lets no line break end a directive', () => {

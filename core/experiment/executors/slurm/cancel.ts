@@ -23,7 +23,7 @@ export async function cancelTasks(
     // The tag keeps us from a job that got the same id after the controller lost its state.
     const live = jobs.filter((job) => job.id.job === batch.jobId && !hasEnded(job.state));
     const table = new TaskTable(live.filter((job) => `${job.command} ${job.comment}`.includes(batch.tag)));
-    const isSpent = (id: number) => unwanted(id) || !store.isOpen(id);
+    const isSpent = (id: number) => unwanted(id) || store.cache.outcomes.has(id);
     const tasks = [...byTask(members, (id) => store.index.taskOf[id])].filter(([index]) =>
       table.get(batch.jobId, index),
     );

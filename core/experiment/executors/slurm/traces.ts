@@ -12,7 +12,7 @@ export interface Traces {
   readonly ended: ReadonlySet<number>;
   /** Tasks that came to their own end. */
   readonly left: ReadonlySet<number>;
-  /** Tasks that hold a run. */
+  /** Tasks that hold a run, or have one of their own behind them. */
   readonly worked: ReadonlySet<number>;
   /** Tasks of the first release's runner that have begun. */
   readonly began: ReadonlySet<number>;
@@ -58,7 +58,7 @@ export async function readTraces(store: Store, host: Host, batches: readonly Bat
       holders,
       ended: numbersIn(/^ended (\d+) \d+\n/gm),
       left: numbersIn(/^left (\d+)\n/gm),
-      worked: new Set(holders.values()),
+      worked: new Set([...holders.values(), ...numbersIn(/^ended \d+ (\d+)\n/gm)]),
       began: new Set(listings[2 * position + 1]?.map(Number)),
     };
   });
