@@ -63,10 +63,9 @@ function rowHas(words: string): string {
 }
 
 export default {
-  // With ** here, VS Code would walk every workspace that it opens.
-  activationEvents: ['gourd.toml', '*.gourd.toml', '*/gourd.toml', '*/*.gourd.toml'].map(
-    (path) => `workspaceContains:${path}`,
-  ),
+  // For any wildcard here VS Code would walk the whole of every workspace that it opens. A project further down
+  // is remembered, and its experiments are taken up again when one of its files is opened.
+  activationEvents: ['workspaceContains:gourd.toml', 'onLanguage:python'],
   settings,
   contributes: {
     views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)', initialSize: 2 }] },

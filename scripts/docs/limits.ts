@@ -78,7 +78,7 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
   },
   {
     title: 'Finding experiment files',
-    past: 'Past one of these the search of the workspace stops, and a file is found when you open it.',
+    past: 'Past one of these the search of the workspace stops, and a file is found when you open it. Without a `gourd.toml` at the top of the workspace, Trellis sleeps until you use it or open a Python, shell or TOML file.',
     limits: [
       ['Experiment files', CONFIG_SEARCH_LIMITS.files],
       ['Time', `${CONFIG_SEARCH_LIMITS.milliseconds / 1000} s`],

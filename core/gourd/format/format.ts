@@ -50,7 +50,7 @@ export const INPUT = table({
   },
 });
 
-export const LABEL = table({
+const LABEL = table({
   regex: {
     shape: regex,
     doc: "The label applies when this is found anywhere in the afterscript's output. The syntax is RE2's: no look-around and no back-references.",

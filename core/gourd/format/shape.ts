@@ -95,7 +95,7 @@ export function exclusiveKeys(shape: Shape): string[] {
 }
 
 /** The shape one step further in. */
-export function shapeWithin(shape: Shape | undefined, step: string | number): Shape | undefined {
+function shapeWithin(shape: Shape | undefined, step: string | number): Shape | undefined {
   if (!shape) return undefined;
   const within = typeof step === 'number' ? shape.item : (shape.entry ?? fieldOf(shape, step)?.shape);
   return within ?? shapeWithin(shape.alternative, step);

@@ -125,3 +125,7 @@ test('nothing activates it in every window, and it needs no package at run time'
   expect(manifest.activationEvents.filter((event) => ['*', 'onStartupFinished'].includes(event))).toEqual([]);
   expect(manifest.dependencies).toBeUndefined();
 });
+
+test('no activation event makes VS Code search the workspace', () => {
+  expect(manifest.activationEvents.filter((event) => /^workspaceContains:.*[*?]/.test(event))).toEqual([]);
+});
