@@ -54,7 +54,8 @@ export function addExperimentVerbs(program: Command): void {
     .option('-i, --run <run>', 'one run in detail', wholeNumber)
     .option('--follow', 'keep showing progress until nothing is going')
     .option('--full', 'list every run, however many')
-    .option('--after-out', "show the afterscripts' output");
+    .option('--after-out', "show the afterscripts' output")
+    .option('--after-raw', "with -i, print that run's afterscript output and nothing else");
 
   watching(verb('continue', async () => (await lifecycle()).resume))
     .description('launch the runs that are not scheduled yet')

@@ -17,6 +17,7 @@ export interface ExperimentOptions extends GlobalOptions {
   readonly follow?: boolean;
   readonly full?: boolean;
   readonly afterOut?: boolean;
+  readonly afterRaw?: boolean;
   readonly pollSeconds?: number;
   readonly afterscriptTimeout?: number;
 

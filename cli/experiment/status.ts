@@ -3,9 +3,10 @@ import { isCancellation, UserError } from '../../core/errors';
 import { describeCounts, placeOf } from '../../core/experiment/status/describe';
 import { describeRun } from '../../core/experiment/status/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
+import type { RunStatus } from '../../core/experiment/model';
 import { localHost } from '../../core/hosts/local';
 import { LoginError } from '../../core/hosts/ssh/errors';
-import { formatTable, printJson, printJsonWithList } from '../output';
+import { formatTable, printable, printJson, printJsonWithList } from '../output';
 import { ATTACH_HINT, findExperiments, openExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { formatSummary, runJson } from './report';
@@ -26,6 +27,7 @@ export async function status(options: ExperimentOptions, number?: number): Promi
   if (stale !== null && found.active) process.exitCode = 1;
 
   const chosen = found.runs[options.run ?? -1];
+  if (options.afterRaw) return printAfterscript(chosen);
   if (!options.json) {
     console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
     return;
@@ -55,6 +57,18 @@ export async function status(options: ExperimentOptions, number?: number): Promi
     chosen ? [chosen] : found.runs.filter((run) => run.replacedBy !== run.id),
     (run) => runJson(experiment, run),
   );
+}
+
+function printAfterscript(run: RunStatus | undefined): void {
+  if (!run) throw new UserError("--after-raw prints one run's afterscript output.", 'Name the run with -i.');
+  if (run.afterscript === null) {
+    throw new UserError(
+      `Run ${run.id} has no afterscript output.`,
+      run.afterscriptError ?? 'Its program needs an afterscript, and the run must have ended.',
+    );
+  }
+  // A terminal must not get its escape sequences.
+  console.log(process.stdout.isTTY ? run.afterscript.split('\n').map(printable).join('\n') : run.afterscript);
 }
 
 /** An experiment that has ended can be read offline, so this asks no question and waits little. */

@@ -100,6 +100,8 @@ export async function conclude(
   }
   if (waits) {
     console.log(formatSummary(status, options));
+    if (info.metrics.length > 0 || info.programs.some(({ command }) => command))
+      await (await import('../analyse/verdict')).printVerdict(experiment, host);
     return;
   }
   console.log([`Experiment ${number}: ${describeCounts(counts)}.`, ...notices].join('\n'));

@@ -1,18 +1,18 @@
 // Takes the metrics out of a log's lines. scan.py does the same on a host, and a test holds the two together.
+import type { Finder } from './finders';
 import { LIMITS, patternKey, type Rules } from './grammar';
 import { jsonValues } from './json';
 import { layoutOf, numberAt, numberOf, type Layout, type Span } from './layout';
 import type { Scan } from './scan';
 import { SeriesBuilder } from './series';
 
-/** What a pattern's group holds in a line, or null. */
-export type Finder = (line: string) => string | null;
-
 /** A layout, with the series that its pairs last went to. */
 interface Known {
   readonly layout: Layout;
   readonly check: number;
   readonly length: number;
+  /** By finder, for those that are blind to digits. */
+  readonly found: (Span | null | undefined)[];
   /** Null for a name that is not kept. */
   readonly targets: (
     { readonly name: Buffer; readonly hasDigit: boolean; builder: SeriesBuilder | null } | undefined
@@ -20,10 +20,7 @@ interface Known {
 }
 
 const [NEWLINE, RETURN, ESCAPE, BRACKET] = [10, 13, 27, 91];
-/** Each byte, with every digit as `0` and the ends of lines as 0. */
-const FOLDED = Uint16Array.from({ length: 256 }, (_, byte) =>
-  byte === NEWLINE || byte === RETURN ? 0 : 1 + (byte >= 48 && byte <= 57 ? 48 : byte),
-);
+const [ZERO, NINE] = [48, 57];
 
 export class LineReader {
   private readonly builders = new Map<string, SeriesBuilder>();
@@ -51,16 +48,28 @@ export class LineReader {
   read(lines: Buffer): void {
     const data = withoutColours(lines);
     const { length } = data;
+    const view = new DataView(data.buffer, data.byteOffset, length);
     for (let start = 0; start < length;) {
-      // Two hashes of the line's shape: one to look its layout up by, and one to be sure of it.
+      // Two hashes of the line with every digit as 0: one to look its layout up by, and one to be sure of it.
       let key = 0;
       let check = 0;
       let end = start;
-      for (; end < length; end++) {
-        const byte = FOLDED[data[end] ?? 0] ?? 0;
-        if (byte === 0) break;
-        key = ((key << 5) - key + byte) | 0;
-        check = Math.imul(check ^ byte, 16777619);
+      while (end < length) {
+        // Four bytes at a time, unless one is as low as the end of a line.
+        let word = end + 4 <= length ? view.getInt32(end, true) : 0;
+        if (((word - 0x0e0e0e0e) & ~word & 0x80808080) === 0) {
+          const shifted = word ^ 0x30303030;
+          const digits = (~(((shifted & 0x7f7f7f7f) + 0x76767676) | shifted) & 0x80808080) >>> 7;
+          word &= ~((digits << 4) - digits);
+          end += 4;
+        } else {
+          word = data[end] ?? 0;
+          if (word === NEWLINE || word === RETURN) break;
+          if (word >= ZERO && word <= NINE) word = ZERO;
+          end++;
+        }
+        key = Math.imul((key << 13) | (key >>> 19), 0x2c1b3c6d) ^ word;
+        check = (Math.imul((check << 7) | (check >>> 25), 0x297a2d39) + word) | 0;
       }
       if (end > start && end - start <= LIMITS.lineBytes) this.line(data, start, end, key >> 1, check);
       start = end + 1;
@@ -82,6 +91,7 @@ export class LineReader {
         layout: layoutOf(data.toString('latin1', start, end)),
         check,
         length: end - start,
+        found: [],
         targets: [],
       };
       this.layouts.set(key, known);
@@ -91,7 +101,7 @@ export class LineReader {
     this.step = step ? numberAt(data, start, step) : NaN;
     this.epoch = epoch ? numberAt(data, start, epoch) : this.announced;
     if (epoch && pairs.length === 0) this.announced = this.epoch;
-    if (this.finders.length > 0) this.find(data.toString('utf8', start, end));
+    if (this.finders.length > 0) this.find(known, data, start, end);
     if (!this.rules.pairs || (json && this.json(data.toString('utf8', start, end)))) return;
     let place = 0;
     for (const { name, value } of pairs) {
@@ -120,9 +130,14 @@ export class LineReader {
     return values !== null;
   }
 
-  private find(line: string): void {
-    this.finders.forEach((finder, index) => {
-      const text = finder(line)?.trim();
+  private find({ found }: Known, data: Buffer, start: number, end: number): void {
+    let line: string | undefined;
+    this.finders.forEach(({ find, isBlind }, index) => {
+      if (found[index] === null) return;
+      line ??= data.toString('utf8', start, end);
+      const span = found[index] ?? find(line);
+      if (isBlind) found[index] = span;
+      const text = span && line.slice(span[0], span[1]).trim();
       if (!text) return;
       const [key, number] = [patternKey(index), numberOf(text)];
       if (number === undefined) this.texts.set(key, Array.from(text).slice(0, LIMITS.textLength).join(''));

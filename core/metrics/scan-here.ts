@@ -1,8 +1,9 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { messageOf } from '../errors';
+import { findersOf, type Finder } from './finders';
 import { LIMITS } from './grammar';
-import { LineReader, type Finder } from './lines';
+import { LineReader } from './lines';
 import { UNREAD, type Scanner, type ScanRequest, type ScanResult } from './scan';
 
 /** A chunk takes a few milliseconds, and the editor's other work goes on after each slice of time. */
@@ -12,7 +13,7 @@ const SLICE_MS = 15;
 /** Reads logs on this machine. Patterns take linear time, whatever they are. */
 export const scanHere: Scanner = async (requests, budgetMs, signal) => {
   const deadline = Date.now() + budgetMs;
-  const finders = await findersOf(requests);
+  const finders = await findersOf(new Set(requests.flatMap(({ rules }) => rules.patterns)));
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   let sliceEnd = Date.now() + SLICE_MS;
   const goesOn = async () => {
@@ -30,22 +31,6 @@ export const scanHere: Scanner = async (requests, budgetMs, signal) => {
   }
   return results;
 };
-
-async function findersOf(requests: readonly ScanRequest[]): Promise<Map<string, Finder>> {
-  const patterns = new Set(requests.flatMap(({ rules }) => rules.patterns));
-  if (patterns.size === 0) return new Map();
-  const { RE2JS } = await import('re2js');
-  const finder = (pattern: string): Finder => {
-    const expression = RE2JS.compile(pattern);
-    const group = Math.min(1, expression.groupCount());
-    return (line) => {
-      if (!expression.test(line)) return null;
-      const matcher = expression.matcher(line);
-      return matcher.find() ? matcher.group(group) : null;
-    };
-  };
-  return new Map([...patterns].map((pattern) => [pattern, finder(pattern)]));
-}
 
 async function scanFile(
   request: ScanRequest,

@@ -43,7 +43,13 @@ export async function hover(
     cursor.kind === 'value'
       ? describeValue(project, analysis, cursor.path, cursor.node?.value)
       : describeKey(project, analysis, cursor.path, cursor.key.name);
-  return markdown === undefined || span.start === span.end ? undefined : { span, markdown };
+  const [table, name] = cursor.kind === 'value' ? cursor.path : [...cursor.path, cursor.key.name];
+  const finding =
+    table === 'metric' && typeof name === 'string' && !project.isSchema
+      ? await (await import('./metric-hover')).describeFinding(analysis.config, name)
+      : undefined;
+  const whole = [finding, markdown].filter(Boolean).join('\n\n');
+  return whole === '' || span.start === span.end ? undefined : { span, markdown: whole };
 }
 
 function placeholderAt({ toml }: Project, offset: number): WrittenPlaceholder | undefined {

@@ -42,29 +42,31 @@ export function curves({ results, runs: all, metric, request, series: byRun }: P
   const axis = others.length > 0 ? 'count' : first;
   const most = Math.max(STRETCHES.least, STRETCHES.all / lines.length);
   const smoothing = request.smoothing ?? 0;
-  const traced = lines.map((line) => ({
-    ...line,
-    trace: combine(seriesOf(line.runs).map((one) => traceOf(one, most, axis === 'count'))),
-  }));
+  const traced = lines.map((line) => {
+    const traces = seriesOf(line.runs).map((one) => traceOf(one, most, axis === 'count'));
+    const failures = line.runs.flatMap((run, place) =>
+      results.outcome(run) === Outcome.failed ? (traces[place]?.at(-1)?.x ?? []) : [],
+    );
+    return { ...line, trace: combine(traces), failures };
+  });
   const stretches = traced.flatMap(({ trace }) => trace);
   const y = metricAxis(
     metric,
     stretches.flatMap(({ low, high }) => (Number.isNaN(low) ? [] : [low, high])),
     request.scale,
   );
-  const series = traced.map(({ trace, runs: own, ...colour }): Series => {
+  const series = traced.map(({ trace, failures, runs: own, ...colour }): Series => {
     const isRaw = own.length === 1 && smoothing === 0;
     const points = isRaw
       ? rawPoints(trace, own)
       : smoothed(trace, smoothing).map((mean, at) => ({ x: trace[at]?.x ?? NaN, y: mean, runs: own }));
-    const isCutShort =
-      Number.isNaN(trace.at(-1)?.mean) || own.some((run) => results.outcome(run) === Outcome.failed);
-    const last = points.findLastIndex((point) => canShow(y, point.y));
+    const ends = Number.isNaN(trace.at(-1)?.mean) ? [...failures, Infinity] : failures;
+    const hollow = ends.map((end) => points.findLastIndex((point) => point.x <= end && canShow(y, point.y)));
     return {
       ...colour,
       joined: true,
       curve: true,
-      points: points.map((point, at) => (isCutShort && at === last ? { ...point, partial: true } : point)),
+      points: points.map((point, at) => (hollow.includes(at) ? { ...point, partial: true } : point)),
       ...(!isRaw && { band: bandOf(trace, y) }),
     };
   });

@@ -35,10 +35,11 @@ export function drawingOf(svg: string, font: Font): Drawing {
     const rest = elements.slice(
       elements.findIndex(({ attributes }) => url === `url(#${attributes.id ?? ''})`) + 1,
     );
-    return rest.slice(
+    const own = rest.slice(
       0,
       rest.findIndex(({ tag }) => tag === '/clipPath' || tag === '/linearGradient'),
     );
+    return own.filter(({ tag }) => !tag.startsWith('/'));
   };
   const [opacities, shadings, glyphs] = [new Set<string>(), [] as string[], new Map<number, string>()];
   const operators = [`1 0 0 -1 0 ${height} cm`];

@@ -88,6 +88,10 @@ test("Gourd's CSV has its headers and its spelling", async () => {
   expect(third).toContain(`'=evil,N/A,,N/A,completed,256,`);
 });
 
+test("an afterscript's output can be printed alone", async () => {
+  expect((await project.trellis(['status', '1', '-i', '0', '--after-raw'])).stdout.trimEnd()).toBe('cost=8');
+});
+
 test('a PDF has the size, the words and the font of the plot', async () => {
   await analyse(
     'plot',
@@ -117,7 +121,8 @@ test('a PDF has the size, the words and the font of the plot', async () => {
   );
   expect(pdf).toMatch(/^%PDF[^]*MediaBox \[0 0 340 290\][^]*FontFile2/);
   expect(texts).toEqual(expect.arrayContaining(['Ω', 'Mine', 'Runs solved']));
-  expect(streams[0]).not.toContain('NaN');
+  // An empty clipping path would hide the lines.
+  expect(streams[0]).not.toMatch(/NaN|^ W n/m);
 });
 
 test('plots are saved as SVG and PNG', async () => {

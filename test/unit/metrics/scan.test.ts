@@ -125,6 +125,10 @@ describe.each([
     expect(values).toEqual({ bound: 3, verdict: 'SAT', acc: 0.9 });
   });
 
+  test.each(['top1=(\\d)', 'top[0-1]=(\\d)', 'top\\x31=(\\d)'])('%s tells digits apart', async (regex) => {
+    expect((await read('top1=3\ntop5=4\n', [{ regex }])).values.m).toBe(3);
+  });
+
   test('only what is new is read, and a line only once it has ended', async () => {
     const { path, add } = logFor(scanner());
     const padding = `${'.'.repeat(100)}\n`;
