@@ -148,7 +148,7 @@ export class Logs {
 
 const CROWDED = `there are more than ${LIMITS.names} names. The later ones are left out, unless a [metric] names them`;
 
-function pathOfLog(file: string, paths: RunPaths, host: string | null): string {
+export function pathOfLog(file: string, paths: RunPaths, host: string | null): string {
   if (isStream(file)) return paths[file];
   if (host !== null) return posix.resolve(paths.workFolder, file);
   return isAbsolute(file) ? file : join(paths.workFolder, file);
