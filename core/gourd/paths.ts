@@ -96,6 +96,8 @@ export function lacksInterpreter(path: string): boolean {
   const head = Buffer.alloc(256);
   let file: number | undefined;
   try {
+    // Opening a pipe would wait for a writer.
+    if (!statSync(path).isFile()) return false;
     file = openSync(path, 'r');
     const start = head.toString('latin1', 0, readSync(file, head));
     return !start.startsWith('#!') && !start.includes('\0') && !/\.(cmd|bat)$/i.test(path);

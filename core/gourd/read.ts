@@ -1,6 +1,7 @@
 // Reads a config from its tree. What is malformed is passed over, so the editor can count runs in a file that
 // is half typed; only a file without errors is ever run.
 import { basename, dirname } from 'node:path';
+import { memo } from '../memo';
 import { compileLine, compileWords } from './command/compile';
 import { namesIn, parseTemplate, type Template } from './command/template';
 import type {
@@ -64,10 +65,20 @@ export function readConfig(file: string, document: TomlDocument, schema?: TomlDo
 }
 
 /** The tables of one kind by name, under either spelling of their table. */
-export function declared(root: TomlNode, kind: Declarable): Map<string, TomlNode> {
-  const plurals = kind === 'label' || kind === 'metric' ? [] : childrenOf(nodeAt(root, `${kind}s`));
-  return new Map([...childrenOf(nodeAt(root, kind)), ...plurals].map((node) => [String(node.name), node]));
+export function declared(root: TomlNode, kind: Declarable): ReadonlyMap<string, TomlNode> {
+  return memo(
+    memo(declarations, root, () => new Map<Declarable, Map<string, TomlNode>>()),
+    kind,
+    () => {
+      const plurals = kind === 'label' || kind === 'metric' ? [] : childrenOf(nodeAt(root, `${kind}s`));
+      return new Map(
+        [...childrenOf(nodeAt(root, kind)), ...plurals].map((node) => [String(node.name), node]),
+      );
+    },
+  );
 }
+
+const declarations = new WeakMap<TomlNode, Map<Declarable, Map<string, TomlNode>>>();
 
 /** The `[[input]]` tables of an input schema. */
 export function schemaInputs(root: TomlNode | undefined): TomlNode[] {
@@ -108,7 +119,7 @@ export function readFetch(node: TomlNode | undefined): FetchSource | undefined {
   return { kind: 'fetch', url, store };
 }
 
-export function readInput(name: string, node: TomlNode): InputConfig {
+function readInput(name: string, node: TomlNode): InputConfig {
   const [path, pattern] = [stringAt(node, 'file'), stringAt(node, 'glob')];
   let stdin: InputConfig['stdin'] = readFetch(nodeAt(node, 'fetch'));
   if (pattern !== undefined) stdin = { kind: 'glob', pattern };

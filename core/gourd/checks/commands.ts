@@ -44,7 +44,11 @@ export function* checkCommands(subject: Subject, dependOn: (path: string) => voi
 function* checkLine(subject: Subject, program: ProgramConfig, node: StringNode): Generator<Problem> {
   const { value } = node;
   const place = (span: Span) => spanInFile(subject.document.text, node, span);
-  const { unclosed, inArithmetic, takesArguments } = scanShell(value);
+  const { unclosed, inArithmetic, takesArguments, pipe } = scanShell(value);
+  if (pipe !== undefined && program.rules.checkpoint && !value.includes('pipefail')) {
+    const message = "A pipeline has its last command's status. Unless that is the program that saves, a run that stops early counts as finished.";
+    yield problem('shell-syntax', place({ start: pipe, end: pipe + 1 }), message, { severity: 'warning' });
+  }
   const givers = () => [program, ...(program.rules.after.length > 0 ? [] : subject.config.inputs)];
   if (!takesArguments && value.trim() !== '' && givers().some((giver) => giver.arguments.length > 0)) {
     const message = 'No arguments can follow the end of this line. Write "$@" where they should go.';
@@ -64,6 +68,12 @@ function* checkLine(subject: Subject, program: ProgramConfig, node: StringNode):
       'Each line is a command of its own. To continue the line above, end that one with a backslash.';
     const span = place({ start: option.index, end: option.index + option[0].length });
     yield problem('shell-syntax', span, message, { severity: 'warning' });
+  }
+  const preparation = /^\s*(source|\.(?= \S*activate\b)|module (?:load|add)|(?:conda|mamba) activate)\s/.exec(value);
+  if (preparation?.[1]) {
+    const end = preparation[0].length - 1;
+    const message = "A command is run by plain sh, among the project's files, where this is unlikely to work. Move it to \"setup\".";
+    yield problem('shell-syntax', place({ start: end - preparation[1].length, end }), message, { severity: 'warning' });
   }
   for (const { 0: path, index } of value.matchAll(/(?<![^\s=])[\w.-]+(?:\\[\w.-]+)+/g)) {
     const meant = path.replaceAll('\\', '/');

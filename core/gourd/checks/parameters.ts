@@ -2,6 +2,7 @@ import { plural } from '../../text/plural';
 import type { Fix, Problem } from '../../text/problem';
 import { closest } from '../../text/suggest';
 import { type Argument, parseArgument } from '../arguments';
+import { isPlaceholderName } from '../command/template';
 import type { Config, ParameterConfig } from '../config';
 import { CONFIG_FORMAT } from '../format/format';
 import { fieldOf } from '../format/shape';
@@ -148,6 +149,7 @@ function unused({ programs }: Config, node: TomlNode, key: string): Problem {
   let advice = programs.some(({ source }) => source.kind === 'command')
     ? `Put {${key}} in a command.`
     : `Put ${quoted(`${prefix}|${key}`)} in an input's arguments.`;
+  if (advice.includes('{') && !isPlaceholderName(key)) advice = 'To be a placeholder, its name must start with a letter and have no spaces.';
   if (node.pair && fieldOf(CONFIG_FORMAT, key))
     advice = `The key ${quoted(key)} belongs at the top, before the first table.`;
   return problem(

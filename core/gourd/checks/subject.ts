@@ -8,8 +8,6 @@ export interface CheckOptions {
   readonly strict?: boolean;
   /** Runs go to an SSH host, so absolute paths name its files and are not checked here. */
   readonly remote?: boolean;
-  /** The runs are about to go to Slurm, so `[slurm]` and the resource limits are required. */
-  readonly slurm?: boolean;
 }
 
 /** The file under check: a gourd.toml, or its input schema. */

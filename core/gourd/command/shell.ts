@@ -12,6 +12,8 @@ export interface ShellLine {
   readonly variables: ReadonlyMap<string, string>;
   /** The placeholders within `$(( ))`, where the shell reads a value as an expression. */
   readonly inArithmetic: readonly Placeholder[];
+  /** The offset of a pipe, behind which a failure goes unseen. */
+  readonly pipe?: number;
   /** A quote or a bracket that is never closed. */
   readonly unclosed?: Span;
 }
@@ -28,6 +30,7 @@ interface Scan {
   depth: number;
   unclosed?: Span;
   usesArguments?: boolean;
+  pipe?: number;
 }
 
 type Place = 'code' | 'double' | 'single' | 'arithmetic' | 'document';
@@ -47,13 +50,14 @@ export function scanShell(text: string): ShellLine {
     depth: 0,
   };
   const end = readCode(scan, '');
-  const { script, variables, inArithmetic, unclosed, usesArguments = false } = scan;
+  const { script, variables, inArithmetic, unclosed, pipe, usesArguments = false } = scan;
   return {
     script: end === undefined || usesArguments ? script : `${script.slice(0, end)} "$@"${script.slice(end)}`,
     takesArguments: end !== undefined || usesArguments,
     variables,
     inArithmetic,
     unclosed,
+    pipe,
   };
 }
 
@@ -70,6 +74,7 @@ function readCode(scan: Scan, closer: string): number | undefined {
     } else if (text.startsWith('\\\n', scan.at)) {
       copy(scan, 2);
     } else if (' \t\n;&|'.includes(char)) {
+      if (scan.depth + cases === 0 && matchAt(scan, /(?<!\|)\|(?!\|)/y)) scan.pipe ??= scan.at;
       copy(scan, 1);
       if (char === '\n') readDocuments(scan);
       startsWord = true;

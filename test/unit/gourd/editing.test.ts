@@ -265,3 +265,8 @@ test('outline and folding', () => {
     gourd.foldingRanges(documentIn(project, text)).map(({ start, end }) => text.slice(start, end)),
   ).toEqual(['[program.a]\nnext = [\n"b",\n]', '[\n"b",\n]', '[program.a.git]\npath = "p"']);
 });
+
+test('a config of another name is known by its tables', () => {
+  const recognises = (text: string) => gourd.recognises(documentIn(project, text, 'sweep.toml'), workspace);
+  expect([SIX_LINES, '[program.web]\ncommand = "serve"'].map(recognises)).toEqual([true, false]);
+});

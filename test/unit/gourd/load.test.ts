@@ -47,7 +47,7 @@ test("the manual's spellings and the tool's give the same config", async () => {
 
 test("a short limit keeps its seconds, Slurm's folder stays its own, and begin is one that sbatch takes", async () => {
   const text = `${MINIMAL}${SLURM}begin = "now+32min"\n${LIMITS}[program.p.resource_limits]\ntime_limit = "30s"`;
-  const { slurm, limits, programs } = await loadConfig(fileOf(text), { slurm: true });
+  const { slurm, limits, programs } = await loadConfig(fileOf(text));
   expect(slurm).toMatchObject({ outputFolder: 'logs', begin: 'now+32minutes', runsPerTask: 1 });
   expect({ ...limits, ...programs[0]?.limits }).toEqual({ timeLimitSeconds: 30, cpus: 1, memPerCpuMb: 512 });
 });
@@ -185,4 +185,10 @@ describe('limits', () => {
     const file = fileOf(`${FOLDERS}${INPUT}${PROGRAM}[program.q]\nbinary = "run.sh"\nnext = [${many}"none"]`);
     expect(await errorsOf(file)).toEqual(['gourd/unknown-program "none"']);
   });
+});
+
+test('a run tells once that an omitted rerun_by_default differs from Gourd', async () => {
+  const labels = '[label.a]\nregex = "a"\n[label.b]\nregex = "b"\npriority = 1';
+  const { warnings } = await loadConfig(fileOf(`${PROGRAM}afterscript = "run.sh"\n${labels}`));
+  expect(warnings?.map(({ code }) => code)).toEqual(['gourd/rerun-default']);
 });

@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { useProject } from '../../lab/fixtures';
 import { casesIn } from './cases';
@@ -52,6 +53,7 @@ cases('placeholders', [
   [swept('"echo {n}"\nsetup = "mkdir «{n}»"'), 'unexpanded-argument', 'only in "command" and "env"'],
   [swept('"echo {n}"\narguments = [«"run_{n}"», «"$HOME"»]'), 'unexpanded-argument', 'plain text'],
   [top('env = { PATH = "bin:«$PATH»" }'), 'unexpanded-argument', '"setup"'],
+  [command('"echo {2d}"', '[parameter]\n«2d» = [1]'), 'unused-parameter', 'start with a letter'],
   [program('[parameter]\n«n» = [1]'), 'unused-parameter', 'Put {n} in a command'],
 ]);
 
@@ -62,6 +64,8 @@ cases('commands', [
   [command('"echo «$(»date"'), 'shell-syntax', 'never closed'],
   [command("'''\necho a\n  «--lr» 1\n'''"), 'shell-syntax', 'backslash'],
   [command('«"(echo a) 2>&1"»\narguments = ["b"]'), 'shell-syntax', '"$@"'],
+  [command('"«source» env/bin/activate && python3 train.py"'), 'shell-syntax', '"setup"'],
+  [command('"a || b «|» tee log"\ncheckpoint = {}\nresource_limits.time_limit = "1h"'), 'shell-syntax', 'counts as finished'],
   [command('[«"echo a b"»]'), 'shell-syntax', 'one word', 'command = "echo a b"'],
   [command('["echo", «">"», "a"]'), 'shell-syntax', 'No shell'],
   [command('"python3 «trian.py» -v"'), 'missing-file', 'Did you mean', 'python3 train.py -v'],
@@ -150,6 +154,11 @@ cases('resources and rules', [
   [top('links = { «"../x"» = "data" }'), 'reserved-name', "within the run's folder"],
   [top('links = { data = «"/no/such"» }'), 'missing-file', 'this machine'],
   [top('files = [«"../x"»]'), 'invalid-value', '"links"'],
+  [
+    program(`afterscript = "run.sh"\n[label.l]\nrerun_by_default = true\nregex = «'\\<.*'»`),
+    'invalid-regex',
+    'either edge',
+  ],
   [program('[metric.m]\nregex = «"loss"»'), 'invalid-regex', 'no group'],
   [program('[metric.m]\nfile = «"/etc/x"»'), 'invalid-value', "run's own folder"],
   [program('[metric.m]\ngoal = «"minimize"»'), 'invalid-value', 'Did you mean', '"min"'],
@@ -214,6 +223,15 @@ test('the natural first file is one quick fix from running', async () => {
     '[program.p]\ncommand = "python3 train.py --lr={lr}"\n[parameter.lr]\nvalues = [0.1]\n',
   );
   expect(await check(mended)).toEqual([]);
+});
+
+test('an executable script with no #! line is warned of, and mended by naming its interpreter', async () => {
+  project.write({ 'bare.R': 'cat(1)\n' });
+  chmodSync(project.path('bare.R'), 0o755);
+  const text = binary('"bare.R"');
+  const [found] = await check(text);
+  expect(found).toMatchObject({ severity: 'warning', message: expect.stringContaining('no #! line') });
+  expect(applyEdits(text, found?.fixes?.[0]?.edits ?? [])).toContain('command = "Rscript bare.R"');
 });
 
 test('a path that exists from the working folder, where Gourd looks, is said to', async () => {
