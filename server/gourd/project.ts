@@ -38,7 +38,8 @@ export function isConfigName(path: string): boolean {
 /** Whether a file of another name is an input schema, or a config for `-c`. */
 export function isGourdFile({ path, text }: Document, workspace: Workspace): boolean {
   const keys = text.match(/^[ \t]*(?:output_path|metrics_path|experiments_folder)[ \t]*=/gm) ?? [];
-  const hasTables = /^\[program\.[^\n]*\]/m.test(text) && /^\[(parameter|input\.|slurm\]|resource_limits\])/m.test(text);
+  const hasTables =
+    /^\[program\.[^\n]*\]/m.test(text) && /^\[(parameter|input\.|slurm\]|resource_limits\])/m.test(text);
   if (path.endsWith('.toml') && (keys.length >= 2 || hasTables)) return true;
   return (path.endsWith('.toml') || text.includes('[[input')) && ownerOf(path, workspace) !== undefined;
 }

@@ -46,7 +46,8 @@ function* checkLine(subject: Subject, program: ProgramConfig, node: StringNode):
   const place = (span: Span) => spanInFile(subject.document.text, node, span);
   const { unclosed, inArithmetic, takesArguments, pipe } = scanShell(value);
   if (pipe !== undefined && program.rules.checkpoint && !value.includes('pipefail')) {
-    const message = "A pipeline has its last command's status. Unless that is the program that saves, a run that stops early counts as finished.";
+    const message =
+      "A pipeline has its last command's status. Unless that is the program that saves, a run that stops early counts as finished.";
     yield problem('shell-syntax', place({ start: pipe, end: pipe + 1 }), message, { severity: 'warning' });
   }
   const givers = () => [program, ...(program.rules.after.length > 0 ? [] : subject.config.inputs)];
@@ -69,11 +70,16 @@ function* checkLine(subject: Subject, program: ProgramConfig, node: StringNode):
     const span = place({ start: option.index, end: option.index + option[0].length });
     yield problem('shell-syntax', span, message, { severity: 'warning' });
   }
-  const preparation = /^\s*(source|\.(?= \S*activate\b)|module (?:load|add)|(?:conda|mamba) activate)\s/.exec(value);
+  const preparation = /^\s*(source|\.(?= \S*activate\b)|module (?:load|add)|(?:conda|mamba) activate)\s/.exec(
+    value,
+  );
   if (preparation?.[1]) {
     const end = preparation[0].length - 1;
-    const message = "A command is run by plain sh, among the project's files, where this is unlikely to work. Move it to \"setup\".";
-    yield problem('shell-syntax', place({ start: end - preparation[1].length, end }), message, { severity: 'warning' });
+    const message =
+      'A command is run by plain sh, among the project\'s files, where this is unlikely to work. Move it to "setup".';
+    yield problem('shell-syntax', place({ start: end - preparation[1].length, end }), message, {
+      severity: 'warning',
+    });
   }
   for (const { 0: path, index } of value.matchAll(/(?<![^\s=])[\w.-]+(?:\\[\w.-]+)+/g)) {
     const meant = path.replaceAll('\\', '/');

@@ -149,7 +149,8 @@ function unused({ programs }: Config, node: TomlNode, key: string): Problem {
   let advice = programs.some(({ source }) => source.kind === 'command')
     ? `Put {${key}} in a command.`
     : `Put ${quoted(`${prefix}|${key}`)} in an input's arguments.`;
-  if (advice.includes('{') && !isPlaceholderName(key)) advice = 'To be a placeholder, its name must start with a letter and have no spaces.';
+  if (advice.includes('{') && !isPlaceholderName(key))
+    advice = 'To be a placeholder, its name must start with a letter and have no spaces.';
   if (node.pair && fieldOf(CONFIG_FORMAT, key))
     advice = `The key ${quoted(key)} belongs at the top, before the first table.`;
   return problem(

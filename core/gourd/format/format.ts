@@ -118,7 +118,7 @@ export const CONFIG_FORMAT: Shape = table({
   },
   experiments_folder: {
     shape: path('folder'),
-    doc: 'The folder for the record of each experiment. Without it, past experiments are forgotten.',
+    doc: 'The folder for the record of each experiment.',
     otherwise: '`"experiments"`',
     gourdNeeds: true,
     example: '"experiments"',
@@ -166,7 +166,7 @@ export const CONFIG_FORMAT: Shape = table({
   },
   setup: {
     shape: shellLines,
-    doc: "Shell lines that prepare the runs' environment. They are not measured, and run once a task, not once a run.",
+    doc: "Shell lines that prepare the runs' environment, starting in the project's folder on the host. They are not measured, and run once a task, not once a run.",
     otherwise: 'none',
     example: '[". .venv/bin/activate"]',
     trellisOnly: true,

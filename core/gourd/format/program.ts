@@ -116,7 +116,7 @@ export const PROGRAM = table({
   },
   afterscript: {
     shape: path('executable'),
-    doc: "An executable that sums up a finished run. It gets the path of the run's stdout and works in the run's folder; what it prints is kept, and matched against the labels.",
+    doc: "An executable that sums up a finished run. It gets the path of the run's stdout and works in the run's folder; what it prints is kept and matched against the labels, and each `name=value` in it becomes a metric.",
     otherwise: 'none',
     example: '"./judge.sh"',
   },

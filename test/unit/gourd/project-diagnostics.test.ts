@@ -65,7 +65,11 @@ cases('commands', [
   [command("'''\necho a\n  «--lr» 1\n'''"), 'shell-syntax', 'backslash'],
   [command('«"(echo a) 2>&1"»\narguments = ["b"]'), 'shell-syntax', '"$@"'],
   [command('"«source» env/bin/activate && python3 train.py"'), 'shell-syntax', '"setup"'],
-  [command('"a || b «|» tee log"\ncheckpoint = {}\nresource_limits.time_limit = "1h"'), 'shell-syntax', 'counts as finished'],
+  [
+    command('"a || b «|» tee log"\ncheckpoint = {}\nresource_limits.time_limit = "1h"'),
+    'shell-syntax',
+    'counts as finished',
+  ],
   [command('[«"echo a b"»]'), 'shell-syntax', 'one word', 'command = "echo a b"'],
   [command('["echo", «">"», "a"]'), 'shell-syntax', 'No shell'],
   [command('"python3 «trian.py» -v"'), 'missing-file', 'Did you mean', 'python3 train.py -v'],
