@@ -58,7 +58,7 @@ test('mended but unsaved, it runs on this machine', async () => {
 test('the preview shows the runs, the batch scripts and the cost, and submits nothing', async () => {
   await editor.command('Trellis: Preview Experiment');
   await editor.activeTab().filter({ hasText: 'Preview of sorting' }).waitFor();
-  await expect.poll(() => editor.editorText()).toContain('insertion 500 0.01');
+  await expect.poll(() => editor.editorText()).toContain('insertion 500 0.1');
   await editor.page.keyboard.press('Control+End');
   await expect
     .poll(() => editor.editorText())
