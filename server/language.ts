@@ -24,6 +24,8 @@ export interface Language {
   hover?(document: Document, offset: number, workspace: Workspace): Answer<Hover | undefined>;
   outline?(document: Document): OutlineItem[];
   foldingRanges?(document: Document): Span[];
+  /** Changes only the layout. */
+  format?(document: Document): Edit[];
   links?(document: Document, workspace: Workspace): Answer<Link[]>;
   definition?(document: Document, offset: number, workspace: Workspace): Answer<Place[]>;
   references?(document: Document, offset: number, workspace: Workspace): Answer<Reference[]>;

@@ -8,6 +8,8 @@ export interface Document {
   readonly encoding: 'utf-8' | 'utf-8-bom' | 'utf-16' | 'legacy';
   /** What the editor takes the file for; absent for a file read from disk. */
   readonly languageId?: string;
+  /** For a file of another machine, the folder that stands for that machine's `/`. */
+  readonly mount?: string;
 }
 
 /** What a language may ask about the world around a document. */

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { UserError } from '../../core/errors';
 import { nearestRelease } from '../../core/slurm/releases';
@@ -6,6 +7,7 @@ import { checkDocument, fileProblem, languageOf, unreadable } from '../../server
 import { Disk, type Unreadable } from '../../server/disk';
 import type { Document, Language } from '../../server/language';
 import { LANGUAGES } from '../../server/languages';
+import { isUncheckedName, siblingOf } from '../../server/slurm-conf/file-names';
 import type { Workspace } from '../../server/workspace';
 import type { GlobalOptions } from '../options';
 import { printJson } from '../output';
@@ -41,7 +43,7 @@ export async function check(named: readonly string[], options: CheckOptions): Pr
   const findings = [];
   for (const [path, { file, language }] of queue) {
     const isExperiment = file === options.config || /\.toml$/i.test(file);
-    const checked = await checkFile(disk.load(path), workspace, language, isExperiment);
+    const checked = await checkFile(path, disk.load(path), workspace, language, isExperiment);
     findings.push(findingsOf(file, checked.problems, workspace));
     for (const included of checked.included ?? []) {
       const name = join(dirname(file), relative(dirname(path), included));
@@ -55,17 +57,28 @@ export async function check(named: readonly string[], options: CheckOptions): Pr
 }
 
 async function checkFile(
+  path: string,
   document: Document | Unreadable,
   workspace: Workspace,
   known: Language | undefined,
   isExperiment: boolean,
 ): Promise<{ problems: Problem[]; language?: Language; included?: string[] }> {
-  if ('reason' in document) return { problems: [unreadable(document.reason)] };
+  // `trellis check /etc/slurm/*` also names keys, scripts and folders.
+  const isSlurms = () =>
+    existsSync(path) && (isUncheckedName(path) || existsSync(siblingOf(path, 'slurm.conf', '')));
+  const passedOver = {
+    problems: [fileProblem('trellis/passed-over', 'Trellis has no checks for this file.')],
+  };
+  if ('reason' in document) {
+    const isWanted = known !== undefined || isExperiment || LANGUAGES.some((each) => each.matches(path));
+    return !isWanted && isSlurms() ? passedOver : { problems: [unreadable(document.reason)] };
+  }
   const language =
     known ??
     languageOf(LANGUAGES, document, workspace) ??
     LANGUAGES.find((candidate) => isExperiment && candidate.matches('gourd.toml'));
   if (!language) {
+    if (isSlurms()) return passedOver;
     const message = `Trellis does not know this kind of file. Name it with --as, one of: ${LANGUAGE_IDS}.`;
     return { problems: [fileProblem('trellis/unknown-file', message)] };
   }

@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
 
-const OWN_LANGUAGES = ['gourd', 'gres-conf', 'slurm-conf', 'slurmdbd-conf'];
+const OWN_LANGUAGES = ['gourd', 'gres-conf', 'slurm-conf', 'slurmdbd-conf', 'cgroup-conf', 'topology-conf'];
 
 /** By name too, since another extension may have claimed these files for its own language. */
 export const OWN_FILES = [
   ...OWN_LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ scheme, language }))),
-  { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,gres.conf,slurm.conf,slurmdbd.conf}' },
+  { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,topology.yaml*}' },
+  { scheme: 'file', pattern: '**/{gres,slurm,slurmdbd,cgroup,topology}.conf*' },
 ];
 
 /** Files that are ours only if their text shows it: batch scripts, input schemas and included files. */

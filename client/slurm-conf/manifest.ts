@@ -1,8 +1,13 @@
 import type { Contribution } from '../contribution';
 
+/** Templates and copies. The server checks those with any other suffix too. */
+const SUFFIXES = 'j2,jinja,jinja2,erb,epp,in,tpl,tmpl,template,example,sample,bak,old,orig,rpmnew,rpmsave';
+
 const LANGUAGES = [
   { id: 'gres-conf', file: 'gres.conf', included: [] },
   { id: 'slurmdbd-conf', file: 'slurmdbd.conf', included: [] },
+  { id: 'cgroup-conf', file: 'cgroup.conf', included: [] },
+  { id: 'topology-conf', file: 'topology.conf', included: [] },
   {
     id: 'slurm-conf',
     file: 'slurm.conf',
@@ -11,13 +16,14 @@ const LANGUAGES = [
 ];
 
 export default {
-  activationEvents: LANGUAGES.map(({ id }) => `onLanguage:${id}`),
+  // topology.yaml stays YAML.
+  activationEvents: [...LANGUAGES.map(({ id }) => `onLanguage:${id}`), 'onLanguage:yaml'],
   contributes: {
     languages: LANGUAGES.map(({ id, file, included }) => ({
       id,
       aliases: [file],
-      filenames: [file, `${file}.example`],
-      filenamePatterns: included,
+      filenames: [file],
+      filenamePatterns: [`${file}.{${SUFFIXES}}`, ...included],
       configuration: './syntaxes/slurm-conf.language-configuration.json',
     })),
     grammars: LANGUAGES.map(({ id }) => ({

@@ -62,6 +62,8 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
       ['Depth of `Include`', slurmConf.MAX_INCLUDE_DEPTH],
       ['Included files', slurmConf.MAX_INCLUDES],
       ['Size of all included files together', mebibytes(slurmConf.MAX_INCLUDED_CHARACTERS)],
+      ['Size of topology.yaml', mebibytes(slurmConf.MAX_YAML_CHARACTERS)],
+      ['Levels of nesting in topology.yaml', slurmConf.MAX_YAML_DEPTH],
       ['Names in a hostlist', slurmConf.MAX_NAMES_PER_LIST],
       ['Names in all hostlists together', slurmConf.MAX_NAMES_PER_CONFIG],
     ],

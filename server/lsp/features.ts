@@ -74,6 +74,11 @@ function serveEditing(session: Session): void {
       return hover && { range: convert.range(hover.span), contents: markdown(hover.markdown) };
     }),
   );
+  connection.onDocumentFormatting(
+    answer(session, ({ language, document, convert }) =>
+      language.format?.(document).map(({ span, text }) => ({ range: convert.range(span), newText: text })),
+    ),
+  );
   connection.onPrepareRename(
     answerAt(session, async ({ language, document, workspace, convert }, offset) => {
       const span = await language.prepareRename?.(document, offset, workspace);

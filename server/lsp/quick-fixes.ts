@@ -2,7 +2,8 @@ import { writeFile } from 'node:fs/promises';
 import * as lsp from 'vscode-languageserver';
 import { messageOf, UserError } from '../../core/errors';
 import { SAVE_AS_UTF8_COMMAND } from '../../core/language/messages';
-import type { Problem } from '../../core/text/problem';
+import type { Fix, Problem } from '../../core/text/problem';
+import { silencingFixes } from '../silence';
 import type { Diagnostics } from './diagnostics';
 import { answer, refusal } from './features';
 import { pathOf } from './open-files';
@@ -17,9 +18,21 @@ export function serveQuickFixes(session: Session, diagnostics: Diagnostics): voi
   session.connection.onCodeAction(
     answer(session, async (subject, { range, context }) => {
       if (context.only && !context.only.includes(lsp.CodeActionKind.QuickFix)) return [];
-      return (await diagnostics.problemsOf(subject))
-        .filter(({ span }) => touches(subject.convert.range(span), range))
-        .flatMap((problem) => actionsFor(problem, subject));
+      const problems = (await diagnostics.problemsOf(subject)).filter(({ span }) =>
+        touches(subject.convert.range(span), range),
+      );
+      // What Slurm or Trellis refuses is to be mended, so only a comment written by hand silences an error.
+      const doubts = new Map(
+        problems.filter(({ severity }) => severity !== 'error').map((each) => [each.code, each]),
+      );
+      return [
+        ...problems.flatMap((problem) => actionsFor(problem, subject)),
+        ...[...doubts.values()].flatMap((problem) =>
+          silencingFixes(subject.document, problem).map((fix) =>
+            quickFix(editAction(fix, subject), problem, subject),
+          ),
+        ),
+      ];
     }),
   );
   session.connection.onExecuteCommand(async ({ command, arguments: [uri] = [] }) => {
@@ -27,21 +40,25 @@ export function serveQuickFixes(session: Session, diagnostics: Diagnostics): voi
   });
 }
 
-function actionsFor(problem: Problem, { uri, document, convert }: Subject): lsp.CodeAction[] {
+function editAction({ title, edits }: Fix, { document, convert }: Subject): lsp.CodeAction {
+  return { title, edit: convert.workspaceEdit(edits.map((edit) => ({ ...edit, path: document.path }))) };
+}
+
+function quickFix(action: lsp.CodeAction, problem: Problem, { convert }: Subject): lsp.CodeAction {
+  return { ...action, kind: lsp.CodeActionKind.QuickFix, diagnostics: [convert.diagnostic(problem)] };
+}
+
+function actionsFor(problem: Problem, subject: Subject): lsp.CodeAction[] {
+  const { uri, document } = subject;
   const { code, fixes = [] } = problem;
-  const actions: lsp.CodeAction[] = fixes.map(({ title, edits }) => ({
-    title,
-    edit: convert.workspaceEdit(edits.map((edit) => ({ ...edit, path: document.path }))),
-  }));
+  const actions = fixes.map((fix) => editAction(fix, subject));
   // A byte-order mark lies outside the text, and so beyond the reach of an edit.
   if (code.endsWith('/encoding') && (document.encoding === 'utf-8-bom' || document.encoding === 'utf-16')) {
     const title = 'Save as UTF-8 without a byte-order mark';
     actions.push({ title, command: lsp.Command.create(title, SAVE_AS_UTF8_COMMAND, uri) });
   }
   return actions.map((action) => ({
-    ...action,
-    kind: lsp.CodeActionKind.QuickFix,
-    diagnostics: [convert.diagnostic(problem)],
+    ...quickFix(action, problem, subject),
     isPreferred: actions.length === 1,
   }));
 }

@@ -31,10 +31,27 @@ export function serve(connection: lsp.Connection, languages: readonly Language[]
     serveFeatures(session);
     serveQuickFixes(session, diagnostics);
     serveNodeGres(session);
-    return { capabilities: CAPABILITIES, serverInfo: { name: 'trellis', version } };
+    const documentFormattingProvider = !params.capabilities.textDocument?.formatting?.dynamicRegistration;
+    connection.onInitialized(() => register(session, languages));
+    return {
+      capabilities: { ...CAPABILITIES, documentFormattingProvider },
+      serverInfo: { name: 'trellis', version },
+    };
   });
   files.buffers.listen(connection);
   connection.listen();
+}
+
+function register(
+  { connection: { client }, capabilities, logFault }: Session,
+  languages: readonly Language[],
+): void {
+  if (capabilities.workspace?.didChangeConfiguration?.dynamicRegistration)
+    client.register(lsp.DidChangeConfigurationNotification.type, { section: 'trellis' }).catch(logFault);
+  // Told which languages we format, an editor leaves TOML and shell scripts to their own formatters.
+  const documentSelector = languages.filter((each) => 'format' in each).map(({ id }) => ({ language: id }));
+  if (capabilities.textDocument?.formatting?.dynamicRegistration)
+    client.register(lsp.DocumentFormattingRequest.type, { documentSelector }).catch(logFault);
 }
 
 function followDocuments(session: Session, diagnostics: Diagnostics, recheck: (uri: string) => void): void {
@@ -58,13 +75,7 @@ function followDocuments(session: Session, diagnostics: Diagnostics, recheck: (u
   connection.onDidChangeWatchedFiles(() => void dependencies.poll());
 }
 
-function followSettings({ connection, capabilities, settings, logFault }: Session, recheckAll: () => void) {
-  connection.onInitialized(() => {
-    if (!capabilities.workspace?.didChangeConfiguration?.dynamicRegistration) return;
-    connection.client
-      .register(lsp.DidChangeConfigurationNotification.type, { section: 'trellis' })
-      .catch(logFault);
-  });
+function followSettings({ connection, settings }: Session, recheckAll: () => void) {
   connection.onDidChangeConfiguration((change) => {
     settings.change(change.settings);
     recheckAll();

@@ -3,13 +3,25 @@ import { isAtLeast, nearestRelease, type Release } from '../../core/slurm/releas
 import { plural } from '../../core/text/plural';
 import type { Document } from '../language';
 import type { Workspace } from '../workspace';
+import { siblingOf, suffixOf } from './file-names';
 import { error, quoted, warning, type Finding } from './findings';
 import type { Format } from './keys/table';
 import { MAX_INCLUDE_DEPTH, MAX_INCLUDED_CHARACTERS, MAX_INCLUDES, MAX_STATEMENTS } from './limits';
-import { excessOf, parse, type Location, type Pair, type Statement, type Stray } from './syntax/parse';
+import {
+  excessOf,
+  isLiteral,
+  parse,
+  type Location,
+  type Pair,
+  type Statement,
+  type Stray,
+} from './syntax/parse';
+import { templateOf } from './syntax/template';
 
 /** How many folders above an included file its main file is looked for. */
 const MAX_FOLDERS_UP = 2;
+/** So much depends on these that a placeholder in one leaves the whole configuration open. */
+const FAR_REACHING = ['grestypes', 'selecttype', 'maxnodecount', 'autodetect'];
 
 /** A main file and all that it includes. The same object is handed out until one of them changes. */
 export interface Config {
@@ -23,6 +35,8 @@ export interface Config {
   readonly inclusions: readonly Inclusion[];
   /** What kept files from being read. If there is any, nothing can be said to be missing. */
   readonly includeFindings: readonly Finding[];
+  /** A template decides which lines there are, so here too nothing can be said to be missing. */
+  readonly isOpen: boolean;
 }
 
 export interface Inclusion {
@@ -38,6 +52,7 @@ interface Reading extends Config {
   /** Every path that was tried, with what was there. */
   readonly tried: Map<string, Document | undefined>;
   characters: number;
+  isOpen: boolean;
   isPastLimit: boolean;
 }
 
@@ -52,24 +67,37 @@ export function includerOf(document: Document, format: Format, workspace: Worksp
   if (basename(document.path) === format.fileName) return undefined;
   let folder = document.path;
   for (let level = 0; level <= MAX_FOLDERS_UP; level++) {
-    const config = configBeside(folder, format, workspace);
-    if (config?.inclusions.some((inclusion) => inclusion.document === document)) return config;
+    for (const suffix of new Set(['', suffixOf(document.path)])) {
+      const config = configBeside(folder, format, workspace, suffix);
+      if (config?.inclusions.some((inclusion) => inclusion.document === document)) return config;
+    }
     folder = dirname(folder);
   }
   return undefined;
 }
 
 /** The file of another format in the same folder as `path`, where Slurm looks for it. */
-export function configBeside(path: string, format: Format, workspace: Workspace): Config | undefined {
-  const root = workspace.read(join(dirname(path), format.fileName));
+export function configBeside(
+  path: string,
+  format: Format,
+  workspace: Workspace,
+  suffix?: string,
+): Config | undefined {
+  const root = workspace.read(siblingOf(path, format.fileName, suffix));
   return root && readConfig(root, format, workspace);
 }
 
-/** Whether all of a configuration is at hand, unlike a lone fragment or one whose `Include` failed. */
-export function isWhole({ root, format, settings, includeFindings }: Config): boolean {
+/** Whether all of a configuration is at hand, unlike a lone fragment, an open one or one whose `Include` failed. */
+export function isWhole({ root, format, settings, includeFindings, isOpen }: Config): boolean {
   const isMain =
     basename(root.path) === format.fileName || settings.has('clustername') || settings.has('dbdhost');
-  return isMain && includeFindings.length === 0;
+  return isMain && includeFindings.length === 0 && !isOpen;
+}
+
+/** Tags in comments do not count: they stay in a file that a template has made. */
+export function isTemplate(document: Document): boolean {
+  const template = templateOf(document);
+  return template !== null && (template.hasLogic || !parse(document).every(isLiteral));
 }
 
 /** Where a problem of the whole configuration is shown: the first key of the main file. */
@@ -94,6 +122,7 @@ function readConfig(root: Document, format: Format, workspace: Workspace): Confi
     includeFindings: [],
     tried: new Map(),
     characters: 0,
+    isOpen: false,
     isPastLimit: false,
   };
   readInto(reading, root, [root.path], workspace);
@@ -112,13 +141,19 @@ function readInto(
     const message = `The file has ${excess.what}, the most that Trellis reads, so it is not checked.`;
     reading.includeFindings.push(error('slurm/limit', excess.at, message));
   }
+  if (templateOf(document)?.hasLogic) reading.isOpen = true;
   for (const statement of parse(document)) {
     reading.statements.push(statement);
-    const refusal = statement.include && include(reading, statement.include, chain, workspace);
+    if (statement.isOpen && (statement.pairs[0]?.start ?? Infinity) > statement.start) reading.isOpen = true;
+    const refusal =
+      statement.include && !statement.isOpen && include(reading, statement.include, chain, workspace);
     if (refusal) reading.includeFindings.push(refusal);
     for (const pair of statement.pairs) {
       if (reading.format.keys.get(pair.id)?.fields) break;
-      if (!pair.lacksValue) reading.settings.set(pair.id, pair);
+      if (statement.isOpen || (pair.hasPlaceholder && FAR_REACHING.includes(pair.id))) {
+        reading.settings.delete(pair.id);
+        reading.isOpen = true;
+      } else if (!pair.lacksValue) reading.settings.set(pair.id, pair);
     }
   }
 }
@@ -143,7 +178,15 @@ function include(
   }
   const cluster = reading.settings.get('clustername') ?? clusterNameBeside(reading, at, workspace);
   const path = cluster ? at.text.replaceAll('%c', () => cluster.value.toLowerCase()) : at.text;
-  const document = findIncluded(reading, path, at.document, workspace);
+  const suffix = suffixOf(reading.root.path);
+  const document =
+    (suffix ? findIncluded(reading, path + suffix, at.document, workspace) : undefined) ??
+    findIncluded(reading, path, at.document, workspace);
+  if (!document && (suffix || isTemplate(reading.root))) {
+    // What a template or a copy includes is put beside it only when it is installed.
+    reading.isOpen = true;
+    return { code: 'slurm/include', severity: 'info', at, message: notHere(path) };
+  }
   if (!document) return notFound(reading, at, path);
   if (chain.includes(document.path)) {
     return error(
@@ -161,7 +204,7 @@ function include(
 /** In gres.conf, `%c` is the name that slurm.conf gives. */
 function clusterNameBeside(reading: Reading, at: Stray, workspace: Workspace): Pair | undefined {
   if (reading.format.fileName !== 'gres.conf' || !at.text.includes('%c')) return undefined;
-  const main = tryPath(reading, join(dirname(reading.root.path), 'slurm.conf'), workspace);
+  const main = tryPath(reading, siblingOf(reading.root.path, 'slurm.conf'), workspace);
   return main && parse(main).findLast(({ pairs }) => pairs[0]?.id === 'clustername')?.pairs[0];
 }
 
@@ -174,7 +217,11 @@ function findIncluded(
 ): Document | undefined {
   const folder = dirname(reading.root.path);
   const candidates = isAbsolute(path)
-    ? [path, join(folder, basename(dirname(path)), basename(path)), join(folder, basename(path))]
+    ? [
+        join(reading.root.mount ?? '', path),
+        join(folder, basename(dirname(path)), basename(path)),
+        join(folder, basename(path)),
+      ]
     : [resolve(folder, path), resolve(dirname(from.path), path)];
   for (const [index, candidate] of candidates.entries()) {
     const document = tryPath(reading, resolve(candidate), workspace);
@@ -188,6 +235,10 @@ function tryPath({ tried }: Reading, path: string, workspace: Workspace): Docume
   return tried.get(path);
 }
 
+function notHere(path: string): string {
+  return `${quoted(path)} cannot be read here, so what it holds is not checked.`;
+}
+
 function notFound({ format, release, root }: Reading, at: Stray, path: string): Finding {
   const stops = `${format.daemon} will not start.`;
   if (path.includes('*')) {
@@ -196,6 +247,6 @@ function notFound({ format, release, root }: Reading, at: Stray, path: string): 
   }
   const isElsewhere = isAbsolute(path) && dirname(path) !== dirname(root.path);
   return isElsewhere || (path.includes('%c') && format.fileName === 'gres.conf')
-    ? warning('slurm/include', at, `${quoted(path)} cannot be read here, so what it holds is not checked.`)
+    ? warning('slurm/include', at, notHere(path))
     : error('slurm/include', at, `${quoted(path)} is missing or cannot be read. ${stops}`);
 }

@@ -19,8 +19,9 @@ export class Expander {
   refusal: Finding | undefined;
   private spent = 0;
 
-  /** Undefined for a list that is malformed or too large. */
+  /** Undefined for a list that is malformed, too large or yet to be filled in. */
   expand(pair: Pair): readonly string[] | undefined {
+    if (pair.hasPlaceholder) return undefined;
     const known = expansions.get(pair.value);
     if (known) return this.spend(known.length, pair) ? known : undefined;
     if (!/[[\],\s]/.test(pair.value)) return pair.value === '' ? [] : [pair.value];

@@ -1,5 +1,4 @@
 import { compressHostlist, sortHosts } from '../../core/slurm/hostlist';
-import { isAtLeast, type Release } from '../../core/slurm/releases';
 import { plural } from '../../core/text/plural';
 import type { Fix, Severity, Span } from '../../core/text/problem';
 import { closest } from '../../core/text/suggest';
@@ -19,9 +18,6 @@ export interface Finding {
 
 export type Extras = Pick<Finding, 'fix' | 'other'>;
 
-/** The release whose daemons the rules were compared with. */
-const OBSERVED_RELEASE: Release = '22.05';
-
 const MAX_QUOTED_LENGTH = 60;
 const MAX_HOSTLIST_LENGTH = 120;
 
@@ -31,17 +27,6 @@ export function error(code: Code, at: Location, message: string, extras?: Extras
 
 export function warning(code: Code, at: Location, message: string, extras?: Extras): Finding {
   return { code, severity: 'warning', message, at, ...extras };
-}
-
-export function isAfterObserved(release: Release): boolean {
-  return !isAtLeast(OBSERVED_RELEASE, release);
-}
-
-/** For a rule that later releases may have relaxed: there it is only a warning, and says where it was seen. */
-export function asObserved(finding: Finding, release: Release): Finding {
-  if (!isAfterObserved(release)) return finding;
-  const message = `${finding.message} That is so in Slurm ${OBSERVED_RELEASE}; ${release} may differ.`;
-  return { ...finding, severity: 'warning', message };
 }
 
 /** An error that has no effect as things stand, as a warning that says why. */

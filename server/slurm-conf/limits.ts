@@ -26,3 +26,11 @@ export const MAX_PROBLEMS = 1000;
 
 /** Checking stops once single lines have this many faults between them. */
 export const MAX_LINE_FAULTS = 5000;
+
+/** Of topology.yaml, which is slower to read than the other files. */
+export const MAX_YAML_CHARACTERS = 4 * 1024 * 1024;
+
+export const MAX_YAML_DEPTH = 64;
+
+/** In one list of completions. */
+export const MAX_NAMES_OFFERED = 500;

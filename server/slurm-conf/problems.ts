@@ -2,19 +2,32 @@ import { basename } from 'node:path';
 import { plural } from '../../core/text/plural';
 import type { Problem } from '../../core/text/problem';
 import type { Document } from '../language';
+import { silencesOf } from '../silence';
 import type { Config } from './config';
 import { error, warning, type Finding } from './findings';
 import { MAX_PROBLEMS } from './limits';
 import { statementAt } from './syntax/find';
 import { keyOf, type Statement } from './syntax/parse';
+import { hasHole } from './syntax/template';
 
 /** What a configuration's findings mean for one of its files. */
-export function problemsIn(document: Document, config: Config, findings: readonly Finding[]): Problem[] {
+export function problemsIn(
+  document: Document,
+  config: Pick<Config, 'inclusions'>,
+  found: readonly Finding[],
+): Problem[] {
+  const findings = found.filter(stands);
   const own = capped(findings.filter(({ at }) => at.document === document));
   const all = [...own, ...continuedRecords(document, own), ...faultyIncludes(document, config, findings)];
   // A file that is included twice, or a DEFAULT line, can give the same finding again.
   const unique = new Map(all.map((finding) => [`${finding.at.start} ${finding.message}`, finding]));
   return [...unique.values()].map(toProblem);
+}
+
+/** Nothing is claimed of a placeholder, and what is silenced is not echoed on another line. */
+function stands({ code, at }: Finding): boolean {
+  const isAboutFile = code === 'slurm/limit' || code === 'slurm/encoding';
+  return (isAboutFile || !hasHole(at)) && !silencesOf(at.document).covers(code, at.start);
 }
 
 function toProblem({ code, severity, message, at, fix, other }: Finding): Problem {
@@ -67,7 +80,11 @@ function continuedRecords(document: Document, findings: readonly Finding[]): Fin
 }
 
 /** An included file may not be open, so its errors also show at the line that includes it. */
-function faultyIncludes(document: Document, { inclusions }: Config, findings: readonly Finding[]): Finding[] {
+function faultyIncludes(
+  document: Document,
+  { inclusions }: Pick<Config, 'inclusions'>,
+  findings: readonly Finding[],
+): Finding[] {
   if (inclusions.length === 0) return [];
   const firstErrors = new Map(
     findings

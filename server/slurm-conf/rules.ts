@@ -25,7 +25,7 @@ const RULES = {
   'slurm/wrong-release': ['error', 'The key is newer than the chosen release, or was removed before it.'],
   'slurm/defunct-key': [
     'warning',
-    'Slurm still reads the key, only to complain of it. Some such keys are fatal.',
+    'The key or option was removed. Slurm reads it only to complain, or for some keys to exit.',
   ],
   'slurm/duplicate-key': ['warning', 'A key is set twice. Slurm logs an error and uses the later value.'],
   'slurm/invalid-value': ['error', 'A value that Slurm refuses. A warning where the daemon carries on.'],
@@ -76,6 +76,38 @@ const RULES = {
   'gres/too-many': ['warning', 'A node has more of a GRES than its `Gres=` says.'],
   'gres/type-mismatch': ['error', "A `Type` differs from the types in the node's `Gres=`."],
   'gres/sharing': ['error', '`mps` or `shard` lacks its GPUs, `select/cons_tres`, or counts that fit.'],
+  'cgroup/unconfined-gpus': [
+    'warning',
+    'The cluster has GPUs, and nothing keeps a job from those of other jobs.',
+  ],
+  'cgroup/not-enforced': [
+    'warning',
+    'A constraint has no effect, since `TaskPlugin` in slurm.conf lacks `task/cgroup`.',
+  ],
+  'topology/not-read': [
+    'warning',
+    'The plugin, the release or a topology.yaml keeps Slurm from reading this file.',
+  ],
+  'topology/wrong-kind': [
+    'error',
+    'Switches, blocks and rings are mixed, or are not what `TopologyPlugin` reads.',
+  ],
+  'topology/duplicate-name': ['error', 'Two switches, blocks, rings or topologies have one name.'],
+  'topology/members': [
+    'error',
+    'A switch, block or ring is empty or too large, or has both nodes and switches.',
+  ],
+  'topology/unknown-node': ['warning', 'A list names nodes that slurm.conf does not define.'],
+  'topology/unplaced-node': ['warning', 'A node of slurm.conf is under no switch, or in no block or ring.'],
+  'topology/shared-node': ['warning', 'A node is under two leaf switches, or in two blocks or rings.'],
+  'topology/unknown-switch': ['error', "A switch's children include one that is not defined."],
+  'topology/loop': ['error', 'A switch is below itself.'],
+  'topology/no-root': ['warning', 'No one switch reaches all nodes.'],
+  'topology/block-size': [
+    'error',
+    'A size is not the base size times a power of two, or a block is too small for it.',
+  ],
+  'topology/unknown-topology': ['error', 'A partition or a node names a topology that topology.yaml lacks.'],
   'slurmdbd/archive-without-purge': [
     'warning',
     'Records are archived only when purged, and these never are.',

@@ -2,10 +2,11 @@ import { isAtLeast } from '../../../core/slurm/releases';
 import { plural } from '../../../core/text/plural';
 import type { Config } from '../config';
 import { error, removing, replacing, warning, type Finding } from '../findings';
-import type { Key } from '../keys/table';
+import { keyMeant, type Key } from '../keys/table';
 import { MAX_LINE_FAULTS } from '../limits';
 import { memo } from '../../../core/memo';
 import { keyOf, valueOf, type Pair, type Statement } from '../syntax/parse';
+import { hasHole } from '../syntax/template';
 import { checkForm, hasBareReturns } from './form';
 import { checkStray } from './strays';
 import { extraPair, unknownKey, type Surroundings } from './unknown-keys';
@@ -18,13 +19,15 @@ const MAX_FINDINGS_PER_STATEMENT = 20;
 /** What can be told from the key tables alone. */
 export interface Review {
   readonly findings: readonly Finding[];
-  /** The statements that Slurm would not read as their author meant. */
+  /** The statements whose meaning cannot be told. A record with a misspelt field is not among them. */
   readonly garbled: ReadonlySet<Statement>;
   /** There were too many faults to go on, so nothing more is checked. */
   readonly isCutShort: boolean;
 }
 
-const GARBLING = /syntax|character|missing-value|extra-pair|unknown-key|misplaced-key/;
+const GARBLING = /syntax|character|missing-value|extra-pair|misplaced-key/;
+/** These come of where lines and values end, which a template's tags can change. */
+const LAYOUT = /syntax|missing-value|extra-pair|misplaced-key|duplicate-key/;
 const reviews = new WeakMap<Config, Review>();
 
 export function review(config: Config): Review {
@@ -47,8 +50,11 @@ function checkStatements(config: Config): Review {
       return { findings: [...findings, error('slurm/limit', statement, message)], garbled, isCutShort: true };
     }
     const isUnsplit = unsplit.has(statement.document);
-    const own = isUnsplit ? [] : checkStatement(statement, previous, seen, config);
-    if (isUnsplit || own.some(({ code }) => GARBLING.test(code))) garbled.add(statement);
+    const found = isUnsplit ? [] : checkStatement(statement, previous, seen, config);
+    const own = found.length > 0 ? literalOf(found, statement, previous) : found;
+    const garbles = ({ code, at }: Finding) =>
+      GARBLING.test(code) || (code === 'slurm/unknown-key' && at.start === statement.start);
+    if (isUnsplit || own.some(garbles)) garbled.add(statement);
     if (own.length > 0) findings.push(...own.slice(0, MAX_FINDINGS_PER_STATEMENT));
     previous = statement;
   }
@@ -59,6 +65,16 @@ function checkStatements(config: Config): Review {
     return isReplaced ? 'A later line replaces it.' : undefined;
   });
   return { findings: [...softened, ...checkAuthentication(config)], garbled, isCutShort: false };
+}
+
+/** The findings that hold whatever a template makes of the statement. */
+function literalOf(findings: Finding[], statement: Statement, previous: Statement | undefined): Finding[] {
+  const mayContinue = ({ code, at }: Finding) =>
+    previous?.isOpen && code === 'slurm/misplaced-key' && at.start === statement.start;
+  return findings.filter(
+    (finding) =>
+      !hasHole(finding.at) && !(statement.isOpen && LAYOUT.test(finding.code)) && !mayContinue(finding),
+  );
 }
 
 function checkStatement(
@@ -79,7 +95,13 @@ function checkStatement(
   // After a stray start, what looks like a pair is more likely prose.
   if (!head || head.start > statement.start) return findings;
   const surroundings = { format, keys: format.keys, statement, previous };
-  if (!key) return [unknownKey(head, surroundings), ...findings];
+  if (!key) {
+    const fields = keyMeant(head, format.keys)?.fields;
+    findings.unshift(unknownKey(head, surroundings));
+    if (fields && findings[0]?.code === 'slurm/unknown-key')
+      checkFields(head, { ...surroundings, keys: fields }, config, findings);
+    return findings;
+  }
   findings.push(...checkPair(head, key, key.fields ?? format.keys, config));
   if (key.fields) {
     checkFields(head, { ...surroundings, keys: key.fields }, config, findings);
@@ -87,7 +109,7 @@ function checkStatement(
   }
   const earlier = seen.get(head.id);
   if (earlier && !repeats(key, config)) findings.push(duplicate(head, earlier, key));
-  seen.set(head.id, head);
+  if (!statement.isOpen) seen.set(head.id, head);
   return pairs[1] ? [...findings, extraPair(pairs[1], surroundings)] : findings;
 }
 

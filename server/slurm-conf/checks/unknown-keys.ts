@@ -1,8 +1,11 @@
-import { error, inserting, lineBreakOf, quoted, replacing, suggesting, type Finding } from '../findings';
+import { error, inserting, lineBreakOf, quoted, removing, replacing, type Finding } from '../findings';
+import { CGROUP_CONF } from '../keys/cgroup';
 import { GRES_CONF } from '../keys/gres';
+import { removalOf } from '../keys/removed';
 import { SLURM_CONF } from '../keys/slurm';
 import { SLURMDBD_CONF } from '../keys/slurmdbd';
-import type { Format, KeyTable } from '../keys/table';
+import { keyMeant, type Format, type KeyTable } from '../keys/table';
+import { TOPOLOGY_CONF } from '../keys/topology';
 import { keyOf, type Pair, type Statement } from '../syntax/parse';
 
 /** Where a pair stands. */
@@ -16,7 +19,7 @@ export interface Surroundings {
 
 /** Says why a key is not allowed where it is. */
 export function unknownKey(pair: Pair, surroundings: Surroundings): Finding {
-  return misplacedKey(pair, surroundings) ?? foreignKey(pair, surroundings);
+  return misplacedKey(pair, surroundings) ?? removedKey(pair, surroundings) ?? foreignKey(pair, surroundings);
 }
 
 export function extraPair(pair: Pair, { format, statement }: Surroundings): Finding {
@@ -58,26 +61,25 @@ function misplacedKey(pair: Pair, { format, keys, statement, previous }: Surroun
 function foreignKey(pair: Pair, { format, keys, previous }: Surroundings): Finding {
   // A password that has slipped to the next line can look like a pair.
   const mayBeSecret = format.keys.get(previous?.pairs.at(-1)?.id ?? '')?.type.isSecret;
-  const home = [SLURM_CONF, SLURMDBD_CONF, GRES_CONF].find(
+  const home = [SLURM_CONF, SLURMDBD_CONF, GRES_CONF, CGROUP_CONF, TOPOLOGY_CONF].find(
     (other) => other !== format && hasKey(other, pair.id),
   );
-  const { hint, fix } = suggesting(pair.key, currentNames(keys), keyOf(pair));
-  const prefixed = [...keys.values()].find(
-    ({ name }) => pair.id.startsWith(name.toLowerCase()) && name.length > 6,
-  );
-  const subject = mayBeSecret && !hint && !home ? 'This' : quoted(pair.key);
+  const meant = keyMeant(pair, keys)?.name;
+  const subject = mayBeSecret && !meant && !home ? 'This' : quoted(pair.key);
   const what = home
     ? `is a key of ${home.fileName}, not of ${format.fileName}`
     : `is not a key of ${format.fileName}`;
-  const question = hint || (prefixed ? ` Did you mean ${prefixed.name}?` : '');
-  const message = `${subject} ${what}.${question} ${format.daemon} will not start.`;
+  const message = `${subject} ${what}.${meant ? ` Did you mean ${meant}?` : ''} ${format.daemon} will not start.`;
   return error('slurm/unknown-key', keyOf(pair), message, {
-    fix: fix ?? (prefixed && replacing(keyOf(pair), prefixed.name)),
+    fix: meant === undefined ? undefined : replacing(keyOf(pair), meant),
   });
 }
 
-function currentNames(keys: KeyTable): string[] {
-  return [...keys.values()].filter(({ aliasOf, defunct }) => !aliasOf && !defunct).map(({ name }) => name);
+function removedKey(pair: Pair, { format }: Surroundings): Finding | undefined {
+  const release = format === SLURM_CONF ? removalOf(pair.id) : undefined;
+  if (release === undefined) return undefined;
+  const message = `${pair.key} was removed in Slurm ${release}. ${format.daemon} will not start.`;
+  return error('slurm/wrong-release', keyOf(pair), message, { fix: removing(pair, `Remove ${pair.key}`) });
 }
 
 function hasKey({ keys }: Format, id: string): boolean {

@@ -2,6 +2,7 @@ import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import { TextCache } from '../../../core/text/cache';
 import type { Config } from '../config';
 import { error, inserting, removing, replacing, warning, withoutPassword, type Finding } from '../findings';
+import { removalOf } from '../keys/removed';
 import type { Key, KeyTable } from '../keys/table';
 import { memo } from '../../../core/memo';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
@@ -61,7 +62,9 @@ function checkKey(pair: Pair, key: Key, { format, release }: Config): Finding | 
   if (!defunct || !isAtLeast(release, defunct.since ?? release)) return undefined;
   const { renamedTo } = defunct;
   const fix = renamedTo ? replacing(keyOf(pair), renamedTo) : removing(pair, `Remove ${name}`);
-  const status = `${name} ${renamedTo ? `has become ${renamedTo}` : 'is defunct'} in Slurm ${release}.`;
+  const since = defunct.since ?? removalOf(pair.id);
+  const when = since === undefined ? 'before Slurm 21.08' : `in Slurm ${since}`;
+  const status = `${name} ${renamedTo ? `became ${renamedTo}` : 'was removed'} ${when}.`;
   return defunct.isFatal?.(pair.value)
     ? error('slurm/defunct-key', keyOf(pair), `${status} ${format.daemon} will not start.`, { fix })
     : warning('slurm/defunct-key', keyOf(pair), `${status} Slurm complains of it in the log.`, { fix });

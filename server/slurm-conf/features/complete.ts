@@ -3,17 +3,17 @@ import type { Span } from '../../../core/text/problem';
 import type { Completion, Document } from '../../language';
 import type { Config } from '../config';
 import { Expander } from '../expansion';
+import { GRES_CONF } from '../keys/gres';
 import type { Key, KeyTable } from '../keys/table';
+import { MAX_NAMES_OFFERED } from '../limits';
 import { featuresOf, type Cluster, type NodeLine } from '../slurm/cluster';
 import { gresLabel } from '../slurm/node-gres';
 import { statementBefore } from '../syntax/find';
 import type { Statement } from '../syntax/parse';
 import { isAvailable } from '../values/type';
-import { isOffered } from '../values/words';
 import { describeKey, describeWord } from './describe';
 import { INCLUDE_HELP } from './hover';
 
-const MAX_NAMES_OFFERED = 500;
 const BUILT_IN_GRES = ['gpu', 'mps', 'shard', 'nic'];
 const USUAL_DEVICES = ['/dev/nvidia0', '/dev/nvidia[0-3]', '/dev/nvidia[0-7]', '/dev/dri/renderD[128-131]'];
 
@@ -119,7 +119,7 @@ function valuesOf(
   config: Config,
   cluster: Cluster | undefined,
 ): Omit<Completion, 'span'>[] {
-  const words = (key.type.words ?? []).filter((word) => isOffered(word, config.release));
+  const words = (key.type.words ?? []).filter((word) => isAvailable(word, config.release));
   const names = [...new Set(namesFor(key, statement, config, cluster))].slice(0, MAX_NAMES_OFFERED);
   return [
     ...words.map((word) => ({ label: word.name, kind: 'value', documentation: describeWord(word) }) as const),
@@ -154,12 +154,16 @@ function namesFor(
       return USUAL_DEVICES;
     case 'features':
       return lines.flatMap(featuresOf);
+    case 'switches':
+      return config.statements.flatMap((other) =>
+        other !== statement && other.pairs[0]?.id === 'switchname' ? other.pairs[0].value : [],
+      );
     case 'partitions':
       return cluster?.partitions.map(({ head }) => head.value) ?? [];
     case 'nodes': {
       if (isOwnFile && name === 'NodeName') return [];
       const sets = statement?.pairs[0]?.id === 'partitionname' ? (cluster?.nodeSets ?? []) : [];
-      return [...sets, ...lines.filter(({ gres }) => isOwnFile || gres.length > 0)].map(
+      return [...sets, ...lines.filter(({ gres }) => config.format !== GRES_CONF || gres.length > 0)].map(
         ({ head }) => head.value,
       );
     }

@@ -27,10 +27,13 @@ export function hover(document: Document, offset: number, format: Format): Hover
   }
   const pair = pairAt(statement, offset);
   const key = pair && keyFor(pair, statement, format);
-  if (!pair || !key) return undefined;
+  return pair && key && hoverPair(pair, key, offset);
+}
+
+export function hoverPair(pair: Pair, key: Key, offset: number): Hover | undefined {
   if (offset <= pair.keyEnd)
     return { span: { start: pair.start, end: pair.keyEnd }, markdown: describeKey(key) };
-  if (key.type.isSecret || pair.value === '') return undefined;
+  if (key.type.isSecret || pair.value === '' || pair.hasPlaceholder) return undefined;
   const markdown = expansionOf(pair, key);
   const { start, end } = valueOf(pair);
   return markdown === undefined ? hoverWord(pair, key, offset) : { span: { start, end }, markdown };
@@ -38,7 +41,7 @@ export function hover(document: Document, offset: number, format: Format): Hover
 
 function expansionOf({ id, value }: Pair, { type }: Key): string | undefined {
   if (type.names === 'devices') return describeList(value, id === 'multiplefiles' ? 'file' : 'device');
-  if (type.names === 'nodes' || type.names === 'addresses') {
+  if (type.names === 'nodes' || type.names === 'addresses' || type.names === 'switches') {
     return /^(all|default)$/i.test(value)
       ? undefined
       : describeList(value, type.names === 'nodes' ? 'node' : 'name');

@@ -21,7 +21,9 @@ export function outline(document: Document, format: Format): OutlineItem[] {
     const key = head && format.keys.get(head.id);
     if (!key) return [];
     if (!key.fields) return keyItem(head, statement, format);
-    const summary = pairs.slice(1).filter(({ id }) => ['name', 'type', 'gres', 'nodes'].includes(id));
+    const summary = pairs
+      .slice(1)
+      .filter(({ id }) => ['name', 'type', 'gres', 'nodes', 'switches'].includes(id));
     const children = pairs.slice(1).flatMap((pair) => keyItem(pair, statement, format));
     const detail = withoutPassword(summary.map(({ value }) => value).join(' '));
     return [

@@ -26,12 +26,13 @@ export function checkCoresEverywhere(name: string, records: readonly GresRecord[
 }
 
 export function checkCores(pair: Pair, shape: Shape, release: Release): Verdict | undefined {
-  const ranges = coreRanges(pair.value);
+  // Slurm reads a word such as `all` as core 0.
+  const ranges: readonly Range[] = /^[a-z]+$/i.test(pair.value) ? [[0, 0]] : coreRanges(pair.value);
   const [total, at] = [coresOf(shape), valueOf(pair)];
   if (ranges.some(([low, high]) => low >= total || high >= total)) {
     const threads = shape.threadsPerCore > 1 ? ' Cores counts cores, not threads.' : '';
     const cause = `slurm.conf gives the node ${plural(total, 'core')}, so the last is ${total - 1}.${threads}`;
-    return { code: 'gres/cores', effect: 'logs', cause, at };
+    return { code: 'gres/cores', effect: isAtLeast(release, '24.11') ? 'drains' : 'logs', cause, at };
   }
   if (!isAtLeast(release, '24.11') || !shape.hasSockets || ranges.some(([low, high]) => low > high))
     return undefined;

@@ -20,8 +20,14 @@ export function checkCounts(ledger: Ledger, setup: Setup): Verdict[] {
   const fileless = ledger.name === 'gpu' ? records.find(({ file }) => !file) : undefined;
   if (fileless) return [gpuWithoutFile(fileless, wanted[0])];
   if (fits) return [...checkSpellings(ledger, setup), ...checkDeviceLimit(ledger)];
+  const takesType = ({ type, file }: GresRecord) =>
+    isShared(ledger.name) &&
+    !type &&
+    file &&
+    wanted[0]?.type !== undefined &&
+    isAtLeast(setup.config.release, '24.11');
   const surplus = records.flatMap((record, index) =>
-    record.amount > (taken[index] ?? 0) ? [checkSurplus(record, ledger, setup)] : [],
+    record.amount > (taken[index] ?? 0) && !takesType(record) ? [checkSurplus(record, ledger)] : [],
   );
   // A wrong Type explains the shortfall too.
   const isExplained = surplus.some(({ effect }) => effect === 'drains');
@@ -58,20 +64,21 @@ function gpuWithoutFile({ name, head }: GresRecord, against: NodeGres | undefine
 }
 
 /**
- * slurmd matches a Type in any case, but the controller counts by spelling once a GRES has several entries.
+ * slurmd matches a Type in any case, but the controller counts by spelling once a GRES has several entries, and
+ * from 23.11 always.
  * With mps or shard in GresTypes, each GPU is an entry of its own.
  */
-function checkSpellings({ name, records, wanted }: Ledger, { cluster }: Setup): Verdict[] {
+function checkSpellings({ name, records, wanted }: Ledger, { cluster, config }: Setup): Verdict[] {
   const isSplit = name === 'gpu' && cluster?.gresTypes?.some(isShared);
   const entries = isSplit ? sum(records.map(({ amount }) => amount)) : records.length;
-  if (entries < 2 || isShared(name)) return [];
+  if ((entries < 2 && !isAtLeast(config.release, '23.11')) || isShared(name)) return [];
   return records.flatMap(({ type }): Verdict[] => {
     const against = wanted.find((item) => isSameType(item.type, type?.value));
     if (!type || against?.type === undefined || wanted.some((item) => item.type === type.value)) return [];
     const at = valueOf(type);
     const cause = `slurm.conf spells this Type ${quoted(against.type)}, and the controller counts the two apart.`;
     const fix = replacing(at, against.type);
-    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, fix, against, isOnlyObserved: true }];
+    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, fix, against }];
   });
 }
 
@@ -82,11 +89,11 @@ function checkDeviceLimit(ledger: Ledger): Verdict[] {
   return [{ code: 'gres/too-many', effect: 'logs', cause, at: amountAt(last) }];
 }
 
-function checkSurplus(record: GresRecord, ledger: Ledger, setup: Setup): Verdict {
+function checkSurplus(record: GresRecord, ledger: Ledger): Verdict {
   const { name, wanted, records } = ledger;
   const type = record.type?.value;
   const alike = wanted.filter((item) => isSameType(item.type, type));
-  if (alike.length === 0 && wanted[0]) return typeMismatch(record, ledger, wanted[0], setup);
+  if (alike.length === 0 && wanted[0]) return typeMismatch(record, ledger, wanted[0]);
   const found = sum(
     records.filter((other) => isSameType(other.type?.value, type)).map(({ amount }) => amount),
   );
@@ -95,20 +102,13 @@ function checkSurplus(record: GresRecord, ledger: Ledger, setup: Setup): Verdict
   return { code: 'gres/too-many', effect: 'logs', cause, at: amountAt(record), against: alike[0] };
 }
 
-function typeMismatch(
-  { type, name: namePair, head }: GresRecord,
-  ledger: Ledger,
-  first: NodeGres,
-  { config }: Setup,
-): Verdict {
+function typeMismatch({ type, name: namePair, head }: GresRecord, ledger: Ledger, first: NodeGres): Verdict {
   const { name, wanted, missing } = ledger;
   const unmet = wanted.filter((_, index) => missing[index] !== 0);
   const against = unmet[0] ?? first;
   const meant = unmet.length === 1 ? against.type : undefined;
   const here = type ? `Type ${quoted(type.value)} is not in` : 'This line has no Type, unlike';
   const cause = `${here} the node's Gres=${withoutPassword(wanted.map(({ item }) => item.text).join(','))} in slurm.conf.`;
-  const isUnknown = name === 'gpu' && type !== undefined && isAtLeast(config.release, '23.11');
-  const isRefused = isUnknown && !keepsAll(ledger);
   const isShort = name === 'gpu' && !keepsAll(ledger) && unmet.length > 0;
   const anchor = namePair ?? head;
   const fix =
@@ -119,8 +119,8 @@ function typeMismatch(
         : inserting(anchor.end, ` Type=${meant}`, `Add Type=${meant}`);
   return {
     code: 'gres/type-mismatch',
-    effect: isRefused || isShort ? 'drains' : 'logs',
-    cause: isUnknown && !isRefused ? `${cause} From Slurm 23.11 the node may fail to register.` : cause,
+    effect: isShort ? 'drains' : 'logs',
+    cause,
     at: type ? valueOf(type) : anchor,
     against,
     fix,

@@ -114,7 +114,7 @@ export function checkLinkCounts(records: readonly GresRecord[]): Verdict[] {
     const cause = `Links has ${plural(entries, 'entry', 'entries')} for ${plural(total, 'device')}.`;
     const drains = isRead && entries > total;
     const effect = drains ? 'drains' : 'passes';
-    return [{ code: 'gres/links', effect, cause, at: keyOf(links), isOnlyObserved: drains }];
+    return [{ code: 'gres/links', effect, cause, at: keyOf(links) }];
   });
 }
 

@@ -37,7 +37,7 @@ export function checkGroup(group: NodeGroup, setup: Setup): Verdict[] {
     if (line) for (const { cores } of own) add(cores && checkCores(cores, line.shape, release));
     if (detection && name === 'gpu') continue;
     add(checkCoresEverywhere(name, own));
-    if (!isShared(name)) add(checkLinkCounts(own));
+    if (!isShared(name) && setup.isComplete) add(checkLinkCounts(own));
     if (!line && name === 'gpu' && setup.isComplete && !setup.cluster) add(checkAnyFile(own));
   }
   const isRefused = verdicts.some(({ effect }) => effect === 'stops');

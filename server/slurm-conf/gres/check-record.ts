@@ -76,7 +76,7 @@ function checkName(
 }
 
 function checkFile({ file, devices, statement, name, isSound }: GresRecord): Finding | undefined {
-  if (!file || !name) return undefined;
+  if (!file || !name || statement.isOpen) return undefined;
   const multiple = fieldOf(statement, 'multiplefiles');
   if (multiple && multiple !== file) {
     return error('gres/file', keyOf(multiple), `File and MultipleFiles exclude each other. ${STOPS}`);
@@ -95,7 +95,7 @@ function checkFile({ file, devices, statement, name, isSound }: GresRecord): Fin
 }
 
 function checkCount({ file, count, name, devices, amount, isSound }: GresRecord): Finding | undefined {
-  if (!file || !count || !name || !isSound || isShared(name.value)) return undefined;
+  if (!file || !count || !name || !isSound || name.hasPlaceholder || isShared(name.value)) return undefined;
   const expected = isOneDevice(file) ? 1 : devices.length;
   if (amount === expected) return undefined;
   const files = isOneDevice(file)
@@ -120,8 +120,8 @@ function checkFlags({ flags }: GresRecord): Finding | undefined {
   );
 }
 
-function checkAutoDetect({ autoDetect, nodes, name, file }: GresRecord): Finding | undefined {
-  if (!autoDetect) return undefined;
+function checkAutoDetect({ autoDetect, nodes, name, file, statement }: GresRecord): Finding | undefined {
+  if (!autoDetect || statement.isOpen) return undefined;
   if (!nodes) {
     const message =
       'AutoDetect counts only on a line of its own or after NodeName. Slurm logs an error and ignores it.';

@@ -3,7 +3,7 @@ import { listed, quoted } from '../findings';
 import { valueOf, type Location } from '../syntax/parse';
 import { formatCount } from '../values/numbers';
 import { amountAt } from './check-counts';
-import { isSameType, keptOf, sum, totalWanted, type Ledger } from './ledger';
+import { isSameType, keepsAll, keptOf, sum, totalWanted, type Ledger } from './ledger';
 import { isOneDevice, unitsOf, type GresRecord } from './records';
 import type { Setup } from './setup';
 import type { Verdict } from './verdicts';
@@ -20,7 +20,6 @@ export function checkSharedCounts(ledger: Ledger, { config }: Setup): Verdict[] 
     effect: 'stops',
     at,
     against: unmet[0] ?? wanted[0],
-    isOnlyObserved: true,
   } as const;
   if (last && unmet.length > 0) {
     const [found, asked] = [formatCount(sum(ledger.taken)), formatCount(totalWanted(ledger))];
@@ -51,7 +50,7 @@ export function checkEmptyShares(ledger: Ledger, empty: GresRecord | undefined):
   if (!empty || records.length > 0 || totalWanted(ledger) === 0) return [];
   const cause = `Gres= in slurm.conf has ${formatCount(totalWanted(ledger))} ${name} but this line gives none.`;
   const at = amountAt(empty);
-  return [{ code: 'gres/sharing', effect: 'stops', cause, at, against: wanted[0], isOnlyObserved: true }];
+  return [{ code: 'gres/sharing', effect: 'stops', cause, at, against: wanted[0] }];
 }
 
 /** The rules that need to know the node's GPUs. */
@@ -95,11 +94,16 @@ export function checkSharedDevices(ledger: Ledger, gpus: Ledger | undefined, { c
         .map((unit) => [unit, record] as const),
     ),
   );
-  return [...checkSharedTypes(ledger, gpuOf, at), ...checkSharedCores(ledger, gpuOf)];
+  return [...checkSharedTypes(ledger, gpuOf, at, keepsAll(gpus)), ...checkSharedCores(ledger, gpuOf)];
 }
 
 /** Each share has the type of the GPU that it is on, whatever its own line says. */
-function checkSharedTypes(ledger: Ledger, gpuOf: ReadonlyMap<string, GresRecord>, at: Location): Verdict[] {
+function checkSharedTypes(
+  ledger: Ledger,
+  gpuOf: ReadonlyMap<string, GresRecord>,
+  at: Location,
+  areTypesDropped: boolean,
+): Verdict[] {
   const { name, wanted } = ledger;
   const placed = usedRecords(ledger).filter(({ file }) => file);
   const shares =
@@ -112,13 +116,14 @@ function checkSharedTypes(ledger: Ledger, gpuOf: ReadonlyMap<string, GresRecord>
     const { type, count: asked = 0 } = against;
     const isOfType = (unit: string) => {
       const own = gpuOf.get(unit)?.type?.value;
+      if (areTypesDropped) return false;
       return own === undefined || (shares.length > 1 ? own === type : isSameType(own, type));
     };
     const found = sum(shares.filter(({ unit }) => isOfType(unit)).map(({ count }) => count));
     if (type === undefined || found >= asked) return [];
     const amount = found === 0 ? 'none' : `only ${formatCount(Math.floor(found))}`;
     const cause = `${name} takes its type from its GPU, and GPUs of the type ${quoted(type)} get ${amount}.`;
-    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, against, isOnlyObserved: found > 0 }];
+    return [{ code: 'gres/type-mismatch', effect: 'drains', cause, at, against }];
   });
 }
 

@@ -1,27 +1,27 @@
 import type { Workspace } from '../../workspace';
 import { review } from '../checks/statements';
-import { configBeside, topOf, type Config } from '../config';
-import { harmless, warning, type Finding } from '../findings';
-import { SLURM_CONF } from '../keys/slurm';
+import { topOf, type Config } from '../config';
+import { harmless, listed, warning, type Finding } from '../findings';
 import { memo } from '../../../core/memo';
-import { clusterOf, type Cluster } from '../slurm/cluster';
+import { clusterBeside, type Cluster } from '../slurm/cluster';
 import { statementAt } from '../syntax/find';
-import type { Statement } from '../syntax/parse';
+import { isLiteral, type Statement } from '../syntax/parse';
 import { checkGroup } from './check-node';
 import { checkRecord } from './check-record';
+import { namingReaders, readersOf } from './own-file';
 import type { GresRecord } from './records';
-import { groupsOf, isUnused, likenessOf, setupOf, type Setup } from './setup';
-import { Verdicts } from './verdicts';
+import { groupsOf, isUnused, likenessOf, setupOf, type NodeGroup, type Setup } from './setup';
+import { Verdicts, type Verdict } from './verdicts';
+
+interface Outcome {
+  readonly group: NodeGroup;
+  readonly found: readonly Verdict[];
+}
 
 const checked = new WeakMap<Config, { cluster: Cluster | undefined; findings: readonly Finding[] }>();
 
 export function checkGresConf(config: Config, workspace: Workspace): readonly Finding[] {
   return checkWithCluster(config, clusterBeside(config, workspace));
-}
-
-export function clusterBeside({ root }: Config, workspace: Workspace): Cluster | undefined {
-  const main = configBeside(root.path, SLURM_CONF, workspace);
-  return main && clusterOf(main);
 }
 
 /** The findings of a gres.conf, and those that it causes in slurm.conf. */
@@ -49,24 +49,63 @@ function checkSetup(setup: Setup): Finding[] {
   }
   return [
     ...softenUnread(findings, setup),
+    ...checkReaders(setup),
     ...checkGroups(setup),
     ...(expander.refusal ? [expander.refusal] : []),
   ];
 }
 
+function checkReaders({ config, cluster, knowsAllNodes, readers }: Setup): Finding[] {
+  const comment = readersOf(config.root);
+  const unknown = [...(readers ?? [])].filter((name) => knowsAllNodes && !cluster?.nodes.has(name));
+  if (!comment || (readers?.size && unknown.length === 0)) return [];
+  const fault = unknown.length > 0 ? `slurm.conf does not define ${listed(unknown)}` : 'This is no hostlist';
+  return [warning('gres/unknown-node', comment, `${fault}, so the file is not checked for it.`)];
+}
+
 function checkGroups(setup: Setup): Finding[] {
-  const verdicts = new Verdicts(setup);
   const sound = new Set<string>();
   const wordings = numberWordings(setup.records);
-  for (const group of groupsOf(setup)) {
+  const outcomes = groupsOf(setup).map((group): Outcome => {
     // Most groups differ from an earlier one only in the names of their nodes.
     const content = `${group.line ? likenessOf(group.line) : ''} ${group.records.map(({ index }) => wordings[index]).join()}`;
-    if (sound.has(content)) continue;
-    const found = checkGroup(group, setup);
+    const found = sound.has(content) ? [] : checkGroup(group, setup);
     if (found.length === 0) sound.add(content);
+    return { group, found };
+  });
+  const verdicts = new Verdicts(setup);
+  for (const { group, found } of setup.readers || outcomes.every(isClean)
+    ? outcomes
+    : doubted(outcomes, setup))
     for (const verdict of found) verdicts.add(verdict, group);
-  }
   return verdicts.findings();
+}
+
+function isClean({ found }: Outcome): boolean {
+  return found.length === 0;
+}
+
+/**
+ * The file may be some nodes' own: of those that it names, or, if it names none, of those that it fits. What it would
+ * do to the others is then only a warning.
+ */
+function doubted(outcomes: readonly Outcome[], { config, records }: Setup): readonly Outcome[] {
+  const namesNodes = records.some(({ nodes }) => nodes);
+  const isOwner = (outcome: Outcome) =>
+    namesNodes
+      ? outcome.group.records.some(({ nodes, name }) => nodes ?? name)
+      : isClean(outcome) && Boolean(outcome.group.line?.gres.length) && records.length > 0;
+  const owners = outcomes.filter(isOwner).flatMap(({ group }) => group.names);
+  if (owners.length === 0) return outcomes;
+  const fix = namingReaders(config.root, owners);
+  const soften = (verdict: Verdict): Verdict => ({
+    ...verdict,
+    effect: 'doubts',
+    fix: verdict.at.document === config.root ? fix : undefined,
+  });
+  return outcomes.map((outcome) =>
+    isOwner(outcome) || !outcome.group.line ? outcome : { ...outcome, found: outcome.found.map(soften) },
+  );
 }
 
 /** A number for each record, the same for those that say the same of different nodes. */
@@ -83,7 +122,9 @@ function softenUnread(findings: Finding[], { records, cluster, knowsAllNodes }: 
   if (!knowsAllNodes || !findings.some(isAboutValue)) return findings;
   const unread = new Set<Statement | undefined>(
     records
-      .filter(({ nodes }) => nodes?.every((name) => !cluster?.nodes.has(name)))
+      .filter(
+        ({ nodes, statement }) => isLiteral(statement) && nodes?.every((name) => !cluster?.nodes.has(name)),
+      )
       .map(({ statement }) => statement),
   );
   return findings.map((finding) => {

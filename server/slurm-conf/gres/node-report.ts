@@ -10,12 +10,11 @@ import { GRES_CONF } from '../keys/gres';
 import { SLURM_CONF } from '../keys/slurm';
 import { code, plain, table } from '../markdown';
 import { memo } from '../../../core/memo';
-import { clusterOf } from '../slurm/cluster';
+import { clusterBeside, clusterOf } from '../slurm/cluster';
 import { gresLabel } from '../slurm/node-gres';
 import { statementAt } from '../syntax/find';
-import type { Location, Pair } from '../syntax/parse';
+import type { Location, Pair, Statement } from '../syntax/parse';
 import { formatCount } from '../values/numbers';
-import { clusterBeside } from './check';
 import { checkGroup } from './check-node';
 import { checkRecord } from './check-record';
 import { keepsAll, keptOf, ledgerOf, recordsByName, type Ledger } from './ledger';
@@ -47,9 +46,14 @@ export function describeNodeGres(document: Document, node: string, workspace: Wo
   };
   const detection = detectionOf(group, setup);
   const rows = isUnused(setup) ? [] : rowsOf(group, setup, detection);
-  const problems = problemsOf(group, setup).map(
-    ({ severity, message, at }) => `- **${severity}** (${placeOf(at)}): ${plain(message)}`,
-  );
+  const own = new Set<Statement | undefined>(group.records.map(({ statement }) => statement));
+  const problems = problemsOf(group, setup).map(({ severity, code, message, at }) => {
+    const isForeign = code.startsWith('slurm/') && !own.has(statementAt(at.document, at.start));
+    const why = isForeign ? ", which is not this node's, but which every node must be able to read" : '';
+    return `- **${severity}** (${placeOf(at)}${why}): ${plain(message)}`;
+  });
+  if (setup.readers?.has(node) === false)
+    return `# GRES of ${code(node)}\n\nA comment in gres.conf says that the file is not this node's.`;
   return [
     `# GRES of ${code(node)}`,
     introduction(group, setup),
@@ -122,7 +126,7 @@ function recordRow(
     kept === amount ? formatCount(kept) : `${formatCount(kept)} of ${formatCount(amount)}`,
     shown.length > 0 ? code(compressHostlist(shown)) : '',
     cores ? code(cores.value) : 'any',
-    placeOf(statement),
+    placeOf(statement).replace(/^gres\\\.conf /, ''),
   ];
 }
 
@@ -145,9 +149,10 @@ function problemsOf(group: NodeGroup, setup: Setup): Finding[] {
   if (isUnused(setup)) return [];
   const own = new Set(group.records.map(({ statement }) => statement));
   const { findings: general, garbled } = review(setup.config);
-  const findings = general.filter(({ at, severity }) => {
+  const findings = general.filter(({ at, severity, code }) => {
     const statement = statementAt(at.document, at.start);
-    return statement && (own.has(statement) || (garbled.has(statement) && severity === 'error'));
+    const isUnreadable = code === 'slurm/unknown-key' || (statement && garbled.has(statement));
+    return statement && (own.has(statement) || (isUnreadable && severity === 'error'));
   });
   for (const record of group.records) checkRecord(record, setup, findings);
   const verdicts = new Verdicts(setup);

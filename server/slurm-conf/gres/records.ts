@@ -1,7 +1,8 @@
 import type { Config } from '../config';
 import type { Expander } from '../expansion';
+import { keyMeant, type KeyTable } from '../keys/table';
 import { fieldOf } from '../syntax/find';
-import type { Pair, Statement } from '../syntax/parse';
+import { isLiteral, type Pair, type Statement } from '../syntax/parse';
 import { parseCount } from '../values/numbers';
 
 /** A line of gres.conf that starts with `Name` or `NodeName`. */
@@ -9,7 +10,7 @@ export interface GresRecord {
   readonly index: number;
   readonly statement: Statement;
   readonly head: Pair;
-  /** Undefined when the line holds on every node. */
+  /** Undefined when the line holds on every node. Empty when it cannot be told on which. */
   readonly nodes: readonly string[] | undefined;
   readonly name: Pair | undefined;
   readonly type: Pair | undefined;
@@ -29,14 +30,17 @@ export interface GresRecord {
 }
 
 export function readRecords(
-  { statements }: Config,
+  { statements, format }: Config,
   garbled: ReadonlySet<Statement>,
   expander: Expander,
 ): GresRecord[] {
   const records: GresRecord[] = [];
-  for (const statement of statements) {
-    const [head] = statement.pairs;
-    if (!head || !isRecord(statement)) continue;
+  const fields = format.keys.get('name')?.fields ?? format.keys;
+  for (const written of statements) {
+    const [head] = written.pairs;
+    if (!head || !isRecord(written)) continue;
+    const statement = asMeant(written, fields);
+    const isCertain = isLiteral(written);
     const file =
       fieldOf(statement, 'file') ?? fieldOf(statement, 'files') ?? fieldOf(statement, 'multiplefiles');
     const count = fieldOf(statement, 'count');
@@ -44,9 +48,9 @@ export function readRecords(
     const amount = count ? parseCount(count.value) : file && !isOneDevice(file) ? devices?.length : 1;
     records.push({
       index: records.length,
-      statement,
+      statement: written,
       head,
-      nodes: head.id === 'nodename' ? (expander.expand(head) ?? []) : undefined,
+      nodes: !isCertain ? [] : head.id === 'nodename' ? (expander.expand(head) ?? []) : undefined,
       name: head.id === 'name' ? head : fieldOf(statement, 'name'),
       type: fieldOf(statement, 'type'),
       file,
@@ -57,10 +61,23 @@ export function readRecords(
       autoDetect: fieldOf(statement, 'autodetect'),
       devices: devices ?? [],
       amount: amount ?? 1,
-      isSound: devices !== undefined && amount !== undefined && !garbled.has(statement),
+      isSound: devices !== undefined && amount !== undefined && !written.isOpen && !garbled.has(written),
     });
   }
   return records;
+}
+
+/** A misspelt key is read as the one that was meant, so that it neither hides other faults nor causes any. */
+function asMeant(statement: Statement, fields: KeyTable): Statement {
+  const isKnown = (pair: Pair, index: number) => index === 0 || fields.has(pair.id);
+  if (statement.pairs.every(isKnown)) return statement;
+  const given = new Set(statement.pairs.map(({ id }) => id));
+  const pairs = statement.pairs.map((pair, index) => {
+    const id =
+      isKnown(pair, index) || index > fields.size ? undefined : keyMeant(pair, fields)?.name.toLowerCase();
+    return id === undefined || given.has(id) ? pair : { ...pair, id };
+  });
+  return { ...statement, pairs };
 }
 
 export function isRecord({ pairs: [head], start }: Statement): boolean {

@@ -5,9 +5,10 @@ import { Expander } from '../expansion';
 import { autoDetect } from '../keys/gres';
 import { memo } from '../../../core/memo';
 import type { Cluster, NodeLine } from '../slurm/cluster';
-import type { Pair } from '../syntax/parse';
+import { isLiteral, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { isAvailable } from '../values/type';
+import { readersOf } from './own-file';
 import { isRecord, readRecords, type GresRecord } from './records';
 
 /** A gres.conf, with the slurm.conf beside it if there is one. */
@@ -20,6 +21,8 @@ export interface Setup {
   readonly isComplete: boolean;
   /** No node exists but those of slurm.conf. Dynamic nodes are not written there. */
   readonly knowsAllNodes: boolean;
+  /** The only nodes that read the file, where a comment names them. */
+  readonly readers: ReadonlySet<string> | undefined;
 }
 
 /** Nodes that read the same lines and are alike in slurm.conf, so that one check serves them all. */
@@ -51,7 +54,11 @@ export function setupOf(config: Config, cluster: Cluster | undefined): Setup {
   const { garbled } = review(config);
   const records = readRecords(config, garbled, expander);
   const hasLostLine =
-    [...garbled].some((statement) => !isRecord(statement)) || expander.refusal !== undefined;
+    [...garbled].some((statement) => !isRecord(statement)) ||
+    expander.refusal !== undefined ||
+    config.isOpen ||
+    records.some(({ statement }) => !isLiteral(statement));
+  const comment = readersOf(config.root);
   const room = parseInteger(cluster?.config.settings.get('maxnodecount')?.value) ?? 0;
   return {
     config,
@@ -60,6 +67,7 @@ export function setupOf(config: Config, cluster: Cluster | undefined): Setup {
     expander,
     isComplete: config.includeFindings.length === 0 && !hasLostLine,
     knowsAllNodes: cluster !== undefined && cluster.isComplete && room <= cluster.nodes.size,
+    readers: comment && new Set(expander.expand(comment)),
   };
 }
 
@@ -68,7 +76,7 @@ export function isUnused({ cluster }: Setup): boolean {
   return cluster !== undefined && isWhole(cluster.config) && cluster.gresTypes === undefined;
 }
 
-export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): NodeGroup[] {
+export function groupsOf({ records, cluster, knowsAllNodes, expander, readers }: Setup): NodeGroup[] {
   const start: Trail = {};
   const trails = trailsOf(records, start);
   const global = records.filter(({ nodes }) => !nodes);
@@ -90,11 +98,13 @@ export function groupsOf({ records, cluster, knowsAllNodes, expander }: Setup): 
     if (fits) groups.push(trail.group);
   };
   cluster?.nodes.forEach((line, name) => {
-    if (!expander.refusal) add(name, line, trails.get(name) ?? start);
+    if (expander.refusal || readers?.has(name) === false) return;
+    add(name, line.isLiteral ? line : undefined, trails.get(name) ?? start);
   });
   if (knowsAllNodes && cluster?.nodes.size) return groups;
   for (const [name, trail] of trails)
-    if (!cluster?.nodes.has(name) && !expander.refusal) add(name, undefined, trail);
+    if (!cluster?.nodes.has(name) && !expander.refusal && readers?.has(name) !== false)
+      add(name, undefined, trail);
   return affords([], undefined) ? [...groups, { names: [], line: undefined, records: global }] : groups;
 }
 

@@ -1,5 +1,5 @@
 import type { Severity } from '../../../core/text/problem';
-import { asObserved, listed, type Finding } from '../findings';
+import { listed, type Finding } from '../findings';
 import type { Code } from '../rules';
 import type { NodeGres } from '../slurm/node-gres';
 import { valueOf, type Location } from '../syntax/parse';
@@ -10,6 +10,7 @@ const EFFECTS = {
   stops: ['error', (nodes: string) => `slurmd will not start on ${nodes}.`],
   drains: ['error', (nodes: string) => `${nodes} will be drained.`],
   logs: ['warning', (nodes: string) => `Slurm complains of it in the log for ${nodes}.`],
+  doubts: ['warning', (nodes: string) => `That is a fault only if this file is also installed on ${nodes}.`],
   passes: ['warning', (nodes: string) => `This concerns ${nodes}.`],
 } as const satisfies Record<string, readonly [Severity, (nodes: string) => string]>;
 
@@ -20,8 +21,6 @@ export interface Verdict extends Pick<Finding, 'at' | 'fix' | 'other'> {
   readonly effect: keyof typeof EFFECTS;
   /** The item of `Gres=` that gres.conf disagrees with. An error is shown there too. */
   readonly against?: NodeGres;
-  /** Later releases may be more lenient. */
-  readonly isOnlyObserved?: boolean;
 }
 
 /** Joins equal verdicts of different groups into one finding that names all their nodes. */
@@ -50,11 +49,10 @@ export class Verdicts {
 
   findings(): Finding[] {
     return [...this.byPlace.values()].map(({ verdict, names, isGeneral }) => {
-      const { code, cause, effect, at, fix, other, isOnlyObserved } = verdict;
+      const { code, cause, effect, at, fix, other } = verdict;
       const [severity, sentence] = EFFECTS[effect];
       const message = `${cause} ${sentence(isGeneral ? 'any node that reads this file' : listed(names))}`;
-      const finding = { code, severity, message, at, fix, other };
-      return isOnlyObserved ? asObserved(finding, this.setup.config.release) : finding;
+      return { code, severity, message, at, fix, other };
     });
   }
 

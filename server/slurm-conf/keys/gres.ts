@@ -18,7 +18,7 @@ const modes = listOf(
     'full>=26.05': 'Tries the kinds of detection that this Slurm was built with.',
     off: 'No detection. On a NodeName line it exempts those nodes from the global setting.',
   },
-  { unknown: 'logged', isComplete: true },
+  { unknown: 'logged' },
 );
 
 export const autoDetect: ValueType = { ...modes, label: 'one word' };
@@ -36,7 +36,7 @@ export const flags = listOf(
     no_gpu_env: 'Jobs get none of the variables that name GPUs.',
     'env_uuid>=26.05': "The variables name a job's GPUs by UUID.",
   },
-  { unknown: 'silent', isComplete: true },
+  { unknown: 'silent' },
 );
 
 const name: ValueType = { label: 'a name from GresTypes', names: 'gres' };

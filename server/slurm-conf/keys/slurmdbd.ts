@@ -19,9 +19,12 @@ const age: ValueType = {
   check: checkAge,
 };
 const months = integer(32, 'months');
-const storageParameters = listOf('SSL_CERT= SSL_CA= SSL_CAPATH= SSL_KEY= SSL_CIPHER= +token_duration=', {
-  unknown: 'logged',
-});
+const storageParameters = listOf(
+  'SSL_CERT= SSL_CA= SSL_CAPATH= SSL_KEY= SSL_CIPHER= token_duration=>=25.11',
+  {
+    unknown: 'logged',
+  },
+);
 
 const no = { default: 'no' };
 const never = { default: 'never purged' };
@@ -87,7 +90,7 @@ const KEYS: KeyRows = {
     { default: 'INFINITE' },
   ],
   Parameters: [
-    options('PreserveCaseUser +PreserveCaseResource'),
+    options('PreserveCaseUser PreserveCaseResource>=26.05'),
     'Further options. `PreserveCaseUser` keeps capitals in user names.',
   ],
   PidFile: [path, 'Where slurmdbd writes its process id.', { default: '/var/run/slurmdbd.pid' }],
@@ -128,7 +131,7 @@ const KEYS: KeyRows = {
   ],
   StoragePort: [uint16, "The database server's port.", { default: '3306' }],
   StorageType: [
-    plugin('accounting_storage', 'mysql', { isComplete: true }),
+    plugin('accounting_storage', 'mysql'),
     'The kind of database; MariaDB counts as MySQL. Required.',
   ],
   StorageUser: [user, 'The database user that slurmdbd logs in as.'],

@@ -1,4 +1,5 @@
 import type { Release } from '../../../core/slurm/releases';
+import { closest } from '../../../core/text/suggest';
 import type { Pair, Statement } from '../syntax/parse';
 import type { Availability, ValueType } from '../values/type';
 
@@ -34,7 +35,7 @@ export type KeyTable = ReadonlyMap<string, Key>;
 
 export type KeyRows = Readonly<Record<string, readonly [ValueType, description: string, Details?]>>;
 
-/** One of the three files. */
+/** One of Slurm's files. */
 export interface Format {
   readonly fileName: string;
   /** The daemon that exits when the file is wrong. */
@@ -44,6 +45,17 @@ export interface Format {
 
 export function keyFor(pair: Pair, { pairs: [head] }: Statement, { keys }: Format): Key | undefined {
   return (pair === head ? keys : (keys.get(head?.id ?? '')?.fields ?? keys)).get(pair.id);
+}
+
+/** The key that an unknown one is probably a slip for. */
+export function keyMeant(pair: Pair, keys: KeyTable): Key | undefined {
+  const current = [...keys.values()].filter(({ aliasOf, defunct }) => !aliasOf && !defunct);
+  const near = closest(
+    pair.key,
+    current.map(({ name }) => name),
+  );
+  if (near !== undefined) return keys.get(near.toLowerCase());
+  return [...keys.values()].find(({ name }) => pair.id.startsWith(name.toLowerCase()) && name.length > 6);
 }
 
 export function keyTable(...parts: KeyRows[]): KeyTable {

@@ -1,6 +1,6 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import type { Config } from '../config';
-import { asObserved, error, isAfterObserved, quoted, replacing, warning } from '../findings';
+import { error, quoted, replacing, warning } from '../findings';
 import { valueOf } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { itemsOf } from '../values/type';
@@ -15,8 +15,7 @@ export const priority: Check = (get, { config }) => {
   const last = weights.toSorted((a, b) => a.start - b.start).at(-1);
   const neverDecays = halfLife && /^[0:-]+$/.test(halfLife.value) && !get('priorityusageresetperiod');
   return [
-    neverDecays &&
-      asObserved(fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'), config.release),
+    neverDecays && fatal(halfLife, 'Without decay, PriorityUsageResetPeriod must be set.'),
     last &&
       total >= 2 ** 32 &&
       isMultifactor(config) &&
@@ -37,10 +36,7 @@ export const accounting: Check = (get, { config, partitions }) => {
     gather &&
     !gather.value.endsWith('/none') &&
     (get('jobcomptype')?.value ?? 'jobcomp/none') === 'jobcomp/none';
-  // Later releases count a job's age without a database.
-  const weights = isMultifactor(config)
-    ? [get('priorityweightfairshare'), isAfterObserved(config.release) ? undefined : get('priorityweightage')]
-    : [];
+  const weights = isMultifactor(config) ? [get('priorityweightfairshare'), get('priorityweightage')] : [];
   const qosLists = new Set(
     partitions.flatMap(({ fields }) => [fields.get('allowqos'), fields.get('denyqos')]),
   );
@@ -54,10 +50,8 @@ export const accounting: Check = (get, { config, partitions }) => {
     enforce && logged(enforce, `AccountingStorageEnforce ${needs}`),
     tres &&
       /(^|,)(gres|license|bb|ic)\//i.test(tres.value) &&
-      asObserved(fatal(tres, `Tracking further resources ${needs}`), config.release),
-    isLost &&
-      !isAfterObserved(config.release) &&
-      logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
+      fatal(tres, `Tracking further resources ${needs}`),
+    isLost && logged(gather, "Jobs' usage is measured, but no AccountingStorageType stores it."),
   ];
 };
 
@@ -86,15 +80,9 @@ export const resourceWeights: Check = (get, { partitions, nodeLines, config }) =
         return undefined;
       const at = valueOf(pair, offset, offset + name.length);
       if (tracked.has(name.trim().toLowerCase())) {
-        const spaced = error(
-          'slurm/invalid-value',
-          at,
-          `Slurm takes the space for a part of the name. ${STOPS}`,
-          {
-            fix: replacing(at, name.trim(), 'Remove the space'),
-          },
-        );
-        return asObserved(spaced, config.release);
+        return error('slurm/invalid-value', at, `Slurm takes the space for a part of the name. ${STOPS}`, {
+          fix: replacing(at, name.trim(), 'Remove the space'),
+        });
       }
       const message = `${quoted(name)} has a weight but is not in AccountingStorageTRES. slurmctld ${report === error ? 'will' : 'may'} not start.`;
       return report('slurm/conflict', at, message);

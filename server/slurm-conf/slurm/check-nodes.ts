@@ -9,13 +9,14 @@ import { STOPS } from './conflicts';
 import { coresOf } from './shape';
 
 const ADDRESS_KEYS = ['nodehostname', 'nodeaddr', 'bcastaddr'];
-const CHECKS = [checkNames, checkAddresses, checkSockets, checkCpus, checkReserved, checkGres];
+const TEMPLATE_CHECKS = [checkNames, checkAddresses, checkGres];
+const CHECKS = [...TEMPLATE_CHECKS, checkSockets, checkCpus, checkReserved];
 
 export function checkNodes(cluster: Cluster): Finding[] {
   const findings = cluster.nodeDefaults.flatMap(checkDefaults);
   for (const line of cluster.nodeLines) {
     if (findings.length >= MAX_LINE_FAULTS) break;
-    for (const check of CHECKS) {
+    for (const check of line.isLiteral ? CHECKS : TEMPLATE_CHECKS) {
       const found = check(line, cluster);
       if (Array.isArray(found)) findings.push(...found.filter((finding) => finding !== undefined));
       else if (found) findings.push(found);

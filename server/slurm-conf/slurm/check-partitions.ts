@@ -1,17 +1,7 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, topOf } from '../config';
 import { Expander } from '../expansion';
-import {
-  asObserved,
-  error,
-  inserting,
-  isAfterObserved,
-  listed,
-  quoted,
-  suggesting,
-  warning,
-  type Finding,
-} from '../findings';
+import { error, inserting, listed, quoted, suggesting, warning, type Finding } from '../findings';
 import { keyOf, valueOf, type Pair } from '../syntax/parse';
 import { isYes } from '../values/common';
 import { itemsOf } from '../values/type';
@@ -28,6 +18,8 @@ const RIVALS = [
 
 export function checkPartitions(cluster: Cluster): Finding[] {
   const { partitions, config } = cluster;
+  const certain = partitions.filter(({ statement }) => !statement.isOpen);
+  const isKnown = isWhole(config) && partitions.every(({ isLiteral }) => isLiteral);
   return [
     ...repeats(partitions).map(([{ head }, first]) =>
       error(
@@ -37,19 +29,21 @@ export function checkPartitions(cluster: Cluster): Finding[] {
         firstIs(first),
       ),
     ),
-    ...[config.settings, ...partitions.map(({ fields }) => fields)].flatMap(checkRivals),
-    ...(isWhole(config)
+    ...[config.settings, ...certain.map(({ fields }) => fields)].flatMap(checkRivals),
+    ...(isKnown
       ? [...checkPresence(cluster), ...checkDefault(cluster), ...checkPartitionNames(cluster)]
       : []),
     ...checkNodeSets(cluster),
-    ...(cluster.isComplete ? checkMembers(cluster) : []),
+    ...(cluster.isComplete && !cluster.nodeSets.some(({ head }) => head.hasPlaceholder)
+      ? checkMembers(cluster)
+      : []),
   ];
 }
 
 function checkRivals(fields: ReadonlyMap<string, Pair>): Finding[] {
   return RIVALS.flatMap(([winnerId, loserId]) => {
     const [winner, loser] = [fields.get(winnerId), fields.get(loserId)];
-    if (!winner || !loser || winner.value.toUpperCase() === 'ALL') return [];
+    if (!winner || !loser || winner.hasPlaceholder || winner.value.toUpperCase() === 'ALL') return [];
     const [earlier, later] =
       winner.document === loser.document && winner.start > loser.start ? [loser, winner] : [winner, loser];
     const message = `${winner.key} and ${loser.key} exclude each other. Slurm logs an error and ignores ${loser.key}.`;
@@ -60,14 +54,14 @@ function checkRivals(fields: ReadonlyMap<string, Pair>): Finding[] {
 }
 
 function checkPresence({ config, nodeLines, partitions }: Cluster): Finding[] {
-  const lacksNodes = nodeLines.length === 0 && !config.settings.has('maxnodecount');
-  return [...(lacksNodes ? ['NodeName'] : []), ...(partitions.length === 0 ? ['PartitionName'] : [])].map(
-    (key) =>
-      asObserved(
-        error('slurm/missing-key', topOf(config), `There is no ${key} line. ${STOPS}`),
-        config.release,
-      ),
-  );
+  const report = (key: string) =>
+    !isAtLeast(config.release, '23.02')
+      ? error('slurm/missing-key', topOf(config), `There is no ${key} line. ${STOPS}`)
+      : warning('slurm/missing-key', topOf(config), `There is no ${key} line, so no job can run.`);
+  return [
+    ...(nodeLines.length === 0 && !config.settings.has('maxnodecount') ? [report('NodeName')] : []),
+    ...(partitions.length === 0 ? [report('PartitionName')] : []),
+  ];
 }
 
 function checkDefault({ partitions }: Cluster): Finding[] {
@@ -115,7 +109,7 @@ function checkPartitionNames({ partitions, config }: Cluster): Finding[] {
 /** Looking for a near miss among more names than this would make a file full of slips slow. */
 const MAX_CANDIDATES = 200;
 
-function checkNodeSets({ nodeSets, nodes, nodeLines, isComplete }: Cluster): Finding[] {
+function checkNodeSets({ nodeSets, nodes, nodeLines, isComplete, config }: Cluster): Finding[] {
   if (nodeSets.length === 0) return [];
   const features = new Set(nodeLines.flatMap(featuresOf));
   const findings = repeats(nodeSets).map(([{ head }, first]) =>
@@ -126,10 +120,15 @@ function checkNodeSets({ nodeSets, nodes, nodeLines, isComplete }: Cluster): Fin
       firstIs(first),
     ),
   );
-  for (const { head, fields } of nodeSets) {
+  for (const { head, fields, isLiteral } of nodeSets) {
+    if (!isLiteral) continue;
     const feature = fields.get('feature');
     if (nodes.has(head.value))
-      findings.push(warning('slurm/nodeset', valueOf(head), 'A node has this name too.'));
+      findings.push(
+        isAtLeast(config.release, '24.11')
+          ? error('slurm/nodeset', valueOf(head), `A node has this name too. ${STOPS}`)
+          : warning('slurm/nodeset', valueOf(head), 'A node has this name too.'),
+      );
     if (fields.size === 0)
       findings.push(warning('slurm/nodeset', valueOf(head), 'The set is empty: give it Nodes or a Feature.'));
     if (feature && isComplete && !features.has(feature.value) && !/[,&|]/.test(feature.value)) {
@@ -176,11 +175,11 @@ function checkMembers({ config, nodes, nodeSets, partitions, downNodes }: Cluste
       );
     }
   };
-  const isAll = (name: string) => isAfterObserved(config.release) && name.toUpperCase() === 'ALL';
+  // Early versions of 22.05 refuse it in a NodeSet.
+  const isAll = (name: string) => config.release !== '22.05' && name.toUpperCase() === 'ALL';
   const isSet = (name: string) => setNames.has(name) && usedSets.add(name).has(name);
   for (const pair of new Set(partitions.map(({ fields }) => fields.get('nodes')))) {
-    if (pair && pair.value.toUpperCase() !== 'ALL')
-      check(pair, (name) => isSet(name) || isAll(name), STOPS, error);
+    if (pair && pair.value.toUpperCase() !== 'ALL') check(pair, isSet, STOPS, error);
   }
   for (const { head, fields } of nodeSets) {
     const [pair, isUsed] = [fields.get('nodes'), usedSets.has(head.value)];
@@ -193,8 +192,9 @@ function checkMembers({ config, nodes, nodeSets, partitions, downNodes }: Cluste
 
 /** Each definition whose name is taken, with the one that took it. */
 function repeats(definitions: readonly Definition[]): [Definition, Definition][] {
-  const firsts = new Map(definitions.toReversed().map((definition) => [definition.head.value, definition]));
-  return definitions.flatMap((definition) => {
+  const certain = definitions.filter(({ statement }) => !statement.isOpen);
+  const firsts = new Map(certain.toReversed().map((definition) => [definition.head.value, definition]));
+  return certain.flatMap((definition) => {
     const first = firsts.get(definition.head.value) ?? definition;
     return first === definition ? [] : [[definition, first]];
   });

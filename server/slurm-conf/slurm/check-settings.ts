@@ -1,11 +1,9 @@
-import { isAtLeast, type Release } from '../../../core/slurm/releases';
+import { isAtLeast } from '../../../core/slurm/releases';
 import { isWhole, topOf } from '../config';
 import {
   addingLine,
-  asObserved,
   error,
   inserting,
-  isAfterObserved,
   quoted,
   removing,
   replacing,
@@ -16,8 +14,9 @@ import { keyOf, valueOf, type Location, type Pair } from '../syntax/parse';
 import { parseInteger } from '../values/numbers';
 import { hasItem, itemsOf } from '../values/type';
 import { accounting, priority, resourceWeights } from './check-accounting';
+import { laterChecks } from './check-later';
 import { whatSharingLacks, type Cluster } from './cluster';
-import { fatal, logged, onBoth, STOPS, type Check } from './conflicts';
+import { containsJobs, fatal, logged, onBoth, selectingConsTres, STOPS, type Check } from './conflicts';
 import { isShared } from './node-gres';
 
 const DEFAULT_MAX_JOB_ID = 0x3ff0000;
@@ -25,7 +24,6 @@ const DEFAULT_MAX_JOB_ID = 0x3ff0000;
 /** The rules that join several keys. They need all of the configuration. */
 export function checkSettings(cluster: Cluster): Finding[] {
   if (!isWhole(cluster.config)) return [];
-  const get = (id: string) => cluster.config.settings.get(id);
   const checks = [
     identity,
     stateFolder,
@@ -39,8 +37,16 @@ export function checkSettings(cluster: Cluster): Finding[] {
     containment,
     companions,
     powerSaving,
+    backfill,
+    ...laterChecks(cluster.config.release),
   ];
-  return checks.flatMap((check) => check(get, cluster)).filter((finding) => !!finding);
+  return checks.flatMap((check) => {
+    const read: (Pair | undefined)[] = [];
+    const get = (id: string) => read[read.push(cluster.config.settings.get(id)) - 1];
+    const findings = check(get, cluster).filter((finding) => !!finding);
+    // What a rule concludes may rest on any value that it has read.
+    return check !== identity && read.some((pair) => pair?.hasPlaceholder) ? [] : findings;
+  });
 }
 
 const identity: Check = (get, { config }) => {
@@ -80,12 +86,10 @@ const controllers: Check = (get, { config }) => {
   );
   return [
     ...hosts.map((pair, index) => {
-      const message = hostFault(pair.value, config.release);
+      const message = hostFault(pair.value);
       if (message === undefined) return undefined;
       // Only the machine that is named has to recognise itself.
-      return index === 0
-        ? asObserved(fatal(pair, message), config.release)
-        : warning('slurm/doubtful-value', pair, message);
+      return index === 0 ? fatal(pair, message) : warning('slurm/doubtful-value', pair, message);
     }),
     ...repeated.map((pair) =>
       fatal(pair, 'This controller is named twice.', removing(pair, 'Remove this line')),
@@ -96,13 +100,13 @@ const controllers: Check = (get, { config }) => {
   ];
 };
 
-function hostFault(value: string, release: Release): string | undefined {
+function hostFault(value: string): string | undefined {
   if (/^[^:]+:\d+$/.test(value)) return 'A host name takes no port: that goes in SlurmctldPort.';
-  if (value.includes(',') && !isAfterObserved(release)) return 'Each controller needs a line of its own.';
+  if (value.includes(',')) return 'Each controller needs a line of its own.';
   return /^[^(]*[^\w.,()-]/.test(value) ? 'No machine can have this host name.' : undefined;
 }
 
-const selection: Check = (get, { selectType, nodes, config }) => {
+const selection: Check = (get, { selectType, nodes }) => {
   const [parameters, maxNodes] = [get('selecttypeparameters'), get('maxnodecount')];
   const hasUnit = /(^|,)CR_(core|cpu|socket|board)(_memory)?(,|$)/i.test(parameters?.value ?? '');
   const isLinear = selectType === 'select/linear';
@@ -123,17 +127,13 @@ const selection: Check = (get, { selectType, nodes, config }) => {
           ),
         )
       : []),
-    lacksUnit &&
-      asObserved(
-        fatal(parameters, `${selectType} needs a unit here, such as CR_Core_Memory.`),
-        config.release,
-      ),
+    lacksUnit && fatal(parameters, `${selectType} needs a unit here, such as CR_Core_Memory.`),
     ...(maxNodes && selectType !== 'select/cons_tres'
       ? onBoth(maxNodes, select, (pair) => fatal(pair, 'MaxNodeCount needs select/cons_tres.', fix(pair)))
       : []),
     maxNodes &&
       (parseInteger(maxNodes.value) ?? Infinity) < nodes.size &&
-      asObserved(fatal(maxNodes, `This file defines ${nodes.size} nodes, more than this.`), config.release),
+      fatal(maxNodes, `This file defines ${nodes.size} nodes, more than this.`),
   ];
 };
 
@@ -154,13 +154,7 @@ const gresTypes: Check = (get, cluster) => {
   });
 };
 
-/** A fix can change only the file that its problem is in. */
-function selectingConsTres(at: Location, select: Pair | undefined): Finding['fix'] {
-  if (!select) return addingLine(at, 'SelectType=select/cons_tres');
-  return select.document === at.document ? replacing(valueOf(select), 'select/cons_tres') : undefined;
-}
-
-const preemption: Check = (get, { config }) => {
+const preemption: Check = (get) => {
   const [mode, type] = [get('preemptmode'), get('preempttype')];
   const has = (word: string) => hasItem(mode?.value, word);
   const suspends = has('suspend') || has('on');
@@ -177,7 +171,7 @@ const preemption: Check = (get, { config }) => {
   const isOn = type?.value === 'preempt/qos' || type?.value === 'preempt/partition_prio';
   if (isOn && !acts) {
     const message = `${type.value} needs a PreemptMode of CANCEL, REQUEUE or SUSPEND.`;
-    return onBoth(type, mode, (pair) => asObserved(fatal(pair, message), config.release));
+    return onBoth(type, mode, (pair) => fatal(pair, message));
   }
   if (!mode || !(acts || has('within')) || (type && type.value !== 'preempt/none')) return [];
   return onBoth(mode, type, (pair) =>
@@ -185,13 +179,13 @@ const preemption: Check = (get, { config }) => {
   );
 };
 
-const containment: Check = (get, { config }) => {
-  const [flags, tracker, container] = [get('prologflags'), get('proctracktype'), get('jobcontainertype')];
+const containment: Check = (get) => {
+  const [flags, tracker] = [get('prologflags'), get('proctracktype')];
+  const container = get('namespacetype') ?? get('jobcontainertype');
   const hasX11 = hasItem(flags?.value, 'x11');
-  const contains = hasX11 || hasItem(flags?.value, 'contain');
-  if (!flags || !contains) {
-    const isPrivate = container?.value === 'job_container/tmpfs' && !isAfterObserved(config.release);
-    return [isPrivate && fatal(container, 'job_container/tmpfs needs PrologFlags=Contain.')];
+  if (!flags || !containsJobs(get)) {
+    const isPrivate = container && /\/(tmpfs|linux)$/.test(container.value);
+    return [isPrivate && fatal(container, `${container.value} needs PrologFlags=Contain.`)];
   }
   if (!tracker || !/\/(linuxproc|pgid)$/.test(tracker.value)) return [];
   const fix = (at: Location) =>
@@ -217,8 +211,9 @@ const companions: Check = (get, { config }) => {
     (parseInteger(firstId?.value) ?? 1) > (parseInteger(lastId?.value) ?? DEFAULT_MAX_JOB_ID);
   return [
     route?.value === 'route/topology' &&
+      !isAtLeast(config.release, '23.11') &&
       get('topologyplugin')?.value !== 'topology/tree' &&
-      asObserved(fatal(route, 'route/topology needs TopologyPlugin=topology/tree.'), config.release),
+      fatal(route, 'route/topology needs TopologyPlugin=topology/tree.'),
     mcsParameters && !mcs && fatal(mcsParameters, 'MCSParameters needs an MCSPlugin.'),
     mcs?.value === 'mcs/group' &&
       !mcsParameters &&
@@ -233,6 +228,18 @@ const companions: Check = (get, { config }) => {
     frontEnd &&
       !isAtLeast(config.release, '25.05') &&
       error('slurm/conflict', keyOf(frontEnd), `Unless Slurm was built with --enable-front-end, ${STOPS}`),
+  ];
+};
+
+const backfill: Check = (get) => {
+  const pair = get('schedulerparameters');
+  const start = pair?.value.search(/max_job_bf=/i) ?? -1;
+  if (!pair || start < 0 || /bf_max_job_test=/i.test(pair.value)) return [];
+  const at = valueOf(pair, start, start + 'max_job_bf'.length);
+  const isRead = (get('schedulertype')?.value ?? 'sched/backfill') === 'sched/backfill';
+  return [
+    isRead &&
+      fatal(at, 'max_job_bf was removed: bf_max_job_test has its place.', replacing(at, 'bf_max_job_test')),
   ];
 };
 

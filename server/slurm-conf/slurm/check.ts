@@ -3,12 +3,15 @@ import { review } from '../checks/statements';
 import { softenUnused, type Excuse } from '../checks/unused-values';
 import { configBeside, isWhole, type Config } from '../config';
 import type { Finding } from '../findings';
+import { siblingOf } from '../file-names';
 import { checkWithCluster } from '../gres/check';
 import { GRES_CONF } from '../keys/gres';
 import { SLURMDBD_CONF } from '../keys/slurmdbd';
+import { TOPOLOGY_YAML } from '../keys/topology';
 import { memo } from '../../../core/memo';
 import { checkPorts } from '../slurmdbd/check';
 import type { Pair } from '../syntax/parse';
+import { checkTopologyNames } from '../topology/check-yaml';
 import { isMultifactor } from './check-accounting';
 import { checkNodes } from './check-nodes';
 import { checkPartitions } from './check-partitions';
@@ -29,8 +32,10 @@ export function checkSlurmConf(config: Config, workspace: Workspace): Finding[] 
   // Without a gres.conf here, each node may have its own, so nothing is said of their devices.
   const gres = configBeside(config.root.path, GRES_CONF, workspace);
   const database = configBeside(config.root.path, SLURMDBD_CONF, workspace);
+  const topologies = workspace.read(siblingOf(config.root.path, TOPOLOGY_YAML.fileName));
   return [
     ...own,
+    ...(topologies ? checkTopologyNames(topologies, cluster) : []),
     ...(gres ? checkWithCluster(gres, cluster) : []),
     ...(database ? checkPorts(database, config) : []),
   ];

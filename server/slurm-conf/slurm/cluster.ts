@@ -1,9 +1,12 @@
 import { isAtLeast } from '../../../core/slurm/releases';
-import { isWhole, type Config } from '../config';
+import type { Workspace } from '../../workspace';
+import { configBeside, isWhole, type Config } from '../config';
 import { Expander } from '../expansion';
 import type { Finding } from '../findings';
+import { readersOf } from '../gres/own-file';
+import { SLURM_CONF } from '../keys/slurm';
 import { memo } from '../../../core/memo';
-import type { Pair, Statement } from '../syntax/parse';
+import { isLiteral, type Pair, type Statement } from '../syntax/parse';
 import { itemsOf } from '../values/type';
 import { parseNodeGres, type NodeGres } from './node-gres';
 import { shapeOf, type Shape } from './shape';
@@ -32,6 +35,8 @@ export interface Definition {
   readonly head: Pair;
   readonly statement: Statement;
   readonly fields: ReadonlyMap<string, Pair>;
+  /** No template has a say in it, nor in its defaults. */
+  readonly isLiteral: boolean;
 }
 
 export interface NodeLine extends Definition {
@@ -44,6 +49,14 @@ const clusters = new WeakMap<Config, Cluster>();
 
 export function clusterOf(config: Config): Cluster {
   return memo(clusters, config, () => readCluster(config));
+}
+
+/** A copy such as `gres.conf.gpu01` goes with the plain slurm.conf once it says whose it is. */
+export function clusterBeside({ root }: Pick<Config, 'root'>, workspace: Workspace): Cluster | undefined {
+  const main =
+    configBeside(root.path, SLURM_CONF, workspace) ??
+    (readersOf(root) && configBeside(root.path, SLURM_CONF, workspace, ''));
+  return main && clusterOf(main);
 }
 
 export function featuresOf({ fields }: Definition): string[] {
@@ -64,12 +77,22 @@ function readCluster(config: Config): Cluster {
   let isComplete = isWhole(config);
   const nodeLines = nodeRecords
     .filter((record) => !isDefault(record))
-    .map(({ head, statement, fields }) => {
-      const names = expander.expand(head);
+    .map((definition) => {
+      const { head, statement, fields } = definition;
+      const names = statement.isOpen ? undefined : expander.expand(head);
       isComplete &&= names !== undefined;
       const text = fields.get('gres')?.value ?? '';
       const gres = memo(gresByText, text, () => parseNodeGres(text));
-      const line = { head, statement, fields, names: names ?? [], shape: shapeOf(fields), gres };
+      const shape = shapeOf(fields);
+      const line = {
+        head,
+        statement,
+        fields,
+        isLiteral: definition.isLiteral,
+        names: names ?? [],
+        shape,
+        gres,
+      };
       for (const name of line.names) if (!nodes.has(name)) nodes.set(name, line);
       return line;
     });
@@ -93,15 +116,15 @@ function readCluster(config: Config): Cluster {
 function definitionsOf({ statements, format }: Config, id: string): Definition[] {
   const known = format.keys.get(id)?.fields;
   const definitions: Definition[] = [];
-  let defaults: ReadonlyMap<string, Pair> = new Map();
+  let defaults: Pick<Definition, 'fields' | 'isLiteral'> = { fields: new Map(), isLiteral: true };
   for (const statement of statements) {
     const [head] = statement.pairs;
     if (head?.id !== id || head.lacksValue || head.start > statement.start) continue;
-    const fields = new Map(defaults);
+    const fields = new Map(defaults.fields);
     for (const pair of statement.pairs)
       if (known?.has(pair.id) && !pair.lacksValue) fields.set(pair.id, pair);
-    const definition = { head, statement, fields };
-    if (isDefault(definition)) defaults = fields;
+    const definition = { head, statement, fields, isLiteral: defaults.isLiteral && isLiteral(statement) };
+    if (isDefault(definition)) defaults = definition;
     definitions.push(definition);
   }
   return definitions;

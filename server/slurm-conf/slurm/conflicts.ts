@@ -1,5 +1,6 @@
-import { error, warning, type Finding } from '../findings';
-import type { Location, Pair } from '../syntax/parse';
+import { addingLine, error, replacing, warning, type Finding } from '../findings';
+import { valueOf, type Location, type Pair } from '../syntax/parse';
+import { hasItem } from '../values/type';
 import type { Cluster } from './cluster';
 
 export const STOPS = 'slurmctld will not start.';
@@ -30,4 +31,15 @@ export function onBoth(
     other: { at, message: 'The other setting.' },
   });
   return [link(first, second), link(second, first)];
+}
+
+/** A fix can change only the file that its problem is in. */
+export function selectingConsTres(at: Location, select: Pair | undefined): Finding['fix'] {
+  if (!select) return addingLine(at, 'SelectType=select/cons_tres');
+  return select.document === at.document ? replacing(valueOf(select), 'select/cons_tres') : undefined;
+}
+
+/** Whether PrologFlags has Contain, or a flag that implies it. */
+export function containsJobs(get: Get): boolean {
+  return ['contain', 'x11', 'runinjob'].some((flag) => hasItem(get('prologflags')?.value, flag));
 }

@@ -1,9 +1,11 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { isAtLeast } from '../../../core/slurm/releases';
 import type { Document } from '../../language';
 import type { Workspace } from '../../workspace';
 import { review } from '../checks/statements';
-import { configBeside, isWhole, topOf, type Config } from '../config';
+import { configBeside, isTemplate, isWhole, topOf, type Config } from '../config';
+import { suffixOf } from '../file-names';
 import { addingLine, error, replacing, warning, type Finding } from '../findings';
 import { SLURM_CONF } from '../keys/slurm';
 import { DEFAULT_DBD_PORT } from '../keys/slurmdbd';
@@ -96,13 +98,14 @@ function checkArchives({ settings }: Config): Finding[] {
   });
 }
 
-/** Never an error: a checkout or a copy has another mode than the installed file. */
+/** Never an error: a copy has another mode than the installed file. */
 function checkPermissions(document: Document, config: Config, workspace: Workspace): Finding[] {
+  if (!mayBeInstalled(config.root)) return [];
   workspace.dependOn(document.path);
   const mode = modeOf(document.path);
   if (
     mode === undefined ||
-    (mode & (isAtLeast(config.release, '23.02') ? OTHERS_READ : OTHERS_READ | GROUP_READS)) === 0
+    (mode & (isAtLeast(config.release, '25.11') ? OTHERS_READ : OTHERS_READ | GROUP_READS)) === 0
   )
     return [];
   const password = config.settings.get('storagepass');
@@ -111,6 +114,15 @@ function checkPermissions(document: Document, config: Config, workspace: Workspa
   const exposed = hasPassword ? 'this password' : 'this file';
   const message = `Other users can read ${exposed} (mode ${mode.toString(8)}). Where slurmdbd reads the file, it needs chmod 600.`;
   return [{ code: 'slurmdbd/permissions', severity: hasPassword ? 'warning' : 'info', message, at }];
+}
+
+/** Git cannot store mode 600, though a repository in /etc keeps the installed files themselves. */
+function mayBeInstalled(document: Document): boolean {
+  const { path } = document;
+  if (suffixOf(path) !== '' || isTemplate(document) || /\/(examples?|samples?)\//.test(path)) return false;
+  for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
+    if (existsSync(join(folder, '.git'))) return path.startsWith('/etc/');
+  return true;
 }
 
 function modeOf(path: string): number | undefined {

@@ -3,6 +3,7 @@ import type { Span } from '../../../core/text/problem';
 import type { Document } from '../../language';
 import { MAX_ITEMS, MAX_LINE_LENGTH, MAX_STATEMENTS } from '../limits';
 import { endIn, everyLine, isSpace, spanIn, startIn, type LogicalLine } from './lines';
+import { HOLE, templateOf, touchesBlock, type Template } from './template';
 
 /** A stretch of one file. */
 export interface Location extends Span {
@@ -23,6 +24,8 @@ export interface Pair extends Location {
   readonly valueEnd: number;
   /** The line ends after the `=`, which Slurm refuses. `Key=""` has a value. */
   readonly lacksValue: boolean;
+  /** A template fills in some of the value. */
+  readonly hasPlaceholder: boolean;
 }
 
 /** Text that is no part of a pair. */
@@ -38,6 +41,8 @@ export interface Statement extends Location {
   readonly include?: Stray;
   /** Where the first line ends, if it is continued. */
   readonly firstBreak?: number;
+  /** A template may leave it out, repeat it or add pairs to it. */
+  readonly isOpen?: boolean;
 }
 
 /** The limit that a file is past, as in "more than 200,000 lines", and where it gets there. */
@@ -68,6 +73,29 @@ export function keyOf({ document, start, keyEnd }: Pair): Location {
   return { document, start, end: keyEnd };
 }
 
+/** A pair for what is written in another syntax, such as a YAML entry or a comment. */
+export function pairOf(document: Document, key: string, keyAt: Span, value: string, at: Span): Pair {
+  return {
+    document,
+    start: keyAt.start,
+    end: at.end,
+    key,
+    id: key.toLowerCase(),
+    keyEnd: keyAt.end,
+    equalsEnd: at.start,
+    value,
+    valueStart: at.start,
+    valueEnd: at.end,
+    lacksValue: false,
+    hasPlaceholder: value.includes(HOLE),
+  };
+}
+
+/** Whether all that a statement says is written there, and is sure to be read once. */
+export function isLiteral({ isOpen, pairs }: Statement): boolean {
+  return !isOpen && !pairs.some(({ hasPlaceholder }) => hasPlaceholder);
+}
+
 /** Where a pair's value is, or `value.slice(from, to)` when no backslash has shifted its characters. */
 export function valueOf(pair: Pair, from = 0, to = pair.value.length): Location {
   const { document, valueStart, valueEnd } = pair;
@@ -86,7 +114,8 @@ function read(document: Document): { statements: readonly Statement[]; excess?: 
     excess = { what, at: { document, start, end: start + 1 } };
     return false;
   };
-  everyLine(document.text, (line) => {
+  const template = templateOf(document);
+  everyLine(template?.masked ?? document.text, (line) => {
     if (line.text.length > MAX_LINE_LENGTH) {
       return refuse(line, `a line of more than ${plural(MAX_LINE_LENGTH, 'character')}`);
     }
@@ -94,13 +123,21 @@ function read(document: Document): { statements: readonly Statement[]; excess?: 
       return refuse(line, `more than ${plural(MAX_ITEMS, 'key')} and list items`);
     }
     const statement = parseInclude(document, line) ?? parsePairs(document, line);
-    const fits = !statement || statements.push(statement) <= MAX_STATEMENTS;
+    const fits =
+      !statement || statements.push(template ? inTemplate(statement, template) : statement) <= MAX_STATEMENTS;
     return fits || refuse(line, `more than ${plural(MAX_STATEMENTS, 'line')}`);
   });
   spellings.clear();
   const result = { statements: excess ? [] : statements, excess };
   parsed.set(document, result);
   return result;
+}
+
+function inTemplate(statement: Statement, template: Template): Statement {
+  const { strays, include } = statement;
+  const isOpen =
+    touchesBlock(template, statement) || [...strays, include].some((stray) => stray?.text.includes(HOLE));
+  return isOpen ? { ...statement, isOpen } : statement;
 }
 
 function countItems(text: string): number {
@@ -162,6 +199,9 @@ function readPair(document: Document, line: LogicalLine, from: number, pairs: Pa
   const value = isQuoted ? text.slice(opening + 1, closing) : text.slice(opening, to);
   const valueEnd = endIn(line, isQuoted ? closing : to);
 
+  const valueStart = value === '' ? valueEnd : startIn(line, isQuoted ? opening + 1 : opening);
+  const hasPlaceholder = value.includes(HOLE);
+
   const { key, id } = spelling(text.slice(from, keyTo));
   pairs.push({
     document,
@@ -171,10 +211,11 @@ function readPair(document: Document, line: LogicalLine, from: number, pairs: Pa
     id,
     keyEnd: endIn(line, keyTo),
     equalsEnd: endIn(line, equals + 1),
-    value,
-    valueStart: value === '' ? valueEnd : startIn(line, isQuoted ? opening + 1 : opening),
+    value: hasPlaceholder ? document.text.slice(valueStart, valueEnd) : value,
+    valueStart,
     valueEnd,
     lacksValue,
+    hasPlaceholder,
   });
   return to;
 }

@@ -1,5 +1,6 @@
 import { HostlistError, tryParseHostlist } from '../../../core/slurm/hostlist';
-import { isAfterObserved, quoted, withoutPassword } from '../findings';
+import { isAtLeast } from '../../../core/slurm/releases';
+import { quoted, withoutPassword } from '../findings';
 import { checkRanges, integer, parseInteger } from './numbers';
 import { hasItem, itemsOf, type Fault, type Outcome, type ValueType } from './type';
 import { listOf, oneOf, options, plugin, refined } from './words';
@@ -72,9 +73,8 @@ export function hostlist(outcome: Outcome, names: ValueType['names'] = 'nodes'):
         };
       }
       if (parsed.every(({ groups, tail }) => groups.length === 0 || tail === '')) return undefined;
-      if (isAfterObserved(release))
-        return { outcome: 'unsure', message: 'Slurm 22.05 allows no text after the last range.' };
-      return { outcome, message: 'A name cannot go on after its last range.' };
+      if (isAtLeast(release, '23.11')) return undefined;
+      return { outcome, message: 'Before Slurm 23.11, a name cannot go on after its last range.' };
     },
   };
 }
@@ -95,7 +95,7 @@ export const debugLevel = oneOf(
     debug4: 'More than debug3.',
     debug5: 'Everything.',
   },
-  { unknown: 'fatal', also: /^\d/, isComplete: true },
+  { unknown: 'fatal', also: /^\d/ },
 );
 
 export const debugFlags = refined(
@@ -107,7 +107,7 @@ export const debugFlags = refined(
     JobContainer License Metrics>=25.11 MPI>=22.05 Namespace>=25.11 Net NetRaw Network NetworkRaw NO_CONF_HASH
     NodeFeatures Power PowerSave Priority Profile Protocol Reservation Route Sack>=23.11 Script SelectType Steps
     Switch Thread>=26.05 Threads>=26.05 TimeCray<=23.11 TLS>=24.05 TraceJobs Trigger Triggers WorkQ WorkQueue`,
-    { unknown: 'fatal', also: /^task$/i, isComplete: true },
+    { unknown: 'fatal', also: /^task$/i },
   ),
   (value, release) => {
     const item = itemsOf(value).find(({ text }) => text.toLowerCase() === 'task');
@@ -124,17 +124,16 @@ export const debugFlags = refined(
 export const privateData = listOf('accounts cloud events jobs nodes partitions reservations usage users', {
   unknown: 'silent',
   also: /account|all|event|job|node|partition|reservation|usage|user/i,
-  isComplete: true,
 });
 
 export const logTimeFormat = listOf(
   'iso8601 iso8601_ms rfc5424 rfc5424_ms rfc3339>=23.02 clock short thread_id format_stderr>=23.11<=24.11',
-  { unknown: 'silent', isComplete: true },
+  { unknown: 'silent' },
 );
 
 export const communicationParameters = refined(
   options(`block_null_hash CheckGhalQuiesce DisableIPv4 EnableIPv6 keepaliveinterval= keepaliveprobes=
-    keepalivetime= NoAddrCache NoCtldInAddrAny NoInAddrAny +getnameinfo_cache_timeout= +host_unreach_retry_count=`),
+    keepalivetime= NoAddrCache NoCtldInAddrAny NoInAddrAny getnameinfo_cache_timeout=>=23.02 host_unreach_retry_count=>=25.05`),
   (value) =>
     hasItem(value, 'disableipv4') && !hasItem(value, 'enableipv6')
       ? { outcome: 'fatal', message: 'DisableIPv4 needs EnableIPv6.', replacement: `${value},EnableIPv6` }
@@ -151,7 +150,7 @@ export const authType = plugin('auth', 'munge slurm>=23.11 jwt none');
 export const authAltTypes = plugin('auth', 'jwt munge slurm>=23.11 none', { isList: true });
 export const hashPlugin = plugin('hash', 'k12 sha3', { allowsBare: true });
 export const tlsType = plugin('tls', 'none s2n', { allowsBare: true });
-export const pluginDir = matching('a colon-separated list of absolute paths', /^\/|:\//, 'fatal');
+export const pluginDir = matching('a colon-separated list of absolute paths', /^\/|:\//, 'unsure');
 
 /** `2days` as `2-00:00:00`. */
 function slurmTime(value: string): string | undefined {

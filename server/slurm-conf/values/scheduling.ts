@@ -1,6 +1,6 @@
 import { eachMatching, matching } from './common';
 import { checkRanges, type Ranges } from './numbers';
-import { itemsOf, type Fault, type Item, type Outcome } from './type';
+import { hasItem, itemsOf, type Fault, type Item, type Outcome } from './type';
 import { listOf, oneOf, options, refined } from './words';
 
 export const suspendTime = matching(
@@ -23,8 +23,8 @@ export const preemptMode = refined(
       REQUEUE: 'The preempted job is requeued if it can be, else cancelled.',
       SUSPEND: 'The preempted job is paused in memory. It needs GANG.',
       GANG: 'Jobs that share resources take turns.',
-      WITHIN: 'Jobs of one QOS may preempt each other.',
-      '+PRIORITY': 'Only a job of higher priority may preempt.',
+      'WITHIN>=22.05': 'Jobs of one QOS may preempt each other.',
+      'PRIORITY>=25.05': 'Only a job of higher priority may preempt.',
     },
     { unknown: 'fatal', also: /^(on|cluster)$/i },
   ),
@@ -43,13 +43,15 @@ export const preemptMode = refined(
 export const selectParameters = refined(
   listOf(
     `CR_Core_Memory CR_Core CR_CPU_Memory CR_CPU CR_Socket_Memory CR_Socket CR_Memory CR_ONE_TASK_PER_CORE
-    CR_CORE_DEFAULT_DIST_BLOCK CR_LLN CR_Pack_Nodes OTHER_CONS_RES OTHER_CONS_TRES +CR_NO_DIST_TOPO_BLOCK
-    +ENFORCE_BINDING_GRES +LL_SHARED_GRES +MULTIPLE_SHARING_GRES_PJ +ONE_TASK_PER_SHARING_GRES`,
-    { unknown: 'fatal', also: /^CR_Board(_Memory)?$/i },
+    CR_CORE_DEFAULT_DIST_BLOCK CR_LLN CR_Pack_Nodes OTHER_CONS_RES<=23.02 OTHER_CONS_TRES<=23.11 CR_NO_DIST_TOPO_BLOCK>=26.05
+    ENFORCE_BINDING_GRES>=23.11 LL_SHARED_GRES>=23.11 MULTIPLE_SHARING_GRES_PJ>=23.11 ONE_TASK_PER_SHARING_GRES>=23.11`,
+    { unknown: 'fatal' },
   ),
   (value) => {
+    if (hasItem(value, 'cr_one_task_per_core') && /\bCR_CPU/i.test(value))
+      return { outcome: 'fatal', message: 'CR_ONE_TASK_PER_CORE needs CR_Core, not CR_CPU.' };
     const item = itemsOf(value).filter(({ text }) =>
-      /^CR_((core|cpu|socket|board)(_memory)?|memory)$/i.test(text),
+      /^CR_((core|cpu|socket)(_memory)?|memory)$/i.test(text),
     )[1];
     return (
       item && {
@@ -101,7 +103,7 @@ const DEFAULT_JOBS_TESTED = 500;
 
 export const schedulerParameters = refined(
   options(`allow_zero_lic assoc_limit_continue assoc_limit_stop batch_sched_delay= bb_array_stage_cnt= bf_busy_nodes
-    bf_continue bf_hetjob_immediate bf_hetjob_prio= bf_interval= bf_job_part_count_reserve= bf_licenses
+    bf_continue bf_hetjob_immediate bf_hetjob_prio= bf_interval= bf_job_part_count_reserve= bf_licenses>=22.05
     bf_max_job_array_resv= bf_max_job_assoc= bf_max_job_part= bf_max_job_start= bf_max_job_test= bf_max_job_user=
     bf_max_job_user_part= bf_max_time= bf_min_age_reserve= bf_min_prio_reserve= bf_node_space_size=
     bf_one_resv_per_job bf_resolution= bf_running_job_reserve bf_window= bf_window_linear= bf_yield_interval=
@@ -111,9 +113,9 @@ export const schedulerParameters = refined(
     no_backup_scheduling no_env_cache nohold_on_prolog_fail pack_serial_at_end partition_job_depth=
     preempt_reorder_count= preempt_strict_order preempt_youngest_first reduce_completing_frag
     requeue_setup_env_fail salloc_wait_nodes sbatch_wait_nodes sched_interval= sched_max_job_start=
-    sched_min_interval= spec_cores_first step_retry_count= step_retry_time= whole_hetjob +bf_topopt_enable
-    +bf_yield_rpc_cnt= +defer_batch +enable_job_state_cache +extra_constraints +ignore_constraint_validation
-    +max_submit_line_size= +requeue_delay= +time_min_as_soft_limit`),
+    sched_min_interval= spec_cores_first step_retry_count= step_retry_time= whole_hetjob bf_topopt_enable>=24.11
+    bf_yield_rpc_cnt=>=25.05 defer_batch>=23.02 enable_job_state_cache>=23.11<=25.11 extra_constraints>=23.11 ignore_constraint_validation>=24.11
+    max_submit_line_size=>=23.11 requeue_delay=>=25.11 time_min_as_soft_limit>=23.11`),
   (value) => {
     // An interval of -1 turns backfilling off.
     const items = itemsOf(value).filter(({ text }) => text.toLowerCase() !== 'bf_interval=-1');
@@ -128,10 +130,16 @@ function checkSchedulerOptions(items: readonly Item[]): Fault[] {
     const item = options.get(name);
     return item && isWrong ? [{ outcome, item, message: `${name} ${message}` }] : [];
   };
-  const tested = amount('bf_max_job_test') || DEFAULT_JOBS_TESTED;
+  const tested = options.has('bf_max_job_test') ? amount('bf_max_job_test') : DEFAULT_JOBS_TESTED;
   const isPriority = /=(min|avg|max)/i.test(options.get('bf_hetjob_prio')?.text ?? '');
   const areRivals = amount('bf_max_job_user') > 0 && amount('bf_max_job_assoc') > 0;
   return [
+    ...fault(
+      'max_submit_line_size',
+      amount('max_submit_line_size') > 2 ** 21,
+      'fatal',
+      'cannot be above 2 MiB.',
+    ),
     ...fault('max_script_size', amount('max_script_size') > 2 ** 29, 'fatal', 'cannot be above 512 MiB.'),
     ...fault(
       'bf_max_job_part',

@@ -1,4 +1,4 @@
-import { isAtLeast, type Release } from '../../../core/slurm/releases';
+import { isAtLeast, RELEASES, type Release } from '../../../core/slurm/releases';
 
 /** What a key's value may be. Checks, completion, hover and the reference all come from it. */
 export interface ValueType {
@@ -8,7 +8,7 @@ export interface ValueType {
   /** The value is a comma-separated list. */
   readonly isList?: boolean;
   /** What the value names, for completion and hover. */
-  readonly names?: 'nodes' | 'addresses' | 'devices' | 'partitions' | 'gres' | 'features';
+  readonly names?: 'nodes' | 'addresses' | 'devices' | 'partitions' | 'gres' | 'features' | 'switches';
   /** What a hover on the value works out. */
   readonly measures?: 'count' | 'megabytes' | 'cores' | 'time' | 'age';
   /** `words` are the values to choose from, not examples. */
@@ -30,8 +30,6 @@ export interface Word extends Availability {
   /** Ends in `=` if it takes a value of its own. */
   readonly name: string;
   readonly meaning?: string;
-  /** It came after 22.05, in a release that is not recorded here. */
-  readonly isLater?: boolean;
 }
 
 /** The daemon exits, logs an error and carries on, or says nothing; or what it does depends on the site. */
@@ -59,7 +57,7 @@ export function isAvailable({ since, until }: Availability, release: Release): b
 export function whyUnavailable({ since, until }: Availability, release: Release): string {
   return since && !isAtLeast(release, since)
     ? `needs Slurm ${since} or later, not ${release}`
-    : `was removed after Slurm ${until ?? ''}, so ${release} does not have it`;
+    : `was removed in Slurm ${RELEASES.find((later) => !isAtLeast(until ?? later, later)) ?? release}, so ${release} does not have it`;
 }
 
 /** The items of a comma-separated list, without the empty ones. */

@@ -1,6 +1,6 @@
-import { isRelease, type Release } from '../../../core/slurm/releases';
+import { isAtLeast, isRelease, type Release } from '../../../core/slurm/releases';
 import { closest } from '../../../core/text/suggest';
-import { isAfterObserved, quoted } from '../findings';
+import { quoted } from '../findings';
 import {
   isAvailable,
   itemsOf,
@@ -12,10 +12,7 @@ import {
   type Word,
 } from './type';
 
-/**
- * Words separated by spaces, or with their meanings. `name>=23.02` and `name<=23.11` bound the releases, and
- * `+name` came at some time after 22.05.
- */
+/** Words separated by spaces, or with their meanings. `name>=23.02` and `name<=23.11` bound the releases. */
 export type WordList = string | Readonly<Record<string, string>>;
 
 export interface WordRules {
@@ -26,8 +23,6 @@ export interface WordRules {
   /** Spellings that pass but are not offered. */
   readonly also?: RegExp;
   readonly keepsCase?: boolean;
-  /** The list is complete for every release. Otherwise later releases may have words that it lacks. */
-  readonly isComplete?: boolean;
   /** Sites and plugins add words of their own, so only a near miss is reported. */
   readonly isOpen?: boolean;
 }
@@ -63,7 +58,7 @@ export function options(list: WordList, also?: RegExp): ValueType {
 }
 
 export function plugin(kind: string, names: string, rules: PluginRules = {}): ValueType {
-  const list = names.replace(/(^|\s+)(\+?)/g, `$1$2${kind}/`);
+  const list = names.replace(/^|\s+/g, `$&${kind}/`);
   const bare = wordsOf(names).map(({ name }) => name);
   const also = rules.allowsBare ? new RegExp(`^(${bare.join('|')})$`) : rules.also;
   const type = (rules.isList ? listOf : oneOf)(list, { unknown: 'fatal', keepsCase: true, ...rules, also });
@@ -79,8 +74,12 @@ export function refined(type: ValueType, further: NonNullable<ValueType['check']
   return { ...type, check };
 }
 
-export function isOffered(word: Word, release: Release): boolean {
-  return word.isLater ? isAfterObserved(release) : isAvailable(word, release);
+/** A type that is checked as `later` from the release `first` on. */
+export function changedIn(first: Release, earlier: ValueType, later: ValueType): ValueType {
+  return {
+    ...later,
+    check: (value, release) => (isAtLeast(release, first) ? later : earlier).check?.(value, release),
+  };
 }
 
 /** The word that an item such as `bf_window=60` uses. */
@@ -98,8 +97,8 @@ function wordsOf(list: WordList): Word[] {
       const release = notation.split(sign)[1]?.slice(0, 5) ?? '';
       return isRelease(release) ? release : undefined;
     };
-    const name = notation.replace(/^\+|[<>]=.*/g, '');
-    return { name, meaning, since: bound('>='), until: bound('<='), isLater: notation.startsWith('+') };
+    const name = notation.replace(/[<>]=.*/, '');
+    return { name, meaning, since: bound('>='), until: bound('<=') };
   });
 }
 
@@ -117,9 +116,8 @@ function checkWord(
   const word = wordFor(item.text, words, rules.keepsCase);
   const isWhole = word?.name.endsWith('=') === true || !item.text.includes('=') || rules.isOpen;
   if (word && isWhole) {
-    if (isOffered(word, release)) return undefined;
-    const why = word.isLater ? `is newer than Slurm ${release}` : whyUnavailable(word, release);
-    return { outcome: rules.unknown, item, message: `${stem(word.name)} ${why}.` };
+    if (isAvailable(word, release)) return undefined;
+    return { outcome: rules.unknown, item, message: `${stem(word.name)} ${whyUnavailable(word, release)}.` };
   }
   if (rules.also?.test(item.text)) return undefined;
   return unknownWord(item, words, rules, release);
@@ -132,7 +130,7 @@ function unknownWord(
   release: Release,
 ): Fault | undefined {
   const typed = stem(item.text);
-  const names = words.filter((word) => isOffered(word, release)).map(({ name }) => stem(name));
+  const names = words.filter((word) => isAvailable(word, release)).map(({ name }) => stem(name));
   const meant = nearMiss(typed, names);
   if (meant !== undefined && meant !== typed) {
     const message = `Slurm does not know ${quoted(typed)} here. Did you mean ${meant}?`;
@@ -145,15 +143,7 @@ function unknownWord(
   }
   if (rules.isOpen) return undefined;
   const choice = names.length <= MAX_WORDS_IN_MESSAGE ? ` Use one of: ${names.join(', ')}.` : '';
-  if (rules.isComplete || !isAfterObserved(release)) {
-    return {
-      outcome: rules.unknown,
-      item,
-      message: `Slurm does not know ${quoted(item.text)} here.${choice}`,
-    };
-  }
-  const message = `Trellis does not know ${quoted(item.text)} here; check that Slurm ${release} has it.${choice}`;
-  return { outcome: 'unsure', item, message };
+  return { outcome: rules.unknown, item, message: `Slurm does not know ${quoted(item.text)} here.${choice}` };
 }
 
 /** A plugin's kind would make any two names look alike, so only the part after the slash is compared. */

@@ -39,6 +39,28 @@ test('check says why it passed over a file, and goes on to the next', async () =
   );
 });
 
+test("check takes a whole folder of Slurm's, with a note for what it passes over", async () => {
+  const files = {
+    'slurm.conf': `${SLURM_CONF}PartitionName=all Nodes=ALL Default=YES\n`,
+    'nodes.conf': 'NodeName=n1\n',
+    'cgroup.conf': 'ConstrainCores=no\n',
+    'plugstack.conf': 'optional x.so\n',
+    'job_submit.lua': 'return 0\n',
+    'slurm.conf.j2': 'KillWait={{ seconds }}\n',
+    'more/cloud.conf': 'NodeName=c1 State=CLOUD\n',
+  };
+  const { exitCode, stdout } = await tempProject(files).trellis([
+    'check',
+    '--json',
+    ...Object.keys(files),
+    'more',
+  ]);
+  expect(
+    (JSON.parse(stdout) as Finding[]).map(({ file, severity, code }) => `${file} ${severity} ${code}`),
+  ).toEqual(['plugstack.conf', 'job_submit.lua', 'more'].map((file) => `${file} info trellis/passed-over`));
+  expect(exitCode).toBe(0);
+});
+
 test('check defaults to the experiment file, and follows an Include', async () => {
   const project = tempProject({
     mine: 'outptu_path = 1\n',

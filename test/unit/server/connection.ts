@@ -143,7 +143,12 @@ export class TestEditor {
     return (hover?.contents as lsp.MarkupContent | undefined)?.value;
   }
 
-  async fixes(path: string, { range }: { range: lsp.Range }): Promise<lsp.CodeAction[]> {
+  /** The quick fixes that mend a problem, without those that silence it. */
+  async fixes(path: string, at: { range: lsp.Range }): Promise<lsp.CodeAction[]> {
+    return (await this.actions(path, at)).filter(({ title }) => !title.startsWith('Ignore '));
+  }
+
+  async actions(path: string, { range }: { range: lsp.Range }): Promise<lsp.CodeAction[]> {
     const params = { ...this.about(path), range, context: { diagnostics: [] } };
     return ((await this.connection.sendRequest(lsp.CodeActionRequest.type, params)) ??
       []) as lsp.CodeAction[];

@@ -2,13 +2,12 @@
 import { positionsIn } from '../../../core/text/lines';
 import type { Edit, Problem } from '../../../core/text/problem';
 import type { Document, Language } from '../../../server/language';
-import { gresConf, slurmConf, slurmdbdConf } from '../../../server/slurm-conf/languages';
+import { SLURM_LANGUAGES } from '../../../server/slurm-conf/languages';
 import type { Workspace } from '../../../server/workspace';
 
 export type Files = Readonly<Record<string, string>>;
 
 export const ROOT = '/cluster/etc';
-const LANGUAGES = [gresConf, slurmdbdConf, slurmConf];
 
 export class Folder implements Workspace {
   readonly settings;
@@ -39,9 +38,9 @@ export class Folder implements Workspace {
     const document = this.read(`${ROOT}/${name}`);
     if (!document) throw new Error(`There is no ${name}.`);
     const language =
-      LANGUAGES.find((candidate) => candidate.matches(document.path)) ??
-      LANGUAGES.find((candidate) => candidate.recognises?.(document, this)) ??
-      slurmConf;
+      SLURM_LANGUAGES.find((candidate) => candidate.matches(document.path)) ??
+      SLURM_LANGUAGES.find((candidate) => candidate.recognises?.(document, this)) ??
+      SLURM_LANGUAGES.at(-1)!;
     return { document, language };
   }
 

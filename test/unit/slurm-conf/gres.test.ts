@@ -164,7 +164,7 @@ describe('faults', () => {
   it('shows a drain in both files, each pointing at the other', () => {
     const folder = new Folder({
       ...gpuCluster('gpu:2'),
-      'gres.conf': spelt('NodeName=gpu[01-02] Name=gpu File=@[0-1]'),
+      'gres.conf': spelt('NodeName=gpu[01-02] Name=gpu File=@[0-1];NodeName=gpu[03-04] Name=gpu File=@0'),
     });
     const message = expect.stringContaining('gpu[03-04] will be drained');
     expect(folder.check('gres.conf')).toMatchObject([{ message, related: [{ file: `${ROOT}/slurm.conf` }] }]);
@@ -183,11 +183,11 @@ describe('later releases', () => {
     check(lines, gres, [problem], undefined, from);
   });
 
-  it('refuses a Type that the controller lacks from 23.11', () => {
-    const lines = 'Name=gpu Type=a File=@0;Name=gpu Type=«b» File=@1';
-    check(lines, 'gpu:a:1', ['warning gres/type-mismatch'], undefined, '23.02');
-    check(lines, 'gpu:a:1', ['error gres/type-mismatch'], undefined, '23.11');
-    check('Name=gpu Type=«a» File=@0', 'gpu:1', ['warning gres/type-mismatch may fail'], undefined, '23.11');
+  it('minds the case of a lone Type from 23.11', () => {
+    const beside = { 'slurm.conf': slurmConf('GresTypes=gpu', 'NodeName=n1 Gres=gpu:a:1') };
+    const problems = ['error gres/type-mismatch spells'];
+    checkMarked('gres.conf', 'Name=gpu Type=A File=/dev/g0', { beside, release: '23.02' });
+    checkMarked('gres.conf', 'Name=gpu Type=«A» File=/dev/g0', { beside, release: '23.11', problems });
   });
 
   it('wants one socket or all from 25.11', () => {
@@ -216,7 +216,7 @@ describe("a node's GRES", () => {
     const { document } = folder.open(name);
     expect(gresNodes(document, folder)).toEqual(['gpu01', 'gpu02', 'gpu03', 'gpu04']);
     const report = describeNodeGres(document, 'gpu01', folder);
-    expect(report).toContain('| `gpu:t4` | 2 of 3 | `/dev/nvidia[0-1]` | `0-3` | gres\\.conf line 1 |');
+    expect(report).toContain('| `gpu:t4` | 2 of 3 | `/dev/nvidia[0-1]` | `0-3` | line 1 |');
     expect(report).toContain('| `disk` | 1,024 |');
     expect(describeNodeGres(document, 'gpu02', folder)).toContain('| `gpu:t4` | 2, if found |');
     expect(describeNodeGres(document, 'gpu03', folder)).toMatch(/0 of 2.*gpu03 will be drained/s);

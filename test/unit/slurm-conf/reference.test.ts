@@ -24,16 +24,24 @@ type KeyFacts = Record<
 
 const ORACLE = new URL('../../../../shared/oracle/', import.meta.url);
 const read = (name: string) => readFileSync(new URL(name, ORACLE), 'utf8');
+const linesOf = <Row>(name: string) =>
+  read(name)
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line) as Row);
 /** The first value that each type refuses. */
 const EDGES: Record<string, string> = { uint16: '65536', uint32: '4294967296', uint64: '1G', boolean: 'on' };
 
 describe.skipIf(!existsSync(ORACLE))('real Slurm', () => {
-  it('gives the same verdicts, on the same lines', () => {
-    const cases = read('config-cases.jsonl')
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line) as Case);
-    expect(cases.filter((each) => !agrees(each)).map(({ name }) => name)).toEqual([]);
+  it.each([
+    ['22.05', 'config-cases.jsonl'],
+    ['26.05', 'config-cases-26.05.jsonl'],
+  ])('%s gives the same verdicts, on the same lines', (release, file) => {
+    expect(
+      linesOf<Case>(file)
+        .filter((each) => !agrees(each, release))
+        .map(({ name }) => name),
+    ).toEqual([]);
   });
 
   it.each([GRES_CONF, SLURMDBD_CONF, SLURM_CONF])('has the same keys in $fileName', ({ fileName, keys }) => {
@@ -46,8 +54,8 @@ describe.skipIf(!existsSync(ORACLE))('real Slurm', () => {
   });
 });
 
-function agrees({ kind, files, verdict, file, line }: Case): boolean {
-  const folder = new Folder(files);
+function agrees({ kind, files, verdict, file, line }: Case, release: string): boolean {
+  const folder = new Folder(files, release);
   if (verdict === 'ok') {
     return Object.keys(files).every((name) =>
       folder.check(name).every(({ severity }) => severity !== 'error'),

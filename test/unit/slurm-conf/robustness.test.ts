@@ -1,11 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { stringify } from 'yaml';
 import { RELEASES } from '../../../core/slurm/releases';
 import { describeNodeGres, gresNodes } from '../../../server/slurm-conf/gres/node-report';
+import { CGROUP_CONF } from '../../../server/slurm-conf/keys/cgroup';
 import { GRES_CONF } from '../../../server/slurm-conf/keys/gres';
 import { SLURM_CONF } from '../../../server/slurm-conf/keys/slurm';
 import { SLURMDBD_CONF } from '../../../server/slurm-conf/keys/slurmdbd';
-import type { Format } from '../../../server/slurm-conf/keys/table';
+import type { Format, Key, KeyTable } from '../../../server/slurm-conf/keys/table';
+import { TOPOLOGY_CONF, TOPOLOGY_YAML } from '../../../server/slurm-conf/keys/topology';
 import {
   MAX_ITEMS,
   MAX_LINE_FAULTS,
@@ -22,6 +25,7 @@ const PIECES = [
     ' ',
   ),
   ...['nvml', 'Include ', 'gres.conf', '%c', ' \\\n', 'constructor', '__proto__'],
+  ...['{{ a }}', '{{', '{% if a %}', '{% endif %}', '<% end %>', '${A}', '# trellis: node '],
 ];
 const junk = fc
   .array(fc.oneof(fc.constantFrom(...PIECES), fc.string({ unit: 'binary', maxLength: 2 })), { maxLength: 3 })
@@ -41,13 +45,27 @@ function textOf({ keys }: Format): fc.Arbitrary<string> {
   return fc.array(fc.oneof(junk, pair([...keys.keys()]), ...records)).map((lines) => lines.join('\n'));
 }
 
+function yamlText(): fc.Arbitrary<string> {
+  const entry = ({ name, fields }: Key): fc.Arbitrary<unknown> =>
+    fc
+      .oneof(junk, ...(fields ? [mapping(fields), fc.array(mapping(fields), { maxLength: 3 })] : []))
+      .map((value) => [name, value]);
+  const mapping = (keys: KeyTable) =>
+    fc
+      .array(fc.oneof(...[...keys.values()].map(entry)), { maxLength: 4 })
+      .map((all) => Object.fromEntries(all as [string, unknown][]));
+  return fc
+    .tuple(fc.array(mapping(TOPOLOGY_YAML.keys), { maxLength: 3 }), fc.oneof(fc.constant(''), junk))
+    .map(([topologies, tail]) => stringify(topologies) + tail);
+}
+
 describe('any text', () => {
-  const formats = [GRES_CONF, SLURM_CONF, SLURMDBD_CONF];
+  const formats = [GRES_CONF, SLURM_CONF, SLURMDBD_CONF, CGROUP_CONF, TOPOLOGY_CONF, TOPOLOGY_YAML];
 
   it.each(formats)('is served as $fileName, with spans inside it and codes that are declared', (format) => {
     const name = format.fileName;
     const property = fc.property(
-      textOf(format),
+      format === TOPOLOGY_YAML ? yamlText() : textOf(format),
       fc.constantFrom(...RELEASES),
       fc.nat(),
       (typed, release, seed) => {
@@ -64,13 +82,14 @@ describe('any text', () => {
             ...fixes.flatMap(({ edits }) => edits.map((edit) => edit.span)),
           ]),
           ...(language.outline?.(document).flatMap(({ span, nameSpan }) => [span, nameSpan]) ?? []),
+          ...(language.format?.(document).map(({ span }) => span) ?? []),
           ...(language.foldingRanges?.(document) ?? []),
         ];
         expect(
           spans.filter(({ start, end }) => !(0 <= start && start <= end && end <= document.text.length)),
         ).toEqual([]);
         expect(problems.filter(({ code }) => !language.rules.some((rule) => rule.code === code))).toEqual([]);
-        void [language.complete, language.hover, language.definition].map((feature) =>
+        void [language.complete, language.hover, language.definition, language.prepareRename].map((feature) =>
           feature?.(document, offset, folder),
         );
         describeNodeGres(document, gresNodes(document, folder)[0] ?? 'gpu01', folder);
@@ -92,6 +111,22 @@ describe('text made to be slow', () => {
     expect(problems.map((problem) => problem.code)).toContain(code);
     expect(problems.length).toBeLessThanOrEqual(MAX_PROBLEMS + 1);
   });
+});
+
+describe('a topology made to be slow', () => {
+  const chain = Array.from(
+    { length: 20_000 },
+    (_, index) => `SwitchName=s${index} Switches=s${(index + 1) % 20_000}\n`,
+  );
+
+  it.each([
+    ['topology.conf', chain.join(''), 'topology/loop'],
+    ['topology.conf', 'SwitchName=s Nodes=a[0-65535]b[0-65535]', 'slurm/limit'],
+    ['topology.yaml', '['.repeat(100_000), 'slurm/limit'],
+    ['topology.yaml', '- '.repeat(100_000), 'slurm/limit'],
+  ])('%s, case %#', (name, text, code) =>
+    expect(new Folder({ [name]: text }).check(name).map((problem) => problem.code)).toContain(code),
+  );
 });
 
 describe('past a limit', () => {

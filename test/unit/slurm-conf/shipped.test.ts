@@ -1,9 +1,11 @@
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { snippetAsText } from '../../../server/lsp/snippet';
+import cgroup from '../../../syntaxes/cgroup-conf.snippets.json';
 import gres from '../../../syntaxes/gres-conf.snippets.json';
 import slurm from '../../../syntaxes/slurm-conf.snippets.json';
 import slurmdbd from '../../../syntaxes/slurmdbd-conf.snippets.json';
+import topology from '../../../syntaxes/topology-conf.snippets.json';
 import { ROOT } from '../../lab/project';
 import { checkMarked } from './marked';
 
@@ -26,7 +28,12 @@ test.each(Object.values(gres))('the snippet $prefix is a sound gres.conf', (snip
   checkMarked('gres.conf', textOf(snippet)),
 );
 
-test('the snippets of slurmdbd.conf and of slurm.conf add up to sound files', () => {
+test.each(Object.values(topology))('the snippet $prefix is a sound topology.conf', (snippet) =>
+  checkMarked('topology.conf', textOf(snippet), { release: '24.11' }),
+);
+
+test('the snippets of the other files add up to sound files', () => {
+  checkMarked('cgroup.conf', textOf(...Object.values(cgroup)));
   checkMarked('slurmdbd.conf', textOf(...Object.values(slurmdbd)));
   checkMarked('slurm.conf', `GresTypes=gpu\n${textOf(...Object.values(slurm))}`);
 });

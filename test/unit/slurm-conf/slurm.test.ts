@@ -77,7 +77,7 @@ describe('settings', () => {
 describe('releases', () => {
   it.each([
     ['«MaxBatchRequeue»=3', '23.02', '22.05', 'error slurm/wrong-release 23.02 or later'],
-    ['«SlurmctldPlugstack»=nonstop', '22.05', '23.02', 'error slurm/wrong-release removed after'],
+    ['«SlurmctldPlugstack»=nonstop', '22.05', '23.02', 'error slurm/wrong-release removed in Slurm 23.02'],
     ['«CoreSpecPlugin»=x', '23.11', '24.05', 'warning slurm/defunct-key'],
     ['Prolog=/a\n«Prolog»=/b', '24.05', '23.11', 'warning slurm/duplicate-key'],
     ['DebugFlags=«ConMgr»', '24.11', '24.05', 'error slurm/invalid-value'],
@@ -88,11 +88,27 @@ describe('releases', () => {
     checkMarked('slurm.conf', slurmConf(lines), { release: bad, problems: [problem] });
   });
 
-  it('is not sure of a word that a later release may have', () => {
-    const text = slurmConf('PrologFlags=«Quickly»');
-    checkMarked('slurm.conf', text, { release: '22.05', problems: ['error slurm/invalid-value'] });
-    checkMarked('slurm.conf', text, { release: '26.05', problems: ['warning slurm/doubtful-value'] });
-  });
+  it.each([
+    ['SlurmctldParameters=«enable_stepmgr»', '24.05', 'error slurm/conflict Contain'],
+    ['TaskPluginParam=«OOMKillStep»', '24.11', 'error slurm/conflict task/cgroup'],
+    ['«UnkillableStepTimeout=30»', '24.05', 'warning slurm/conflict five times'],
+    ['CommunicationParameters=«NoAddrCache»', '23.11', 'warning slurm/defunct-key removed in Slurm 23.11'],
+    ['NodeSet=«n1» Nodes=n2', '24.11', 'error slurm/nodeset'],
+    ['SelectTypeParameters=CR_Core,«CR_Bogus»', '26.05', 'error slurm/invalid-value'],
+    ['«PriorityDecayHalfLife=0»', '26.05', 'error slurm/conflict'],
+    ['SchedulerParameters=«max_job_bf»=5', '22.05', 'error slurm/conflict bf_max_job_test'],
+    ['TopologyPlugin=«topology/flat»', '24.11', 'error slurm/invalid-value needs Slurm 25.05'],
+    ['NodeName=«m[1-2]-ib»', '23.02', 'error slurm/invalid-value Before Slurm 23.11'],
+  ])('%s is a fault in %s', (lines, release, problem) =>
+    checkMarked('slurm.conf', slurmConf(lines), { release, problems: [problem] }),
+  );
+
+  it.each([
+    ['UnkillableStepTimeout=30', '23.11'],
+    ['NodeName=m[1-2]-ib', '23.11'],
+    ['RoutePlugin=route/topology', '23.11'],
+    ['MpiDefault=openmpi', '23.11'],
+  ])('%s is fine in %s', (lines, release) => checkMarked('slurm.conf', slurmConf(lines), { release }));
 });
 
 describe('records', () => {

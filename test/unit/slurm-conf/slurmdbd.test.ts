@@ -1,10 +1,11 @@
 import { chmodSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { Disk } from '../../../server/disk';
-import { slurmdbdConf as language } from '../../../server/slurm-conf/languages';
 import { tempProject } from '../../lab/fixtures';
 import { Folder } from './folder';
 import { checkMarked, slurmConf, slurmdbdConf } from './marked';
+
+const { language } = new Folder({ 'slurmdbd.conf': '' }).open('slurmdbd.conf');
 
 describe('slurmdbd.conf', () => {
   it('accepts every spelling of an age', () =>
@@ -55,6 +56,17 @@ describe('slurmdbd.conf', () => {
     chmodSync(path, mode);
     expect(await language.check(new Disk().read(path)!, new Folder({}))).toMatchObject(expected);
   });
+
+  it.each(['slurmdbd.conf.example', 'examples/slurmdbd.conf', 'checkout/etc/slurmdbd.conf'])(
+    'does not mind the mode of %s',
+    async (name) => {
+      const path = tempProject({ [name]: slurmdbdConf('StoragePass=x'), 'checkout/.git/HEAD': '' }).path(
+        name,
+      );
+      chmodSync(path, 0o644);
+      expect(await language.check(new Disk().read(path)!, new Folder({}))).toEqual([]);
+    },
+  );
 
   it.each([
     'StoragePass=hunter2',

@@ -1,11 +1,11 @@
 import { boolean, eachMatching, host, list, program, secret, text, user } from '../../values/common';
 import { integer, seconds, uint16, uint32 } from '../../values/numbers';
 import { hasItem } from '../../values/type';
-import { listOf, options, plugin, refined } from '../../values/words';
+import { changedIn, listOf, options, plugin, refined } from '../../values/words';
 import type { KeyRows } from '../table';
 
 const storageType = refined(
-  plugin('accounting_storage', 'slurmdbd none +ctld_relay', { also: /^accounting_storage\/mysql$/ }),
+  plugin('accounting_storage', 'slurmdbd none ctld_relay>=24.05', { also: /^accounting_storage\/mysql$/ }),
   (value) =>
     value.endsWith('/mysql')
       ? {
@@ -25,12 +25,13 @@ const tres = eachMatching(
   'fatal',
 );
 const gatherParameters = refined(
-  options('NoShared UsePss OverMemoryKill +DisableGPUAcct +no_file_cache', /^NoShare$/i),
+  options('NoShared UsePss OverMemoryKill DisableGPUAcct>=23.02 no_file_cache>=25.11', /^NoShare$/i),
   (value) =>
     hasItem(value, 'noshared') && hasItem(value, 'usepss')
       ? { outcome: 'fatal', message: 'NoShared and UsePss exclude each other.' }
       : undefined,
 );
+const JOB_LOGS = 'none elasticsearch filetxt kafka>=23.02 lua mysql script';
 const bare = { allowsBare: true };
 const fatal = { isFatal: () => true };
 
@@ -61,12 +62,12 @@ export const ACCOUNTING_KEYS: KeyRows = {
   AccountingStorageType: [storageType, 'Where accounting records go.', { default: 'nothing is stored' }],
   AccountingStorageUser: [user, 'The user for accounting storage.', { defunct: { since: '25.11' } }],
   AccountingStoreFlags: [
-    options('job_comment job_env job_script +job_extra +no_stdio'),
+    options('job_comment job_env job_script job_extra>=23.02 no_stdio>=24.05'),
     'What else to store of each job.',
   ],
   AccountingStoreJobComment: [boolean, 'Gave way to `AccountingStoreFlags=job_comment`.', { defunct: fatal }],
   AcctGatherEnergyType: [
-    plugin('acct_gather_energy', 'none gpu ibmaem ipmi pm_counters rapl rsmi<=21.08 xcc', {
+    plugin('acct_gather_energy', 'none gpu>=22.05 ibmaem ipmi pm_counters rapl rsmi<=21.08 xcc', {
       ...bare,
       isList: true,
     }),
@@ -84,7 +85,7 @@ export const ACCOUNTING_KEYS: KeyRows = {
     { aliasOf: 'AcctGatherInterconnectType' },
   ],
   AcctGatherInterconnectType: [
-    plugin('acct_gather_interconnect', 'none ofed sysfs', { ...bare, isList: true }),
+    plugin('acct_gather_interconnect', 'none ofed sysfs>=22.05', { ...bare, isList: true }),
     'How network traffic is measured.',
   ],
   AcctGatherNodeFreq: [seconds, "How often a node's energy is sampled; 0 is never.", { default: '0' }],
@@ -120,7 +121,7 @@ export const ACCOUNTING_KEYS: KeyRows = {
   JobCompPassScript: [program, 'A program that prints the password for `jobcomp/mysql`.', { since: '25.11' }],
   JobCompPort: [uint32, 'The database port for `jobcomp/mysql`.'],
   JobCompType: [
-    plugin('jobcomp', 'none elasticsearch filetxt kafka>=23.02 lua mysql script', { unknown: 'logged' }),
+    changedIn('23.02', plugin('jobcomp', JOB_LOGS, { unknown: 'logged' }), plugin('jobcomp', JOB_LOGS)),
     'Where a short record of each finished job goes.',
     { default: 'nothing is stored' },
   ],

@@ -1,7 +1,7 @@
 import { debugLevel, host, list, matching, path, program, text, user } from '../../values/common';
 import { integer, seconds, uint16, uint32, zeroOrOne } from '../../values/numbers';
 import type { ValueType } from '../../values/type';
-import { listOf, options, plugin, refined } from '../../values/words';
+import { changedIn, listOf, options, plugin, refined } from '../../values/words';
 import type { KeyRows } from '../table';
 
 const level = refined(debugLevel, (value) =>
@@ -21,9 +21,9 @@ const controllerPort: ValueType = refined(
 const controllerHost = matching('a host name, or name(address)', /^[^()]+(\([^()]*\))?$/, 'fatal');
 const controllerParameters = options(`allow_user_triggers cloud_dns cloud_reg_addrs enable_configless
   idle_on_node_suspend max_dbd_msg_action= node_reg_mem_percent= power_save_interval= power_save_min_interval=
-  preempt_send_user_signal reboot_from_controller user_resv_delete +conmgr_max_connections= +conmgr_threads=
-  +disable_triggers +enable_job_state_cache +enable_stepmgr +max_powered_nodes= +no_quick_restart +rl_bucket_size=
-  +rl_enable +rl_log_freq= +rl_refill_period= +rl_refill_rate= +rl_table_size= +validate_nodeaddr_threads=`);
+  preempt_send_user_signal reboot_from_controller user_resv_delete conmgr_max_connections=>=24.11 conmgr_threads=>=24.11
+  disable_triggers>=23.11 enable_job_state_cache>=23.11<=25.11 enable_stepmgr>=24.05 max_powered_nodes=>=24.05 no_quick_restart>=23.11 rl_bucket_size=>=23.02
+  rl_enable>=23.02 rl_log_freq=>=23.11 rl_refill_period=>=23.02 rl_refill_rate=>=23.02 rl_table_size=>=23.02 validate_nodeaddr_threads=>=23.02`);
 const bare = { allowsBare: true };
 
 export const DAEMON_KEYS: KeyRows = {
@@ -97,10 +97,15 @@ export const DAEMON_KEYS: KeyRows = {
   MailDomain: [text, 'The domain added to user names to make mail addresses.'],
   MailProg: [program, 'What sends mail about jobs.', { default: '/bin/mail' }],
   ReconfigFlags: [
-    listOf('KeepPartInfo KeepPartState +KeepPowerSaveSettings +KeepNodeStateFuture', { unknown: 'logged' }),
+    listOf('KeepPartInfo KeepPartState KeepPowerSaveSettings>=23.02 KeepNodeStateFuture>=24.11<=24.11', {
+      unknown: 'logged',
+    }),
     'Changes made with scontrol that outlive `scontrol reconfigure`.',
   ],
-  RoutePlugin: [plugin('route', 'default topology', { unknown: 'logged' }), 'How messages fan out to nodes.'],
+  RoutePlugin: [
+    changedIn('23.11', plugin('route', 'default topology', { unknown: 'logged' }), text),
+    'How messages fan out to nodes. From 23.11, `TopologyParam=RouteTree` does that.',
+  ],
   SlurmctldAddr: [host, 'One address that always leads to the active controller, such as a floating IP.'],
   SlurmctldDebug: [level, "How much goes to the controller's log.", { default: 'info' }],
   SlurmctldHost: [
@@ -143,7 +148,7 @@ export const DAEMON_KEYS: KeyRows = {
   ],
   SlurmdParameters: [
     options(
-      'config_overrides l3cache_as_socket numa_node_as_socket shutdown_on_reboot +allow_ecores +contain_spank',
+      'config_overrides l3cache_as_socket numa_node_as_socket shutdown_on_reboot allow_ecores>=23.02 contain_spank>=24.05',
     ),
     'Further options for slurmd.',
   ],
@@ -170,12 +175,16 @@ export const DAEMON_KEYS: KeyRows = {
   ],
   SwitchParameters: [list, 'Options for the `SwitchType` plugin.'],
   SwitchType: [
-    plugin('switch', 'none cray_aries hpe_slingshot +nvidia_imex'),
+    plugin('switch', 'none cray_aries<=23.11 hpe_slingshot>=22.05 nvidia_imex>=24.05'),
     'Support for an interconnect that must be set up for each job.',
   ],
   TopologyParam: [list, 'Options for the `TopologyPlugin`.'],
   TopologyPlugin: [
-    plugin('topology', 'tree none 3d_torus hypercube +block +default +flat', bare),
+    plugin(
+      'topology',
+      'tree none 3d_torus<=24.11 hypercube<=23.02 block>=23.11 default>=23.11 flat>=25.05 ring>=26.05 torus3d>=26.05',
+      bare,
+    ),
     "How the network's shape steers the placing of jobs.",
   ],
   TreeWidth: [

@@ -1,3 +1,4 @@
+import { isAtLeast } from '../../../../core/slurm/releases';
 import { boolean, controllerProgram, eachMatching, list, path, program, text } from '../../values/common';
 import { integer, seconds, uint16, zeroOrOne } from '../../values/numbers';
 import { hasItem, itemsOf, type ValueType } from '../../values/type';
@@ -13,7 +14,9 @@ const limits = listOf('ALL NONE AS CORE CPU DATA FSIZE MEMLOCK NOFILE NPROC RSS 
   also: /^RLIMIT_(AS|CORE|CPU|DATA|FSIZE|MEMLOCK|NOFILE|NPROC|RSS|STACK)$/,
 });
 const prologFlags = refined(
-  listOf('Alloc Contain DeferBatch NoHold Serial X11 +ForceRequeueOnFail +RunInJob', { unknown: 'fatal' }),
+  listOf('Alloc Contain DeferBatch>=22.05 NoHold Serial X11 ForceRequeueOnFail>=23.02 RunInJob>=24.05', {
+    unknown: 'fatal',
+  }),
   (value) =>
     hasItem(value, 'nohold') && (hasItem(value, 'contain') || hasItem(value, 'x11'))
       ? { outcome: 'fatal', message: 'NoHold cannot go with Contain or X11.' }
@@ -21,17 +24,19 @@ const prologFlags = refined(
 );
 const launchParameters = refined(
   options(`batch_step_set_cpu_freq cray_net_exclusive disable_send_gids enable_nss_slurm lustre_no_flush mem_sort
-    mpir_use_nodeaddr slurmstepd_memlock slurmstepd_memlock_all test_exec use_interactive_step +ulimit_pam_adopt`),
+    mpir_use_nodeaddr slurmstepd_memlock slurmstepd_memlock_all test_exec use_interactive_step ulimit_pam_adopt>=23.02`),
   (value) =>
     hasItem(value, 'enable_nss_slurm') && hasItem(value, 'disable_send_gids')
       ? { outcome: 'fatal', message: 'enable_nss_slurm and disable_send_gids exclude each other.' }
       : undefined,
 );
 const taskParameters = refined(
-  listOf('Cores None Sockets Threads SlurmdOffSpec Verbose Autobind= +OOMKillStep +SlurmdSpecOverride', {
-    unknown: 'fatal',
-    also: /^(boards|ldoms)$/i,
-  }),
+  listOf(
+    'Boards<=21.08 Cores None Sockets Threads SlurmdOffSpec Verbose Autobind= OOMKillStep>=24.11 SlurmdSpecOverride>=25.05',
+    {
+      unknown: 'fatal',
+    },
+  ),
   (value) => {
     const items = itemsOf(value);
     const second = items.filter(({ text }) => /^(cores|none|sockets|threads)$/i.test(text))[1];
@@ -47,8 +52,8 @@ const taskParameters = refined(
 );
 const mpi = refined(
   oneOf('none pmi2 pmix cray_shasta', { unknown: 'unsure', also: /^(mpi\/|pmix_v\d|openmpi$)/ }),
-  (value) =>
-    value === 'openmpi'
+  (value, release) =>
+    value === 'openmpi' && !isAtLeast(release, '23.11')
       ? { outcome: 'logged', message: 'The openmpi plugin is gone.', replacement: 'none' }
       : undefined,
 );
@@ -113,7 +118,7 @@ export const JOB_KEYS: KeyRows = {
     { default: '--interactive --preserve-env --pty $SHELL' },
   ],
   JobContainerType: [
-    plugin('job_container', 'none tmpfs cncu', { ...onNodes, also: /^namespace\// }),
+    plugin('job_container', 'none tmpfs cncu<=23.11', { ...onNodes, also: /^namespace\// }),
     'Gives each job private mounts, such as its own /tmp.',
     { defunct: { since: '25.11', renamedTo: 'NamespaceType' } },
   ],
@@ -126,7 +131,7 @@ export const JOB_KEYS: KeyRows = {
   JobSubmitPlugins: [
     plugin(
       'job_submit',
-      'lua all_partitions defaults logging partition pbs require_timelimit throttle cray_aries',
+      'lua all_partitions defaults logging partition pbs require_timelimit throttle cray_aries<=23.11',
       { ...siteMade, misspelt: 'fatal' },
     ),
     'Plugins that check and change jobs as the controller receives them.',
@@ -158,7 +163,7 @@ export const JOB_KEYS: KeyRows = {
     { default: 'prep/script' },
   ],
   ProctrackType: [
-    plugin('proctrack', 'cgroup linuxproc pgid cray_aries', onNodes),
+    plugin('proctrack', 'cgroup linuxproc pgid cray_aries<=23.11', onNodes),
     "How a job's processes are found.",
     { default: 'proctrack/cgroup' },
   ],
@@ -200,7 +205,7 @@ export const JOB_KEYS: KeyRows = {
   SrunProlog: [program, 'Runs where srun does, before each step.'],
   TaskEpilog: [program, 'Runs as the user after each task.'],
   TaskPlugin: [
-    plugin('task', 'affinity cgroup none cray_aries', siteMade),
+    plugin('task', 'affinity cgroup none cray_aries<=23.11', siteMade),
     'How tasks are bound and confined to their resources.',
   ],
   TaskPluginParam: [taskParameters, 'The default binding of tasks.'],

@@ -13,19 +13,21 @@ export const NODE_CARE_KEYS: KeyRows = {
   CoreSpecPlugin: [text, 'The plugin that sets cores aside for the system.', { defunct: { since: '24.05' } }],
   HealthCheckInterval: [seconds, 'How often `HealthCheckProgram` runs; 0 is never.', { default: '0' }],
   HealthCheckNodeState: [
-    listOf('ALLOC ANY CYCLE IDLE MIXED +NONDRAINED_IDLE +START_ONLY +REBOOT_ONLY', { unknown: 'logged' }),
+    listOf('ALLOC ANY CYCLE IDLE MIXED NONDRAINED_IDLE>=23.02 START_ONLY>=25.11 REBOOT_ONLY>=26.05', {
+      unknown: 'logged',
+    }),
     'The states in which nodes are checked. `CYCLE` spreads the checks over the interval.',
     { default: 'ANY' },
   ],
   HealthCheckProgram: [program, 'Runs as root on nodes from time to time. It must drain a sick node itself.'],
   HealthCheckTimeout: [seconds, 'How long `HealthCheckProgram` may run.', { since: '26.05' }],
   NodeFeaturesPlugins: [
-    plugin('node_features', 'helpers knl_generic knl_cray', { isList: true, allowsBare: true }),
+    plugin('node_features', 'helpers knl_generic<=25.05 knl_cray<=23.11', { isList: true, allowsBare: true }),
     'Plugins for features that a reboot can change.',
   ],
   PowerParameters: [list, 'Options for the `PowerPlugin`.', { defunct: { since: '24.05' } }],
   PowerPlugin: [
-    plugin('power', 'none cray_aries', { allowsBare: true }),
+    plugin('power', 'none cray_aries<=23.11', { allowsBare: true }),
     'The plugin that caps power.',
     { defunct: { since: '24.05' } },
   ],

@@ -31,7 +31,7 @@ function nodeState(unknown: Outcome): ValueType {
     DRAIN: 'The node takes no new jobs.',
     FAIL: 'As DRAIN, for hardware that is about to give out.',
     FAILING: 'As FAIL, with jobs still running.',
-    '+EXTERNAL': 'The node runs no slurmd.',
+    'EXTERNAL>=25.05': 'The node runs no slurmd.',
   };
   return oneOf(states, { unknown, also: /^(idle|allocated|mixed)$|^(cloud|drain|fail)/i });
 }
@@ -114,7 +114,11 @@ const PARTITION = keyTable({
   DenyAccounts: [list, 'The accounts that may not use the partition.'],
   DenyQos: [list, 'The QOS that jobs here may not have.'],
   DisableRootJobs: [boolean, 'Refuse jobs from root here.', { default: 'the global DisableRootJobs' }],
-  Exclusive: [text, 'What a job here keeps to itself.', { since: '26.05' }],
+  Exclusive: [
+    oneOf('NO NODE USER TOPO', { unknown: 'fatal', also: /^none$/i }),
+    'What a job here keeps to itself.',
+    { since: '26.05' },
+  ],
   ExclusiveTopo: [
     boolean,
     'A job has each topology block that it uses to itself.',
@@ -179,7 +183,7 @@ const PARTITION = keyTable({
         DRAIN: 'Queued jobs start; new ones are refused.',
         INACTIVE: 'Jobs are neither accepted nor started.',
       },
-      { unknown: 'fatal', also: /^(up|down|drain|inactive)/i, isComplete: true },
+      { unknown: 'fatal', also: /^(up|down|drain|inactive)/i },
     ),
     'Whether the partition takes and starts jobs.',
     { default: 'UP' },
@@ -225,7 +229,7 @@ const FRONT_END = keyTable({
 });
 
 const POWER_ACTION = keyTable({
-  Location: [text, 'Where the program runs.', { since: '26.05' }],
+  Location: [oneOf('slurmctld slurmd', { unknown: 'fatal' }), 'Where the program runs.', { since: '26.05' }],
   Program: [program, 'What carries the action out.', { since: '26.05' }],
 });
 

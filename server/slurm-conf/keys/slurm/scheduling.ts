@@ -16,7 +16,7 @@ import type { KeyRows } from '../table';
 
 const priorityFlags = options(
   `ACCRUE_ALWAYS CALCULATE_RUNNING DEPTH_OBLIVIOUS NO_FAIR_TREE INCR_ONLY MAX_TRES
-  NO_NORMAL_ALL NO_NORMAL_ASSOC NO_NORMAL_PART NO_NORMAL_QOS NO_NORMAL_TRES SMALL_RELATIVE_TO_TIME +MAX_TRES_GRES`,
+  NO_NORMAL_ALL NO_NORMAL_ASSOC NO_NORMAL_PART NO_NORMAL_QOS NO_NORMAL_TRES SMALL_RELATIVE_TO_TIME MAX_TRES_GRES>=25.05`,
   // It has long been the default, and the nearest word means the opposite.
   /^FAIR_TREE$/i,
 );
@@ -119,7 +119,7 @@ export const SCHEDULING_KEYS: KeyRows = {
   MaxTasksPerNode: [uint16, 'The most tasks that a step may have on one node.', { default: '512' }],
   MCSParameters: [text, 'Options for the `MCSPlugin`.'],
   MCSPlugin: [
-    plugin('mcs', 'none account group user +label'),
+    plugin('mcs', 'none account group user label>=24.11'),
     'Labels jobs, so that only those with the same label share nodes or see each other.',
   ],
   MinJobAge: [
@@ -190,9 +190,9 @@ export const SCHEDULING_KEYS: KeyRows = {
     'With backfill, later jobs may start early if they delay nobody.',
     { default: 'sched/backfill' },
   ],
-  ScronParameters: [options('enable +explicit_scancel'), 'With `enable`, users may use scrontab.'],
+  ScronParameters: [options('enable explicit_scancel>=23.02'), 'With `enable`, users may use scrontab.'],
   SelectType: [
-    plugin('select', 'cons_tres linear cons_res<=23.02 cray_aries'),
+    plugin('select', 'cons_tres linear cons_res<=23.02 cray_aries<=23.11'),
     'Whether jobs get whole nodes, or cores, memory and GPUs.',
     { default: 'select/linear; select/cons_tres from 23.11' },
   ],
