@@ -1,8 +1,10 @@
-import { isAtLeast } from '../../core/slurm/releases';
+import { distance } from 'fastest-levenshtein';
+import { isAtLeast, RELEASES } from '../../core/slurm/releases';
 import type { Problem } from '../../core/text/problem';
 import { closest } from '../../core/text/suggest';
 import type { LanguageSettings } from '../workspace';
 import { optionsNamed, type Component, type Use } from './arguments';
+import { checkTogether } from './check-together';
 import { checkValue } from './check-values';
 import { OPTIONS, PLUGIN_OPTION, type SbatchOption } from './options';
 import { changeTo, fix, problem } from './rules';
@@ -17,7 +19,6 @@ const RENAMED = new Map([
 ]);
 /** Giving these twice adds to them. */
 const CUMULATIVE = ['mail-type', 'gres', 'gres-flags', 'constraint'];
-const MEMORY_OPTIONS = ['mem', 'mem-per-cpu', 'mem-per-gpu'];
 
 export function* checkOptions(
   text: string,
@@ -34,24 +35,20 @@ export function* checkOptions(
   }
   yield* checkStrays(text, component);
   yield* checkRepeats(component.uses);
-  const memory = component.uses.filter(
-    ({ option, isTemplated }) => !isTemplated && MEMORY_OPTIONS.includes(option?.name ?? ''),
-  );
-  const rival = memory.find(({ option }) => option !== memory[0]?.option);
-  if (rival && memory[0]) {
-    const related = [{ span: memory[0].span, message: 'The other one.' }];
-    const message = `${rival.written} cannot be given together with ${memory[0].written}. Keep one of them.`;
-    yield problem('conflicting-options', rival.span, message, { related });
-  }
+  yield* checkTogether(component, settings.slurmVersion);
 }
 
-function checkDashes(text: string, { written, span, value, isApart }: Use): Problem | undefined {
+/** sbatch reads `-time=5` as `-t ime=5`. That is an error unless the letter takes any text. */
+function checkDashes(text: string, { written, span, option, value, isApart }: Use): Problem | undefined {
   const whole = value && !isApart ? text.slice(span.start, value.span.end) : '';
   const [, name] = /^-([a-z][a-z-]+)(?:=|$)/.exec(whole) ?? [];
   if (name === undefined || !NAMES.includes(name)) return undefined;
-  const message = `With one dash, sbatch reads this as ${written} and the value "${value?.value ?? ''}".`;
+  const message = option
+    ? `With one dash, sbatch reads this as ${written} and the value "${value?.value ?? ''}".`
+    : `With one dash, sbatch looks for the option ${written}, which it does not have.`;
   const dash = fix(`Change to --${name}`, { start: span.start, end: span.start }, '-');
-  return problem('invalid-value', span, message, { ...dash, severity: 'warning' });
+  const passes = option?.kind === 'path' || option?.kind === 'qos';
+  return problem('invalid-value', span, message, { ...dash, severity: passes ? 'warning' : 'error' });
 }
 
 function* checkUnknown(
@@ -69,14 +66,24 @@ function* checkUnknown(
     return;
   }
   const near = isLong ? (RENAMED.get(name) ?? closest(name.replaceAll('_', '-'), NAMES)) : undefined;
-  const advice = near
-    ? `Did you mean --${near}?`
-    : 'It will refuse the script, unless a plugin of your site adds it.';
+  // Plugins add only long options, and none a slip away from one of sbatch's own.
+  const isSlip =
+    near &&
+    (RENAMED.has(name) ||
+      distance(name.toLowerCase().replaceAll('_', '-'), near) <= (name.length > 6 ? 2 : 1));
+  const isRefused = !isLong || isSlip || !/^[\w-]+$/.test(name);
+  const advice = [
+    near && `Did you mean --${near}?`,
+    !isRefused && 'It will refuse the script, unless a plugin of your site adds it.',
+  ];
   yield problem(
     'unknown-option',
     span,
-    `sbatch has no option ${written}. ${advice}`,
-    changeTo(span, near && `--${near}`),
+    [`sbatch has no option ${written}.`, ...advice].filter(Boolean).join(' '),
+    {
+      ...changeTo(span, near && `--${near}`),
+      severity: isRefused ? 'error' : 'warning',
+    },
   );
 }
 
@@ -87,21 +94,24 @@ function* checkKnown(
   { slurmVersion }: LanguageSettings,
 ): Generator<Problem> {
   const { written, span, value } = use;
-  if (option.isRecent && !isAtLeast(slurmVersion, '23.02')) {
-    yield problem(
-      'unknown-option',
-      span,
-      `sbatch has no option ${written} in Slurm ${slurmVersion}; it came later.`,
-    );
+  const { since = slurmVersion, until = slurmVersion } = option;
+  if (!isAtLeast(slurmVersion, since) || !isAtLeast(until, slurmVersion)) {
+    const removal = RELEASES.find((release) => !isAtLeast(until, release)) ?? slurmVersion;
+    const why = isAtLeast(slurmVersion, since) ? `was removed in ${removal}` : `came in ${since}`;
+    const message = `sbatch has no option ${written} in Slurm ${slurmVersion}; it ${why}.`;
+    yield problem('unknown-option', span, message, { severity: 'error' });
   } else if (option.takes === 'value' && !value) {
     yield problem('missing-value', span, `${written} needs a value: --${option.name}=${option.placeholder}.`);
-  } else if (option.takes === 'nothing' && value) {
+  } else if (
+    value &&
+    (option.takes === 'nothing' || (option.name === 'requeue' && !isAtLeast(slurmVersion, '25.11')))
+  ) {
     const removal = fix('Remove the value', { start: span.end, end: value.span.end }, '');
     yield problem('invalid-value', value.span, `${written} takes no value.`, removal);
   } else if (value?.value.startsWith('=')) {
     yield misplacedEquals(text, use, option, value.span.start);
   } else if (value && !use.isTemplated) {
-    yield* checkValue(option, value);
+    yield* checkValue(option, value, slurmVersion);
   }
 }
 

@@ -31,6 +31,7 @@ export function* checkScript(document: Document, script: Script): Generator<Prob
     }
     const open = ignored ? undefined : words.find((word) => word.hasOpenQuote && !word.isTemplated);
     if (open) yield problem('open-quote', open.span, 'This quote is never closed.');
+    if (!ignored && words[0]?.isTemplated) yield* checkPlaceholder(document.text, words);
   }
 }
 
@@ -45,17 +46,35 @@ function* checkFile({ text, encoding }: Document): Generator<Problem> {
     );
   }
   if (!text.startsWith('#!')) {
-    const blank = /^\s+(?=#!)/.exec(text)?.[0];
+    const blank = /^(\s+|\S{1,3})(?=#!)/.exec(text)?.[0];
     const mend = blank
-      ? fix('Remove the space before #!', { start: 0, end: blank.length }, '')
+      ? fix('Remove what is before #!', { start: 0, end: blank.length }, '')
       : fix('Add #!/bin/bash', { start: 0, end: 0 }, '#!/bin/bash\n');
     const message = 'sbatch will refuse this script: it must begin with a line such as #!/bin/bash.';
     yield problem('missing-interpreter', firstLine, message, mend);
+  }
+  if (!text.includes('\n') && text.trimEnd().includes('\r')) {
+    const message = 'Lines end in a carriage return alone, so sbatch sees one line and no directive.';
+    const mend = fix(
+      'End lines with a line feed',
+      { start: 0, end: text.length },
+      text.replaceAll('\r', '\n'),
+    );
+    yield problem('line-ends', firstLine, message, mend);
   }
   if (text.includes('\r\n')) {
     const message = 'sbatch will refuse this script: it has Windows line ends (CRLF). Save it with LF.';
     yield problem('line-ends', firstLine, message);
   }
+}
+
+/** An engine may fill in `<name>`, but `<my project>` is meant for a person. */
+function* checkPlaceholder(text: string, words: Directive['words']): Generator<Problem> {
+  const from = words[0]?.span.start ?? 0;
+  const match = /<[\w.-]+( [\w.-]+)+>/.exec(text.slice(from, words.at(-1)?.span.end));
+  if (!match) return;
+  const span = { start: from + match.index, end: from + match.index + match[0].length };
+  yield problem('placeholder', span, `Replace ${match[0]} with your own value.`);
 }
 
 /** `##SBATCH` and `# SBATCH` are how people switch a line off, and `#sbatch -p x job.sh` is a command. */

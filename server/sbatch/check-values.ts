@@ -4,38 +4,46 @@ import { formatSlurmDuration, parseSlurmDuration } from '../../core/slurm/time';
 import type { Problem } from '../../core/text/problem';
 import { closest } from '../../core/text/suggest';
 import { itemsOf, type Asked } from '../cluster/request';
+import { FORMS } from './forms';
 import { MAIL_TYPES, type SbatchOption } from './options';
-import { changeTo, problem } from './rules';
+import { changeTo, fix, problem } from './rules';
 
-/** Only the forms that every release refuses are problems. */
-export function checkValue({ name, kind }: SbatchOption, asked: Asked<string>): Problem[] {
+const CURLY_QUOTED = /^[\u2018\u201c\u201d].*[\u2019\u201c\u201d]$/;
+
+const AMOUNTS: typeof FORMS = {
+  time: (value) =>
+    parseTime(value) === undefined
+      ? { expected: 'minutes, hours:minutes:seconds or days-hours', mended: mendTime(value) }
+      : undefined,
+  memory: (value) =>
+    parseMegabytes(value) === undefined
+      ? { expected: 'a whole number, with K, M, G or T after it', mended: mendMemory(value) }
+      : undefined,
+};
+
+/** Only the forms that the release refuses at every site are errors. */
+export function checkValue({ name, kind }: SbatchOption, asked: Asked<string>, release: string): Problem[] {
   const { value, span } = asked;
-  const invalid = (expected: string, mended?: string) => [
-    problem('invalid-value', span, `--${name} takes ${expected}.`, changeTo(span, mended)),
-  ];
+  const refusal = (FORMS[name] ?? AMOUNTS[kind ?? ''])?.(value, release);
   const unexpanded =
     /\$(?:\w+|\{[^}]*\}|\()/.exec(value)?.[0] ??
     (kind === 'path' ? /^~(?=\/|$)/.exec(value)?.[0] : undefined);
-  if (unexpanded !== undefined) return [notExpanded(asked, unexpanded, kind === 'path')];
-  switch (kind) {
-    case 'time':
-      if (parseTime(value) !== undefined) return [];
-      return invalid('minutes, hours:minutes:seconds or days-hours', mendTime(value));
-    case 'memory':
-      if (parseMegabytes(value) !== undefined) return [];
-      return invalid('a whole number, with K, M, G or T after it', mendMemory(value));
-    case 'count':
-      if (Number(value) === 0 && (name === 'cpus-per-task' || name === 'ntasks')) return invalid('1 or more');
-      return /^\+?\d+$/.test(value) ? [] : invalid('a whole number');
-    case 'nodes':
-      return /^\+?\d[\d,:km-]*$/i.test(value) ? [] : invalid('a number or a range, such as 2-4');
-    case 'gres':
-      return /^\w+=\d+$/.test(value) ? invalid('name:count', value.replace('=', ':')) : [];
-    case 'mail':
-      return checkMailTypes(asked);
-    default:
-      return [];
+  if (unexpanded !== undefined) {
+    const severity = refusal && !refusal.isDoubt ? 'error' : 'warning';
+    return [{ ...notExpanded(asked, unexpanded, kind === 'path'), severity }];
   }
+  if (CURLY_QUOTED.test(value)) {
+    const message = 'These are typographic quotes, which sbatch keeps as a part of the value.';
+    const severity = refusal ? 'error' : 'warning';
+    const plain = fix('Use plain quotes', span, value.replace(/[\u2018\u2019\u201c\u201d]/g, '"'));
+    return [problem('invalid-value', span, message, { ...plain, severity })];
+  }
+  if (!refusal) return kind === 'mail' ? checkMailTypes(asked) : [];
+  const { expected, mended, isDoubt } = refusal;
+  const severity = isDoubt ? 'warning' : 'error';
+  return [
+    problem('invalid-value', span, `--${name} takes ${expected}.`, { ...changeTo(span, mended), severity }),
+  ];
 }
 
 /** In seconds. A limit of 0 means none. */

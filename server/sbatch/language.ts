@@ -1,9 +1,11 @@
+import { basename } from 'node:path';
 import type { Problem } from '../../core/text/problem';
 import { checkRequest } from '../cluster/check';
 import { CLUSTER_RULES } from '../cluster/rules';
 import type { Document, Language } from '../language';
 import type { Workspace } from '../workspace';
 import { complete, hover, inlayHints } from './assist';
+import { checkLogs } from './check-logs';
 import { checkOptions } from './check-options';
 import { checkScript } from './check-script';
 import { parse } from './parse';
@@ -18,20 +20,28 @@ export const sbatchLanguage: Language = {
   recognises: ({ path, text, languageId }) =>
     /\.(ba|z|t?c|k)?sh$/.test(path) ||
     languageId === 'shellscript' ||
-    (/^\s*#(!|SBATCH)/.test(text) && text.includes('#SBATCH')),
+    (/^(\s*|\S{1,3})#(!|SBATCH)/.test(text) && text.includes('#SBATCH')),
   check,
   complete,
   hover,
   inlayHints,
 };
 
-function check(document: Document, { settings }: Workspace): Problem[] {
+function check(document: Document, workspace: Workspace): Problem[] {
+  const { settings } = workspace;
   const { script, components } = parse(document);
   const { cluster } = settings;
+  // There something like envsubst may expand variables before sbatch sees them.
+  const isTemplate = /templ|\.(tm?pl|in)\b/i.test(basename(document.path));
   const own = [
     ...checkScript(document, script),
-    ...components.flatMap((component) => [...checkOptions(document.text, component, settings)]),
-  ];
+    ...components.flatMap((component) => [
+      ...checkOptions(document.text, component, settings),
+      ...checkLogs(document, component, workspace),
+    ]),
+  ].map((found): Problem =>
+    isTemplate && found.code === 'sbatch/not-expanded' ? { ...found, severity: 'warning' } : found,
+  );
   const requests = components.flatMap((component) => requestOf(component) ?? []);
   // A malformed value has had its say; what the cluster would make of it adds nothing.
   const isNew = ({ span }: Problem) =>

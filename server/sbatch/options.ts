@@ -1,4 +1,5 @@
 // sbatch's options. The cluster tests hold this table against the real command.
+import { isRelease, type Release } from '../../core/slurm/releases';
 import type { Topic } from '../cluster/values';
 
 export type ValueKind = 'time' | 'memory' | 'count' | 'nodes' | 'path' | 'mail' | Topic;
@@ -16,8 +17,12 @@ export interface SbatchOption {
   readonly doc: string;
   /** Added after 22.05. */
   readonly isRecent: boolean;
+  /** The first and the last release that have it, where they are not the oldest and the newest. */
+  readonly since?: Release;
+  readonly until?: Release;
 }
 
+/** The synopsis may end in `>=23.02` or `<=23.11`. */
 type Entry = readonly [synopsis: string, doc: string, values?: ValueKind | readonly string[]];
 
 export const MAIL_TYPES = [
@@ -96,7 +101,7 @@ const ESTABLISHED: readonly Entry[] = [
   ['cpu-freq=frequency', 'The clock speed or governor for the steps that `srun` starts.'],
   ['cpus-per-gpu=count', 'The CPUs for each GPU.', 'count'],
   ['deadline=time', 'Drops the job once it can no longer finish by then.'],
-  ['delay-boot=minutes', 'How long to wait for suitable nodes before rebooting others to suit.'],
+  ['delay-boot=minutes', 'How long to wait for suitable nodes before rebooting others to suit.', 'time'],
   [
     'm distribution=method',
     'How tasks are dealt out over nodes, sockets and cores.',
@@ -145,8 +150,8 @@ const ESTABLISHED: readonly Entry[] = [
   ['O overcommit', 'Allows more tasks than CPUs.'],
   ['s oversubscribe', 'Lets the job share CPUs with others, where the partition allows it.'],
   ['parsable', "Makes sbatch print only the job's id."],
-  ['power=flags', 'Power management, on releases that still have it.'],
-  ['prefer=features', 'Features to use if such nodes are free.', 'feature'],
+  ['power=flags <=23.11', 'Power management.'],
+  ['prefer=features >=22.05', 'Features to use if such nodes are free.', 'feature'],
   ['priority=value', "For operators: sets the job's priority."],
   ['profile=kinds', 'What to record in detail while the job runs.'],
   ['propagate[=limits]', "Which of the shell's resource limits the job inherits."],
@@ -175,17 +180,23 @@ const ESTABLISHED: readonly Entry[] = [
 ];
 
 const RECENT: readonly Entry[] = [
-  ['consolidate-segments', 'Keeps all segments in one higher block.'],
-  ['container-id=name', "A name for the job's container."],
-  ['extra=text', 'Free text, or constraints on what nodes report of themselves.'],
-  ['oom-kill-step[=0|1]', 'Whether a task that runs out of memory ends its whole step.', ['0', '1']],
-  ['resources=name[:count]', 'Hierarchical resources that the job takes.'],
-  ['resv-ports[=count]', 'Reserves network ports for the job.'],
-  ['segment=count', 'The size of the groups of nodes that must each lie within a block.'],
-  ['spread-segments', 'Keeps segments in different blocks.'],
-  ['stepmgr', "Has the job's first node manage its steps, in place of the controller."],
-  ['tres-bind=methods', 'Which generic resources each task sees.'],
-  ['tres-per-task=resources', 'The resources for each task, as in `cpu=4,gres/gpu=1`.'],
+  ['consolidate-segments >=25.11', 'Keeps all segments in one higher block.'],
+  ['container-id=name >=23.02', "A name for the job's container."],
+  ['container-type=name >=26.05', 'The kind of container to run the job in.'],
+  ['external >=25.05', 'Takes nodes that run no slurmd, and runs no script.'],
+  [
+    'mem-update=margin@delay >=26.05',
+    "After the delay, lowers the job's memory to what it uses plus the margin.",
+  ],
+  ['extra=text >=23.02', 'Free text, or constraints on what nodes report of themselves.'],
+  ['oom-kill-step[=0|1] >=24.11', 'Whether a task that runs out of memory ends its whole step.', ['0', '1']],
+  ['resources=name[:count] >=25.11', 'Hierarchical resources that the job takes.'],
+  ['resv-ports[=count] >=24.05', 'Reserves network ports for the job.'],
+  ['segment=count >=24.05', 'The size of the groups of nodes that must each lie within a block.'],
+  ['spread-segments >=25.11', 'Keeps segments in different blocks.'],
+  ['stepmgr >=24.05', "Has the job's first node manage its steps, in place of the controller."],
+  ['tres-bind=methods >=23.11', 'Which generic resources each task sees.'],
+  ['tres-per-task=resources >=23.02', 'The resources for each task, as in `cpu=4,gres/gpu=1`.'],
 ];
 
 export const OPTIONS: readonly SbatchOption[] = [
@@ -203,11 +214,23 @@ export const ALIASES: ReadonlyMap<string, string> = new Map([
 export const PLUGIN_OPTION =
   /^(?:(?:no-)?container-.+|singularity-.+|image|volume|module|auks|x11|uenv.*|view)$/;
 
-function optionOf([synopsis, doc, values]: Entry, isRecent: boolean): SbatchOption {
+function optionOf([notation, doc, values]: Entry, isRecent: boolean): SbatchOption {
+  const [synopsis = '', sign, bound = ''] = notation.split(/ ([<>])=/);
+  const releases = isRelease(bound) && (sign === '>' ? { since: bound } : { until: bound });
   const [, letter, name = '', optional, required] =
     /^(?:(\w) )?([\w-]+)(?:\[=(.*)\]|=(.*))?$/.exec(synopsis) ?? [];
   const takes = required ? 'value' : optional ? 'optional' : 'nothing';
   const kind = typeof values === 'string' ? values : undefined;
   const choices = typeof values === 'string' ? (values === 'mail' ? MAIL_TYPES : undefined) : values;
-  return { name, letter, takes, placeholder: required ?? optional ?? '', kind, choices, doc, isRecent };
+  return {
+    name,
+    letter,
+    takes,
+    placeholder: required ?? optional ?? '',
+    kind,
+    choices,
+    doc,
+    isRecent,
+    ...releases,
+  };
 }

@@ -34,10 +34,12 @@ const MAX_DIRECTIVE_LENGTH = 2000;
 
 const MARK = '#SBATCH';
 const WORD = /(?:[^ \t"'\\#]|\\.?|"(?:[^"\\]|\\.?)*(?:"|($))|'(?:[^'\\]|\\.?)*(?:'|($)))+|#.*/g;
-const PLACEHOLDER = /\{[{%]|<%|(?<!\$)\{[\w.[\]:]*\}|<[\w .-]+>|@\w+@|%\(\w+\)|%%\w+%%/;
+const PLACEHOLDER = /\{[{%]|<%|(?<!\$)\{(?!\d+\.\.)[\w.[\]:]*\}|<[\w .-]+>|@\w+@|%\(\w+\)|%%\w+%%/;
 const TEMPLATE_STATEMENT = /^\s*(?:\{[{%#]|<%)/;
 /** Below the first command, this starts another script inside a string. */
 const INTERPRETER = /#! ?\//;
+/** A slip of the keyboard before the interpreter's line. */
+const STRAY_START = /^[^\s"'`]{1,3}#! ?\//;
 const HERE_DOCUMENT = /(?<!<)<<(?!<)-?[ \t]*["'\\]?([A-Za-z_]\w*)/;
 
 export function readScript(text: string): Script {
@@ -56,6 +58,8 @@ export function readScript(text: string): Script {
     } else if (trimmed.startsWith('#')) {
       if (firstCommand && INTERPRETER.test(content)) break;
       if (!firstCommand && comments.length < MAX_DIRECTIVES) comments.push(line);
+    } else if (start === 0 && STRAY_START.test(content)) {
+      continue;
     } else if (trimmed !== '' && !TEMPLATE_STATEMENT.test(content)) {
       firstCommand ??= line;
       hereDocumentEnd = HERE_DOCUMENT.exec(content)?.[1];

@@ -5,6 +5,7 @@ import { optionsNamed } from '../../server/sbatch/arguments';
 import { OPTIONS } from '../../server/sbatch/options';
 import { labCluster, tempProject } from '../lab/fixtures';
 import { ACCEPTED, REFUSED, REQUESTS, scriptWith } from '../unit/sbatch/cases';
+import { disagreements } from '../unit/sbatch/generated';
 
 const cluster = labCluster();
 
@@ -70,6 +71,9 @@ test('sbatch accepts and refuses the directives that we do', async () => {
   }
   expect(wrong).toEqual([]);
 });
+
+test('sbatch agrees on generated lines', async () =>
+  expect(await disagreements(cluster, '22.05')).toEqual([]));
 
 test('check --cluster warns of exactly the requests that Slurm never starts', async () => {
   const files = Object.fromEntries(

@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import * as lsp from 'vscode-languageserver/node';
+import type { Problem } from '../../../core/text/problem';
 import { sbatchLanguage } from '../../../server/sbatch/language';
 import { openEditor } from '../server/connection';
+import { Folder } from '../slurm-conf/folder';
 import { ACCEPTED, REFUSED, scriptWith } from './cases';
 
 const FILE = '/project/job.sh';
@@ -40,6 +42,8 @@ describe('options', () => {
     ['--chdir ~/work', 'not-expanded ~/work', '--chdir ~/work'],
     ['--mail-type=END,FAILS', 'invalid-value FAILS', '--mail-type=END,FAIL'],
     ['-J\n#SBATCH -n1', 'missing-value -J', '-J\n#SBATCH -n1'],
+    ['-o logs/', 'log-folder logs/', '-o logs/%j.out'],
+    ['-o “a.txt”', 'invalid-value “a.txt”', '-o "a.txt"'],
     ['-n1 --ntasks=2', 'repeated-option -n', '-n1 --ntasks=2'],
   ])('%s passes sbatch but does not do what it says', async (directive, problem, mended) => {
     expect(await problemsOf(scriptWith(directive))).toEqual([problem]);
@@ -59,6 +63,31 @@ describe('options', () => {
   });
 });
 
+describe('by release', () => {
+  const severitiesOf = (slurmVersion: string, text: string) =>
+    (
+      sbatchLanguage.check({ path: FILE, text, encoding: 'utf-8' }, new Folder({}, slurmVersion)) as Problem[]
+    ).map(({ severity }) => severity);
+
+  test.each([
+    ['--gres=gpu=1', '23.02', 'error', '23.11'],
+    ['-N1 -w cpu[01-02]', '22.05', 'error', '23.02'],
+    ['--exclusive --oversubscribe', '23.02', 'error', '22.05'],
+    ['--segment=2', '23.11', 'error', '24.05'],
+    ['--power=x', '24.05', 'error', '23.11'],
+    ['-o runs/%j/out', '22.05', 'warning', '23.02'],
+    ['-o logs/%j\nmkdir -p "./logs"', '22.05', 'warning', '23.02'],
+  ])('%s is in %s an %s, and fine in %s', (directive, faulty, severity, fine) => {
+    expect(severitiesOf(faulty, scriptWith(directive))).toEqual([severity]);
+    expect(severitiesOf(fine, scriptWith(directive))).toEqual([]);
+  });
+
+  test.each(['--partiton=a', '-Z', '-mem=3G', '-c $THREADS', '-n1\r'])(
+    '%j is an error at every site',
+    (directive) => expect(severitiesOf('24.11', scriptWith(directive))).toEqual(['error']),
+  );
+});
+
 describe('the script', () => {
   test.each([
     [
@@ -73,6 +102,7 @@ describe('the script', () => {
     ],
     ['#!/bin/sh\n  #SBATCH -c2\n', 'ignored-directive #SBATCH', '#!/bin/sh\n#SBATCH -c2\n'],
     ['#!/bin/sh\n#SBTACH -c2\n', 'ignored-directive #SBTACH', '#!/bin/sh\n#SBATCH -c2\n'],
+    ['å#!/bin/sh\n#SBATCH -c2\n', 'missing-interpreter å#!/bin/sh', '#!/bin/sh\n#SBATCH -c2\n'],
     ['#SBATCH -c2\n', 'missing-interpreter #SBATCH -c2', '#!/bin/bash\n#SBATCH -c2\n'],
     ['#!/bin/sh\r\n#SBATCH -c2\r\n', 'line-ends #!/bin/sh', '#!/bin/sh\r\n#SBATCH -c2\r\n'],
   ])('%j has a problem', async (text, problem, mended) => {

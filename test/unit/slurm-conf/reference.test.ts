@@ -2,11 +2,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { NEWEST_RELEASE, OLDEST_RELEASE } from '../../../core/slurm/releases';
+import { positionsIn } from '../../../core/text/lines';
+import { checkDocument, languageOf } from '../../../server/check';
+import { LANGUAGES } from '../../../server/languages';
 import { GRES_CONF } from '../../../server/slurm-conf/keys/gres';
 import { SLURM_CONF } from '../../../server/slurm-conf/keys/slurm';
 import { SLURMDBD_CONF } from '../../../server/slurm-conf/keys/slurmdbd';
 import type { KeyTable } from '../../../server/slurm-conf/keys/table';
-import { Folder, type Files } from './folder';
+import { Folder, ROOT, type Files } from './folder';
 
 interface Case {
   name: string;
@@ -15,6 +18,13 @@ interface Case {
   verdict: 'ok' | 'error' | 'fatal';
   file: string | null;
   line: number | null;
+}
+
+interface PublicCase extends Pick<Case, 'name' | 'files' | 'line'> {
+  check: string;
+  slurmVersion: string;
+  expect: string;
+  notMessage?: string;
 }
 
 type KeyFacts = Record<
@@ -42,6 +52,32 @@ describe.skipIf(!existsSync(ORACLE))('real Slurm', () => {
         .filter((each) => !agrees(each, release))
         .map(({ name }) => name),
     ).toEqual([]);
+  });
+
+  it('is met on the faults of public files', async () => {
+    const unmet = [];
+    for (const { name, files, check, slurmVersion, expect: bound, line, notMessage } of linesOf<PublicCase>(
+      'public-cases.jsonl',
+    )) {
+      const folder = new Folder(files, slurmVersion);
+      const document = folder.read(`${ROOT}/${check}`)!;
+      const problems = await checkDocument(
+        languageOf(LANGUAGES, document, folder)!,
+        document,
+        folder,
+        console.error,
+      );
+      const grave = problems.filter(
+        ({ severity }) => severity === 'error' || (severity === 'warning' && bound.endsWith('warning')),
+      );
+      const lineOf = positionsIn(document.text);
+      const isMet = bound.startsWith('no-')
+        ? grave.length === 0
+        : grave.some(({ span }) => line === null || lineOf(span.start).line + 1 === line);
+      if (!isMet || problems.some(({ message }) => notMessage && message.includes(notMessage)))
+        unmet.push(name);
+    }
+    expect(unmet).toEqual([]);
   });
 
   it.each([GRES_CONF, SLURMDBD_CONF, SLURM_CONF])('has the same keys in $fileName', ({ fileName, keys }) => {
