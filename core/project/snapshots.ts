@@ -40,7 +40,7 @@ export async function holdSnapshot(
     return present && names.every((name) => present.has(name));
   });
   if (isWhole) return;
-  if (listings[0]) await host.remove(path);
+  if (listings[0]) await removeSnapshot(host, path);
   await site.makeSnapshot(path, files, task);
 }
 
@@ -50,10 +50,18 @@ export async function releaseSnapshot(host: Host, path: string, holder: string):
   const [holders] = await host.list([holdersOf(path)]);
   if (!holders?.includes(holder)) return;
   if (holders.length > 1) return host.remove(join(holdersOf(path), holder));
-  await host.remove(path);
+  await removeSnapshot(host, path);
   await host.remove(holdersOf(path));
   // An SSH host's cache is kept for a while, since filling it again takes an upload.
   if (host.name === null) await pruneSnapshotsHere(dirname(path));
+}
+
+/** A runner makes a folder read-only before it lets runs see it through a link. */
+async function removeSnapshot(host: Host, path: string): Promise<void> {
+  await host.remove(path).catch(async () => {
+    await host.run(['find', path, '-type', 'd', '-exec', 'chmod', 'u+w', '{}', '+']);
+    await host.remove(path);
+  });
 }
 
 function holdersOf(path: string): string {

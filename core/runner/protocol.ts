@@ -110,6 +110,8 @@ export interface EarlierRun {
   /** How it ended, if that was known at launch; else its batch. */
   readonly state: string | null;
   readonly tag: string | null;
+  /** Whether it has an array task to itself. */
+  readonly alone: boolean;
 }
 
 /** What a runner adds to Gourd's fields: under `[trellis]` in a result file, and in the journal. */

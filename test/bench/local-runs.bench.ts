@@ -4,7 +4,7 @@ import { execa } from 'execa';
 import { findPython, PYTHON_FLAGS } from '../../core/experiment/executors/pool/python';
 import { localHost } from '../../core/hosts/local';
 import { Project } from '../lab/project';
-import { ms, percentile, time } from './measure';
+import { medianTime, ms, percentile, time } from './measure';
 import type { Row } from './row';
 
 const ROUNDS = 7;
@@ -14,7 +14,12 @@ const HEAD = 'output_path = "out"\nmetrics_path = "out"\nexperiments_folder = "o
 export default async function localRuns(): Promise<Row[]> {
   const project = new Project({}, { name: 'bench' });
   try {
-    return [...(await throughput(project)), await wallTime(project), await peakMemory(project)];
+    return [
+      ...(await throughput(project)),
+      await wallTime(project),
+      await peakMemory(project),
+      await projectCost(),
+    ];
   } finally {
     await project.remove();
   }
@@ -80,6 +85,34 @@ async function throughput(project: Project): Promise<Row[]> {
       met: large / 10 <= small * 1.2,
     },
   ];
+}
+
+/** Both start the same program, so the difference is what it costs to make the project appear and go. */
+async function projectCost(): Promise<Row> {
+  const runs = 100;
+  const names = Array.from({ length: 200 }, (_, index) => `src/package${index % 10}/module${index}.py`);
+  const project = new Project(Object.fromEntries(names.map((name) => [name, `# ${name}\n`.repeat(130)])));
+  const eachRun = async (source: string) => {
+    project.write({ 'gourd.toml': `repeat = ${runs}\n[program.p]\n${source} = "/bin/true"\n` });
+    const taken = await medianTime(5, async () => {
+      const { exitCode, stderr } = await project.trellis(['run', 'local', '--sequential']);
+      if (exitCode !== 0) throw new Error(stderr);
+    });
+    return taken / runs;
+  };
+  try {
+    const [command, binary] = [await eachRun('command'), await eachRun('binary')];
+    return {
+      what: 'a run of a command in a project of 200 files',
+      figure: ms(command),
+      baseline: `of a binary: ${ms(binary)}`,
+      ratio: command / binary,
+      target: 'at most 20 ms more',
+      met: command - binary <= 20,
+    };
+  } finally {
+    await project.remove();
+  }
 }
 
 async function wallTime(project: Project): Promise<Row> {

@@ -1,10 +1,10 @@
 // What a run with `after` is told of the runs before it. Its runner completes the table when they have ended.
+import { GRAMMAR } from '../../metrics/grammar';
 import type { EarlierRun, EarlierRuns } from '../../runner/protocol';
 import type { Store } from '../store/store';
 
 /** How much of the end of each output is searched for metrics. */
 const TAIL_BYTES = 256 * 1024;
-const PAIR = String.raw`([A-Za-z_][\w./-]*)"?[ \t]*[=:][ \t]*([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)`;
 
 /** None for a run without `after`. Attempts that were repeated do not count. */
 export function runsBefore(store: Store, id: number): number[] {
@@ -21,7 +21,9 @@ export function earlierRuns(store: Store, id: number, tagOf: (id: number) => str
   const parameters = [...new Set(ids.flatMap((other) => Object.keys(store.inputOf(other).parameters)))];
   const lineOf = (other: number): EarlierRun[] => {
     const { parent } = store.run(other);
-    const own = { id: other, place: store.placeOf(other), state: endOf(store, other), tag: tagOf(other) };
+    const batch = store.index.batchOf[other];
+    const alone = typeof batch?.jobId === 'number' && batch.runsPerTask === 1;
+    const own = { alone, id: other, place: store.placeOf(other), state: endOf(store, other), tag: tagOf(other) };
     return parent === null ? [own] : [own, ...lineOf(parent)];
   };
   const rows = ids.map((other) => {
@@ -48,7 +50,7 @@ export function earlierRuns(store: Store, id: number, tagOf: (id: number) => str
     'folder',
     'stdout',
   ];
-  return { columns, rows, pair: PAIR, tailBytes: TAIL_BYTES };
+  return { columns, rows, pair: GRAMMAR.pair, tailBytes: TAIL_BYTES };
 }
 
 function endOf({ cache, index }: Store, id: number): string | null {

@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { WINDOWS } from '../../hosts/programs';
 import type { BatchProgram } from '../protocol';
 
-/** A folder with more is a link to the read-only snapshot. */
+/** On Windows, where copying is slow, a folder with more is a link to the snapshot's read-only files. */
 const MOST_FILES_A_FOLDER = 1000;
 
 interface Entry {
@@ -83,7 +83,11 @@ const MAKERS: Record<Entry['kind'], (source: string, path: string) => () => void
 function viewOf(program: BatchProgram): Entry[] {
   let view = views.get(program);
   if (!view) {
-    const links = Object.entries(program.links).map(([name, target]): Entry => ({ kind: 'link', name, source: pathOf(program, target) }));
+    const links = Object.entries(program.links).map(([name, target]): Entry => ({
+      kind: 'link',
+      name,
+      source: pathOf(program, target),
+    }));
     const own = new Set(Object.keys(program.links));
     views.set(
       program,
@@ -100,8 +104,7 @@ function walk(folder: string, prefix: string, skipped: ReadonlySet<string>): Ent
     if (entry.isSymbolicLink()) return [{ kind: 'link', name, source: fs.readlinkSync(source) }];
     if (!entry.isDirectory()) return [{ kind: 'copy', name, source }];
     const below = walk(source, name, skipped);
-    // Nothing is read-only to root.
-    const isLinked = below.length > MOST_FILES_A_FOLDER && process.geteuid?.() !== 0;
+    const isLinked = WINDOWS && below.length > MOST_FILES_A_FOLDER;
     return isLinked ? [{ kind: 'link', name, source }] : [{ kind: 'folder', name, source }, ...below];
   });
 }

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import time
-from typing import Any, Callable, Dict, List, Optional
+from typing import Any, Callable, Dict, List, Optional, Set
 
 from .files import read_file
 from .orders import RunList
@@ -25,6 +25,7 @@ class Earlier:
         self.plan, self.run = plan, run
         self.listing = json.loads(read_file(plan.folder + b"/before-%d" % run.id).decode())
         self.cancelled: Dict[str, RunList] = {}
+        self.journals: Dict[str, Set[bytes]] = {}
 
     def unended(self) -> List[Any]:
         return [row["line"] for row in self.listing["rows"] if self.state_of(row["line"]) is None]
@@ -51,7 +52,17 @@ class Earlier:
                 return "lost"
         if state is None and ancestors and self.state_of(ancestors) not in (None, "succeeded"):
             return "skipped"
+        if state is None and run["alone"] and not self.was_looked_at(run):
+            # Slurm ended its task before it began.
+            return "cancelled"
         return state
+
+    def was_looked_at(self, run: Dict[str, Any]) -> bool:
+        """Then it is to go again, or its result has yet to show here."""
+        if run["tag"] not in self.journals:
+            lines = read_file(self.batch(run["tag"]) + b"/journal").splitlines()
+            self.journals[run["tag"]] = {words[1] for words in map(bytes.split, lines) if len(words) == 3}
+        return b"%d" % run["id"] in self.journals[run["tag"]] or os.path.exists(self.plan.output_folder(run["place"]))
 
     def is_live_pool(self, tag: str) -> bool:
         owner = self.batch(tag) + b"/owner"

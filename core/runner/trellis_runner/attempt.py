@@ -14,7 +14,7 @@ from .signals import TERM, Listener, send, signal_name
 from .site import Site
 
 NEVER = float("inf")
-FIRST_TICK_SECONDS = 0.01
+FIRST_TICK_SECONDS = 0.02
 TICK_SECONDS = 0.1
 # Sampling may take at most one part in so many of a processor.
 SAMPLING_SHARE = 30 if HAS_PROC else 500
@@ -67,7 +67,7 @@ class Attempt:
                 return self.result()
             if age >= tick_at:
                 self.tick(age)
-                tick_at = age + min(age, TICK_SECONDS)
+                tick_at = min(age + min(age, TICK_SECONDS), self.limit if self.limit > age else NEVER)
 
     def reap(self, age: float) -> bool:
         """Returns whether all has ended."""

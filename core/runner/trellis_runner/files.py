@@ -8,12 +8,22 @@ CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 APPEND = os.O_WRONLY | os.O_CREAT | os.O_APPEND
 
 
-def read_file(path: bytes, limit: int = -1) -> bytes:
+def read_file(path: bytes, limit: int = 2**40) -> bytes:
+    """Empty where it cannot be read. Python's own `open` would take three times the system calls."""
     try:
-        with open(path, "rb") as file:
-            return file.read(limit)
+        file = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
     except OSError:
         return b""
+    parts = []
+    try:
+        while limit > 0:
+            parts.append(os.read(file, min(limit, 2**16)))
+            limit = limit - len(parts[-1]) if parts[-1] else 0
+    except OSError:
+        return b""
+    finally:
+        os.close(file)
+    return b"".join(parts)
 
 
 def write_file(path: bytes, text: str, flags: int = CREATE) -> None:
@@ -41,6 +51,14 @@ def remove_file(path: bytes) -> None:
         os.unlink(path)
     except OSError:
         return
+
+
+def set_writable(top: bytes, writable: bool) -> None:
+    """For a folder and those in it. The top comes last, so that it tells of all."""
+    for folder, _, _ in os.walk(top, topdown=False):
+        mode = os.stat(folder).st_mode
+        if bool(mode & 0o200) != writable:
+            os.chmod(folder, mode | 0o200 if writable else mode & ~0o222)
 
 
 def make_folder(path: bytes) -> None:

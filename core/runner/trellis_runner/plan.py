@@ -4,6 +4,7 @@ import json
 import os
 from typing import Any, Dict, Iterator, List, Optional, Tuple
 
+DECODER = json.JSONDecoder()
 NO_EXTRAS: Dict[str, Any] = {}
 
 
@@ -38,7 +39,7 @@ class Run:
     """`BatchLine` of protocol.ts."""
 
     def __init__(self, line: bytes, programs: List[Program]) -> None:
-        fields = json.loads(line.decode())
+        fields = DECODER.raw_decode(line.decode())[0]
         self.id: int = fields[0]
         self.program: Program = programs[fields[1]]
         self.arguments: List[str] = fields[2]

@@ -6,7 +6,7 @@ import signal
 from typing import Iterator, Optional
 
 from .dispatch import Tickets
-from .files import APPEND, claim, write_all, write_file
+from .files import APPEND, claim, set_writable, write_all, write_file
 from .measuring import Figures
 from .plan import Plan, Run
 from .results import Result, machine
@@ -46,6 +46,10 @@ class Pool(Site):
 
     def close(self, orderly: bool) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
+        # Folders that were closed to the runs would otherwise stand in the way of `rm -r`.
+        for project in {program.project for program in self.plan.programs}:
+            if project:
+                set_writable(project, True)
         if orderly:
             write_file(self.plan.folder + b"/done", "")
 

@@ -9,7 +9,7 @@ import os
 import stat
 from typing import Dict, List, Optional, Tuple
 
-from .files import APPEND, list_folder, make_folder, remove_file, write_all, write_file
+from .files import APPEND, list_folder, make_folder, remove_file, set_writable, write_all, write_file
 from .plan import Plan, Program, Run
 
 # Beyond these a file or a folder is a link to the read-only snapshot.
@@ -52,6 +52,7 @@ class View:
     def __init__(self, program: Program) -> None:
         self.folders: List[bytes] = []
         self.copies: List[Copy] = []
+        self.linked_folders: List[bytes] = []
         self.links = {b"/" + name: target for name, target in program.links.items()}
         # Nothing is read-only to root.
         self.may_link = os.geteuid() != 0
@@ -83,6 +84,7 @@ class View:
                 below = self.walk(entry.path, inner)
                 if self.may_link and len(below[1]) + len(below[2]) > MOST_FILES_A_FOLDER:
                     links[inner] = entry.path
+                    self.linked_folders.append(entry.path)
                 else:
                     folders += [inner] + below[0]
                     files += below[1]
@@ -127,6 +129,9 @@ class Stage:
                         copy.make(folder + copy.name)
                 except NotADirectoryError:
                     continue
+            for source in view.linked_folders:
+                if os.access(source, os.W_OK):
+                    set_writable(source, False)
             for name, target in view.links.items():
                 if name not in present and not is_under_file(folder, name):
                     os.symlink(target, folder + name)

@@ -8,6 +8,7 @@ import time
 from typing import TYPE_CHECKING, Dict, List, Optional, Tuple
 
 from .attempt import Attempt, Watcher
+from .changes import changed_files
 from .files import APPEND, make_folder, write_all
 from .measuring import PARTIAL, Figures
 from .orders import Orders
@@ -30,6 +31,7 @@ class Worker:
         self.watcher = Watcher(site, self.listener, self.orders, adopt_orphans())
         self.signature = toml_lines({**machine(), **site.notes})
         self.stage: Optional[Stage] = None
+        self.nothing = os.open(os.devnull, os.O_RDONLY)
         self.exit_code = 0
 
     def work(self) -> int:
@@ -123,7 +125,7 @@ class Worker:
             return refusal(1, program.setup_failure[0], stderr), False
         folder = program.workdir or self.plan.output_folder(run.work_place or run.place)
         command = program.words + [word.encode() for word in run.arguments]
-        changed = self.changed_files(run) if program.files else None
+        changed = changed_files(program)
         stage = self.stage_of() if (program.project or program.links) and not program.workdir else None
         path = command[0] if command else b""
         try:
@@ -157,7 +159,7 @@ class Worker:
     ) -> Tuple[Attempt, int]:
         if run.cpus and hasattr(os, "sched_setaffinity"):
             os.sched_setaffinity(0, run.cpus)
-        streams = (os.open((run.stdin or os.devnull).encode(), os.O_RDONLY),) + outputs
+        streams = (os.open(run.stdin.encode(), os.O_RDONLY) if run.stdin else self.nothing,) + outputs
         own_limits = set_limits(run.program.resource_limits)
         try:
             attempt, own_group = Attempt(self.watcher, run), not self.site.shares_fate
@@ -172,7 +174,8 @@ class Worker:
                 )
         finally:
             set_limits(own_limits)
-            os.close(streams[0])
+            if run.stdin:
+                os.close(streams[0])
 
     def environment_of(self, run: Run, folder: bytes) -> Dict[bytes, bytes]:
         environment = run.program.environment
@@ -192,11 +195,6 @@ class Worker:
 
         self.stage = self.stage or Stage(self.plan)
         return self.stage
-
-    def changed_files(self, run: Run) -> List[str]:
-        from .changes import changed_files
-
-        return changed_files(run.program)
 
     def was_interrupted(self, result: Result) -> bool:
         listener = self.listener
