@@ -88,15 +88,24 @@ describe('each run starts exactly once', () => {
 
   it('with after, when each sbatch reports a time-out and a run before it is cancelled by hand', async () => {
     const gathering = '[program.sum]\nbinary = "./sum"\nafter = ["p"]';
-    const project = countingProject(2, '', `${slurmTables('additional_args = ["--hold"]')}${gathering}`, { sum: counting() });
-    const options = intercept(project, 'sbatch', `[ "$1" = --version ] && { real "$@"; exit; }\nreal "$@"; ${TIMED_OUT}`);
+    const project = countingProject(2, '', `${slurmTables('additional_args = ["--hold"]')}${gathering}`, {
+      sum: counting(),
+    });
+    const options = intercept(
+      project,
+      'sbatch',
+      `[ "$1" = --version ] && { real "$@"; exit; }\nreal "$@"; ${TIMED_OUT}`,
+    );
     await project.trellis(['run', 'slurm'], options);
     const [first, second, sum] = (await runsOf(project)).map((run) => run.slurmId!);
     await cluster.run(['scancel', second!]);
     await cluster.run(['scontrol', 'release', `${sum},${first}`]);
     await cluster.waitForEmptyQueue();
     await project.trellis(['continue']);
-    expect([await statesOf(project), starts(project)]).toEqual([['succeeded', 'cancelled', 'succeeded'], ['p 0', 'sum ']]);
+    expect([await statesOf(project), starts(project)]).toEqual([
+      ['succeeded', 'cancelled', 'succeeded'],
+      ['p 0', 'sum'],
+    ]);
   });
 
   it('when sbatch warns and names a cluster', async () => {

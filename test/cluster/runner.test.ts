@@ -130,13 +130,22 @@ describe('a task', () => {
 
 it("shows large files and folders through links, and keeps an ordinary user's run from changing them", async () => {
   const many = Array.from({ length: 1001 }, (_, index) => [`src/data/${index}`, '']);
-  const line = 'stat -c %F src src/data big small; touch src/data/new big 2>&1 | grep -c denied; echo x >>small';
+  const line =
+    'stat -c %F src src/data big small; tee -a src/data/new big 2>&1 | grep -c denied; echo x >>small';
   const project = commandProject(`${ACCOUNT}[program.p]\ncommand = "${line}"`, {
     ...(Object.fromEntries(many) as Files),
     big: 'x'.repeat(5 << 20),
     small: 'x',
   });
-  await project.trellis(['--host', 'lab', '--ssh-config', cluster.path('ssh_config'), 'run', 'slurm', ...WAIT]);
+  await project.trellis([
+    '--host',
+    'lab',
+    '--ssh-config',
+    cluster.path('ssh_config'),
+    'run',
+    'slurm',
+    ...WAIT,
+  ]);
   const [run] = await runsOf(project);
   expect(outputOf(run)).toBe('directory\nsymbolic link\nsymbolic link\nregular file\n2\n');
   expect(readdirSync(join(run!.stdoutPath, '..')).sort()).toEqual(['metrics', 'small', 'stderr', 'stdout']);

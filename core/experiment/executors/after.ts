@@ -23,7 +23,13 @@ export function earlierRuns(store: Store, id: number, tagOf: (id: number) => str
     const { parent } = store.run(other);
     const batch = store.index.batchOf[other];
     const alone = typeof batch?.jobId === 'number' && batch.runsPerTask === 1;
-    const own = { alone, id: other, place: store.placeOf(other), state: endOf(store, other), tag: tagOf(other) };
+    const own = {
+      alone,
+      id: other,
+      place: store.placeOf(other),
+      state: endOf(store, other),
+      tag: tagOf(other),
+    };
     return parent === null ? [own] : [own, ...lineOf(parent)];
   };
   const rows = ids.map((other) => {

@@ -62,7 +62,9 @@ class Earlier:
         if run["tag"] not in self.journals:
             lines = read_file(self.batch(run["tag"]) + b"/journal").splitlines()
             self.journals[run["tag"]] = {words[1] for words in map(bytes.split, lines) if len(words) == 3}
-        return b"%d" % run["id"] in self.journals[run["tag"]] or os.path.exists(self.plan.output_folder(run["place"]))
+        return b"%d" % run["id"] in self.journals[run["tag"]] or os.path.exists(
+            self.plan.output_folder(run["place"])
+        )
 
     def is_live_pool(self, tag: str) -> bool:
         owner = self.batch(tag) + b"/owner"

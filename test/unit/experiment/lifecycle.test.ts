@@ -124,11 +124,13 @@ describe('a launch that is killed', () => {
   it('at any step can be continued, and starts each run once', async () => {
     let continued = 0;
     for (let step = 1; ; step++) {
-      const project = countingProject(2, '', '[program.sum]\nbinary = "./sum"\nafter = ["p"]', { sum: counting() });
+      const project = countingProject(2, '', '[program.sum]\nbinary = "./sum"\nafter = ["p"]', {
+        sum: counting(),
+      });
       if (!(await project.trellis(['run', 'local'], killedAtStep(project, step))).signal) break;
       if (!existsSync(project.path('out/1.trellis/experiment.json'))) continue;
       expect(await project.trellis(['continue'])).toMatchObject({ exitCode: 0 });
-      expect(starts(project)).toEqual([...onceEach(2), 'sum ']);
+      expect(starts(project)).toEqual([...onceEach(2), 'sum']);
       continued++;
     }
     expect(continued).toBeGreaterThan(4);

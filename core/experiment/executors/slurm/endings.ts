@@ -16,6 +16,9 @@ const NODE_FAILURE: Ending = { state: 'lost', reason: 'Its node failed.' };
 const PREEMPTED: Ending = { state: 'cancelled', reason: 'Slurm preempted it for another job.' };
 const CANCELLED: Ending = { state: 'cancelled', reason: CANCELLED_REASON };
 
+/** Slurm keeps no record of a task that is cancelled while it waits among others. */
+export const WITHDRAWN: Ending = { state: 'cancelled', reason: 'Its task left the queue before it began.' };
+
 const BY_STATE: Readonly<Record<string, Ending>> = {
   TIMEOUT,
   OUT_OF_MEMORY,

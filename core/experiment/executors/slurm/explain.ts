@@ -5,7 +5,7 @@ import type { Store } from '../../store/store';
 import { lastWords, LOG_TAIL, type Observation } from '../observation';
 import { CANCELLED_REASON, inferredOutcome, PROVISIONAL_MS, type Outcome } from '../../store/outcome';
 import { findStarted } from '../result-file';
-import { slurmEnding, unexplainedEnding } from './endings';
+import { slurmEnding, unexplainedEnding, WITHDRAWN, type Ending } from './endings';
 import { slurmLog } from './script';
 import { TaskTable, type SubmittedBatch } from './tasks';
 import type { Traces } from './traces';
@@ -61,33 +61,50 @@ export async function explainEnded(
   const reopened: number[] = [];
   puzzles.forEach((task, position) => {
     const state = task.state ?? accounted.get(task.batch.jobId, task.index)?.state;
-    const log = logs[position]?.data;
-    const bySlurm = slurmEnding(state, log?.toString() ?? '');
-    const ending = bySlurm ?? unexplainedEnding(state, lastWords(log));
-    const { traces } = task;
-    // The run that it was doing may have been another task's, or been followed by one.
-    const wasWorking = task.ids.some((id) => started.has(id)) || traces.worked.has(task.index);
-    const cutShort =
-      bySlurm?.state !== 'cancelled' && wasWorking && (bySlurm !== undefined || !traces.left.has(task.index));
-    const passedOver =
-      !bySlurm && (state === 'COMPLETED' || (traces.began.has(task.index) && ending.state === 'lost'));
-    const isRecent = task.state !== undefined || Date.now() - task.batch.launchedAt < PROVISIONAL_MS;
-    const mayLag = isRecent && !bySlurm && (ending.state === 'lost' || state === 'COMPLETED');
+    const verdict = judge(task, state, logs[position]?.data, started);
     for (const id of task.ids) {
       const result = outcomes.get(id);
-      if (result && wasKilled(id) && ending.state === 'out-of-memory')
-        outcomes.set(id, { ...result, ...ending });
+      if (result && wasKilled(id) && verdict.ending.state === 'out-of-memory')
+        outcomes.set(id, { ...result, ...verdict.ending });
       if (!lacking(id)) continue;
-      // Runs behind one that took the task down, and those that it was not to start, never had a turn.
-      const wasLeft =
-        (!bySlurm && traces.left.has(task.index)) || (passedOver && store.run(id).parent !== null);
-      if (!started.has(id) && !traces.ended.has(id) && (cutShort || wasLeft)) {
+      const hasResult = task.traces.ended.has(id);
+      const isChild = store.run(id).parent !== null;
+      if (!hasResult && !started.has(id) && (verdict.leftRuns || (isChild && verdict.leftChildren))) {
         observation.addUnstarted(task.batch.tag, id);
         if (isAwaited(id)) reopened.push(id);
-      } else if (!mayLag && !traces.ended.has(id))
-        outcomes.set(id, inferredOutcome(ending.state, ending.reason));
-      else if (!isAwaited(id)) outcomes.set(id, inferredOutcome('running', ending.reason));
+      } else if (!hasResult && !verdict.mayLag) {
+        outcomes.set(id, inferredOutcome(verdict.ending.state, verdict.ending.reason));
+      } else if (!isAwaited(id)) outcomes.set(id, inferredOutcome('running', verdict.ending.reason));
     }
   });
   await cache.reopen(reopened);
+}
+
+interface Verdict {
+  readonly ending: Ending;
+  /** Whether its runs that did not start never had a turn: one before them took the task down, or it passed them over. */
+  readonly leftRuns: boolean;
+  /** The same, for those with a parent. */
+  readonly leftChildren: boolean;
+  /** Whether a missing result may only be slow to show. */
+  readonly mayLag: boolean;
+}
+
+function judge(task: EndedTask, state: string | undefined, log: Buffer | undefined, started: ReadonlySet<number>): Verdict {
+  const { traces, index } = task;
+  const wasWorking = task.ids.some((id) => started.has(id)) || traces.worked.has(index);
+  const bySlurm = slurmEnding(state, log?.toString() ?? '');
+  if (bySlurm) {
+    return { ending: bySlurm, leftRuns: wasWorking && bySlurm.state !== 'cancelled', leftChildren: false, mayLag: false };
+  }
+  const leftRuns = wasWorking || traces.left.has(index);
+  const hasVanished = state === undefined && !log && !leftRuns;
+  const ending = hasVanished && traces.hasClaims ? WITHDRAWN : unexplainedEnding(state, lastWords(log));
+  const isRecent = task.state !== undefined || Date.now() - task.batch.launchedAt < PROVISIONAL_MS;
+  return {
+    ending,
+    leftRuns,
+    leftChildren: state === 'COMPLETED' || (traces.began.has(index) && ending.state === 'lost'),
+    mayLag: isRecent && !hasVanished && (ending.state === 'lost' || state === 'COMPLETED'),
+  };
 }
