@@ -86,16 +86,23 @@ describe('a program', () => {
 
   test('that is a command gets its env and links, leaves only what it made, and is gathered by after', async () => {
     const project = windowsProject({
-      'gourd.toml': `links = { data = "kept" }\n[program.a]\ncommand = "python3 a.py"\nenv = { CODE = "{n}" }\nsuccess_codes = [10]
+      'gourd.toml': `links = { data = "kept/x" }\n[program.a]\ncommand = "python3 a.py"\nenv = { CODE = "{n}" }\nsuccess_codes = [10]
         [program.sum]\ncommand = "python3 sum.py {results}"\nafter = ["a"]\n[parameter]\nn = [10, 11]`,
-      'a.py': 'import os, sys\nprint("x=" + open("data/x").read())\nopen("log.txt", "a").write("!")\nsys.exit(int(os.environ["CODE"]))',
-      'sum.py': 'import csv, sys\nfor row in csv.DictReader(open(sys.argv[1], encoding="utf-8")): print(row["state"], row["x"])',
+      'a.py':
+        'import os, sys\nprint("x=" + open("data").read())\nopen("log.txt", "a").write("!")\nsys.exit(int(os.environ["CODE"]))',
+      'sum.py':
+        'import csv, sys\nfor row in csv.DictReader(open(sys.argv[1], encoding="utf-8")): print(row["state"], row["x"])',
       'log.txt': 'log',
       'kept/x': '7',
     });
     await project.trellis(['run', 'local']);
     expect(project.read('experiments/1/1/2/stdout')).toBe('succeeded 7\r\nfailed 7\r\n');
-    expect(globSync('*', { cwd: project.path('experiments/1/0/0'), onlyFiles: false }).sort()).toEqual(['log.txt', 'metrics', 'stderr', 'stdout']);
+    expect(globSync('*', { cwd: project.path('experiments/1/0/0'), onlyFiles: false }).sort()).toEqual([
+      'log.txt',
+      'metrics',
+      'stderr',
+      'stdout',
+    ]);
     expect([project.read('experiments/1/0/1/log.txt'), project.read('kept/x')]).toEqual(['log!', '7']);
   });
 

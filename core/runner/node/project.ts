@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { codeOf } from '../../errors';
 import { WINDOWS } from '../../hosts/programs';
 import type { BatchProgram } from '../protocol';
 
@@ -12,6 +13,8 @@ interface Entry {
   readonly kind: 'folder' | 'copy' | 'link';
   readonly name: string;
   readonly source: string;
+  /** For a drive that has no links. */
+  readonly instead?: readonly Entry[];
 }
 
 const views = new Map<BatchProgram, Entry[]>();
@@ -21,12 +24,21 @@ const stages = new Map<string, { users: number; undo: (() => void)[] }>();
 /** What the folder already has stays. Returns what takes the rest away, unless the run has changed it. */
 export function appear(program: BatchProgram, folder: string): () => void {
   const stage = stages.get(folder) ?? { users: 0, undo: [] };
-  for (const { kind, name, source } of viewOf(program)) {
+  const make = ({ kind, name, source, instead }: Entry) => {
     const path = join(folder, name);
-    const isTaken =
-      !fs.statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory() || fs.existsSync(path);
-    if (!isTaken) stage.undo.push(MAKERS[kind](source, path));
-  }
+    const isTaken = !fs.statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory() || fs.existsSync(path);
+    try {
+      if (!isTaken) stage.undo.push(MAKERS[kind](source, path));
+    } catch (error) {
+      if (instead) instead.forEach(make);
+      else if (kind !== 'link') throw error;
+      else {
+        const advice = 'Put the project on a drive that has links, such as an NTFS one, or give the command the path itself';
+        throw new Error(`the link ${name} cannot be made (${codeOf(error) ?? 'failed'}). ${advice}`, { cause: error });
+      }
+    }
+  };
+  viewOf(program).forEach(make);
   if (program.project !== null) stage.undo.push(() => removeCompiled(folder));
   stages.set(folder, stage);
   stage.users++;
@@ -105,7 +117,8 @@ function walk(folder: string, prefix: string, skipped: ReadonlySet<string>): Ent
     if (!entry.isDirectory()) return [{ kind: 'copy', name, source }];
     const below = walk(source, name, skipped);
     const isLinked = WINDOWS && below.length > MOST_FILES_A_FOLDER;
-    return isLinked ? [{ kind: 'link', name, source }] : [{ kind: 'folder', name, source }, ...below];
+    const copied: Entry[] = [{ kind: 'folder', name, source }, ...below];
+    return isLinked ? [{ kind: 'link', name, source, instead: copied }] : copied;
   });
 }
 

@@ -22,6 +22,9 @@ from .spawning import explain_start_failure, locate, spawn
 if TYPE_CHECKING:
     from .project import Stage
 
+# As from timeout(1), so that a view of jobs can tell.
+TIMED_OUT = 124
+
 
 class Worker:
     def __init__(self, site: Site) -> None:
@@ -222,7 +225,7 @@ class Worker:
         if self.plan.metrics != self.plan.output:
             make_folder(os.path.dirname(path))
         if not result.succeeded():
-            self.exit_code = result.exit_code or 1
+            self.exit_code = TIMED_OUT if result.notes.get("stopped") == "timeout" else result.exit_code or 1
             if result.notes.get("stopped") != "cancelled":
                 self.orders.count_failure(run)
         publish(path, result.as_toml() + self.signature)

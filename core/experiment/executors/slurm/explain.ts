@@ -1,6 +1,7 @@
 import type { Host } from '../../../hosts/host';
+import { eachIndex } from '../../../slurm/job-id';
 import { readAccounting } from '../../../slurm/submit/accounting';
-import { hasEnded } from '../../../slurm/submit/queue';
+import { hasEnded, type QueuedJob } from '../../../slurm/submit/queue';
 import type { Store } from '../../store/store';
 import { lastWords, LOG_TAIL, type Observation } from '../observation';
 import { CANCELLED_REASON, inferredOutcome, PROVISIONAL_MS, type Outcome } from '../../store/outcome';
@@ -46,7 +47,7 @@ export async function explainEnded(
   );
   const [accounted, logs, started] = await Promise.all([
     readAccounting(host, [...forgotten]).then(
-      (jobs) => new TaskTable(jobs.filter((job) => hasEnded(job.state))),
+      (jobs) => new TaskTable(jobs.filter((job) => hasEnded(job.state) && isCredible(job))),
     ),
     host.read(
       puzzles.map((task) => ({ path: slurmLog(slurm, layout, task.batch.jobId, task.index), ...LOG_TAIL })),
@@ -80,6 +81,11 @@ export async function explainEnded(
   await cache.reopen(reopened);
 }
 
+/** A task that ran has a row to itself. For a moment, accounting shows its state for those that waited with it. */
+function isCredible({ id, state }: QueuedJob): boolean {
+  return slurmEnding(state, '') !== undefined || [...eachIndex(id.tasks ?? [])].length === 1;
+}
+
 interface Verdict {
   readonly ending: Ending;
   /** Whether its runs that did not start never had a turn: one before them took the task down, or it passed them over. */
@@ -90,12 +96,22 @@ interface Verdict {
   readonly mayLag: boolean;
 }
 
-function judge(task: EndedTask, state: string | undefined, log: Buffer | undefined, started: ReadonlySet<number>): Verdict {
+function judge(
+  task: EndedTask,
+  state: string | undefined,
+  log: Buffer | undefined,
+  started: ReadonlySet<number>,
+): Verdict {
   const { traces, index } = task;
   const wasWorking = task.ids.some((id) => started.has(id)) || traces.worked.has(index);
   const bySlurm = slurmEnding(state, log?.toString() ?? '');
   if (bySlurm) {
-    return { ending: bySlurm, leftRuns: wasWorking && bySlurm.state !== 'cancelled', leftChildren: false, mayLag: false };
+    return {
+      ending: bySlurm,
+      leftRuns: wasWorking && bySlurm.state !== 'cancelled',
+      leftChildren: false,
+      mayLag: false,
+    };
   }
   const leftRuns = wasWorking || traces.left.has(index);
   const hasVanished = state === undefined && !log && !leftRuns;
