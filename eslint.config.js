@@ -62,6 +62,7 @@ export default defineConfig(
   layer('core/gourd', { ...core, inner: ['experiment'] }),
   layer('core/project', { ...core, inner: ['slurm', 'experiment', 'analysis'] }),
   layer('core/experiment', { ...core, inner: ['analysis'] }),
+  layer('core/metrics', { ...core, inner: ['analysis'] }),
   layer('core/analysis', { ...core, inner: ['hosts', 'slurm', 'experiment(?!/model)'] }),
   layer('server', { outer: ['client', 'webview', 'cli'], packages: [EDITOR] }),
   // The pages are the folders under webview/; client/webview/ has only files.

@@ -13,9 +13,9 @@ export class ConfigAsRun {
     context.subscriptions.push(vscode.workspace.registerTextDocumentContentProvider(SCHEME, provider));
   }
 
-  async diff({ configFile, number, createdAt, provenance }: ExperimentInfo): Promise<void> {
+  async diff({ configFile, number, createdAt, revision, provenance }: ExperimentInfo): Promise<void> {
     const current = vscode.Uri.file(configFile);
-    const recorded = current.with({ scheme: SCHEME, query: `${number}-${createdAt}` });
+    const recorded = current.with({ scheme: SCHEME, query: `${number}-${createdAt}-${revision}` });
     this.texts.set(recorded.toString(), provenance.configText);
     const title = `Experiment ${number} ↔ ${basename(configFile)}`;
     await vscode.commands.executeCommand('vscode.diff', recorded, current, title);

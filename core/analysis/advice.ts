@@ -59,10 +59,12 @@ export function reviewLimits(results: Results): LimitsReview {
     ([program, runs]) => [program, useOf(results, runs)] as const,
   );
   const advice = programs.flatMap(([program, use]) => {
+    // Such a run is meant to reach its limit, and its time is the sum of its attempts.
+    const restarts = results.info.programs.some(({ name, rules }) => name === program && rules.checkpoint);
     const cpus = use.divided ? null : adviseCpus(use);
     const memory = use.divided ? null : adviseMemory(use, cpus?.value);
     const entries = [
-      ['time_limit', 'time-limit', adviseTime(use)],
+      ['time_limit', 'time-limit', restarts ? null : adviseTime(use)],
       ['cpus', 'cpus', cpus],
       hasTotalMemory(use)
         ? (['memory', 'memory', memory] as const)

@@ -9,12 +9,13 @@ export interface LatexTable {
 
 /** In points: the text width of `article` at 10 pt, a wide character, and the room between two columns. */
 const PAGE = 345;
-const NORMAL = { character: 5.4, gap: 12 };
-const SMALL = { character: 4.7, gap: 6 };
+const NORMAL = { character: 5.4, gap: 12, command: '' };
+const SMALL = { character: 4.5, gap: 6, command: '\\footnotesize\\setlength{\\tabcolsep}{3pt}' };
+const TINY = { character: 4.2, gap: 4, command: '\\scriptsize\\setlength{\\tabcolsep}{2pt}' };
 /** In characters. A longer text is wrapped, and so is a longer title in a table that is too wide. */
-const LONGEST = { text: 26, title: 10 };
+const LONGEST = { text: 26, title: 6 };
 /** In lines: a tabular cannot break across pages. */
-const MOST_LINES = 40;
+const MOST_LINES = 36;
 
 const GREEK =
   'αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho ' +
@@ -34,6 +35,8 @@ const SPELLINGS = new Map<string, string>([
   ['<', '\\textless{}'],
   ['>', '\\textgreater{}'],
   ['|', '\\textbar{}'],
+  ['`', '{`}'],
+  ['"', '\\texttt{"}'],
   ['–', '--'],
   ['—', '---'],
   ['−', '$-$'],
@@ -68,8 +71,8 @@ export function latexOf(table: LatexTable): string {
   const lengths = titles.map((_, column) =>
     rows.reduce((most, row) => Math.max(most, widthOf(row[column]?.text ?? '')), 0),
   );
-  const total = (widths: readonly number[], size: typeof NORMAL) =>
-    widths.reduce((sum, width) => sum + width * size.character + size.gap, 0);
+  const total = (widths: readonly number[], { character, gap }: typeof NORMAL) =>
+    widths.reduce((sum, width) => sum + width * character + gap, 0);
   const fits =
     total(
       titles.map((title, column) => Math.max(widthOf(title), lengths[column] ?? 0)),
@@ -86,6 +89,7 @@ export function latexOf(table: LatexTable): string {
       Math.max(...head.map(widthOf)),
     ),
   );
+  const size = fits ? NORMAL : ([SMALL, TINY].find((one) => total(widths, one) <= PAGE) ?? SMALL);
   // Columns that do not fit go in a further tabular, after the first column again.
   const parts: number[][] = [[0]];
   for (let column = 1; column < titles.length; column++) {
@@ -95,7 +99,7 @@ export function latexOf(table: LatexTable): string {
       last.length === 1 ||
       total(
         [...last, column].map((one) => widths[one] ?? 0),
-        SMALL,
+        size,
       ) <= PAGE
     )
       last.push(column);
@@ -108,9 +112,7 @@ export function latexOf(table: LatexTable): string {
   return [
     '% Needs \\usepackage{booktabs}.',
     ...table.notes.map((note) => `% ${note}`),
-    fits && tabulars.length === 1
-      ? body
-      : `{${fits ? '' : '\\footnotesize\\setlength{\\tabcolsep}{3pt}'}\\noindent\n${body}\\par}`,
+    fits && tabulars.length === 1 ? body : `{${size.command}\\noindent\n${body}\\par}`,
   ].join('\n');
 }
 
@@ -166,8 +168,8 @@ function pagesOf(rows: readonly Row[]): Row[][] {
 function wrap(text: string, most: number): string[] {
   const lines = [''];
   const words = text
-    .split(/(?<=[ /_,=-])/)
-    .flatMap((word) => (widthOf(word) > most ? Array.from(word) : word));
+    .split(/(?<=[ /_,=])|(?<=\w{2}-)(?=\w{3})/)
+    .flatMap((word) => (widthOf(word) > LONGEST.text ? Array.from(word) : word));
   for (const word of words) {
     const last = lines.pop() ?? '';
     lines.push(
@@ -179,7 +181,8 @@ function wrap(text: string, most: number): string[] {
 
 /** In ordinary characters, erring on the wide side. */
 function widthOf(text: string): number {
-  const width = (sign: string) => (/[MWmw@%]/.test(sign) ? 1.9 : /[A-Z=+<>#&×→≤≥]/.test(sign) ? 1.5 : 1);
+  const width = (sign: string) =>
+    /[MWmw@%]/.test(sign) ? 1.9 : /[A-Z=+<>#&×→≤≥]/.test(sign) ? 1.5 : /[.,il ]/.test(sign) ? 0.65 : 1;
   return Array.from(text).reduce((sum, sign) => sum + (spell(sign).startsWith('{[}U+') ? 9 : width(sign)), 0);
 }
 

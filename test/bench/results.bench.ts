@@ -1,14 +1,20 @@
 import type { Locator, Page } from 'playwright-core';
 import { RunEncoder } from '../../core/analysis/encoder';
+import { plot } from '../../core/analysis/plots/plot';
+import { thin } from '../../core/analysis/plots/thin';
+import { Results } from '../../core/analysis/results';
+import { seriesOf, type ReadingsByRun } from '../../core/metrics/model';
+import { SeriesBuilder } from '../../core/metrics/series';
 import type { ExperimentStatus } from '../../core/experiment/model';
 import type { ToResultsPage } from '../../core/pages/results';
-import { largeStatus } from '../unit/analysis/statuses';
+import { largeStatus, statusOf } from '../unit/analysis/statuses';
 import { withBarePage } from './bare-page';
 import { ms, percentile } from './measure';
 import type { Row } from './row';
 
 const RUNS = 100_000;
 const OPENINGS = 3;
+const [CURVES, POINTS, SPIKE] = [200, 100_000, 5];
 
 export default async function results(): Promise<Row[]> {
   const status = largeStatus(RUNS);
@@ -77,18 +83,58 @@ export default async function results(): Promise<Row[]> {
       row('slowest grouping', grouping, 200),
       row('comparison', comparing, 1000),
       row('slowest plot', plotting, 1000),
+      await curves(page),
     ];
   });
 }
 
+/** From the messages until the overview's curves are painted. Each run is a curve of its own, with one spike. */
+async function curves(page: Page): Promise<Row> {
+  const status = statusOf(
+    Array.from({ length: CURVES }, (_, lr) => ({
+      program: 'train',
+      input: { name: `default_lr_${lr}`, parameters: { lr: String(lr) } },
+    })),
+  );
+  const readings = new Map(
+    status.runs.map(({ id }) => {
+      const builder = new SeriesBuilder('step');
+      const loss = (step: number) =>
+        step === 400 * id + 7 ? SPIKE : 2 / (1 + step / (500 + 50 * id)) + Math.abs(Math.sin(step * id)) / 5;
+      for (let step = 0; step < POINTS; step++) builder.add(step, loss(step));
+      return [id, new Map([['loss', { value: loss(POINTS), series: builder.finish() }]])];
+    }),
+  );
+  const series = seriesOf(readings, 'loss');
+  const shown = Results.of(status, readings);
+  const figure = plot(shown, shown.runs, { kind: 'curves', metric: 'loss', scale: 'auto' }, series);
+  const spikes = figure.series.filter((one) =>
+    thin(one, figure, { width: 600, height: 300 }).some(({ y }) => y === SPIKE),
+  ).length;
+  const times: number[] = [];
+  for (let round = 0; round < OPENINGS; round++) {
+    const { messages, total } = encode(status, readings);
+    messages.push({ type: 'curves', metric: 'loss', series: [...series], draws: true });
+    await page.reload();
+    times.push(total + (await openingTime(page, asJson(messages), '.glance canvas')));
+  }
+  const time = percentile(times, 50);
+  return {
+    what: `results: open ${CURVES} curves of 100,000 points, median of ${OPENINGS}`,
+    figure: `${ms(time)}, ${spikes} spikes kept`,
+    target: `under 1000 ms, ${CURVES} spikes`,
+    met: time < 1000 && spikes === CURVES,
+  };
+}
+
 /** The messages, and the time that the extension takes to make them. */
-function encode(status: ExperimentStatus) {
+function encode(status: ExperimentStatus, readings?: ReadingsByRun) {
   const messages: ToResultsPage[] = [
     { type: 'begin', role: 'shown', address: { folder: '', number: 1 }, info: status.info },
   ];
   const times: number[] = [];
   let start = performance.now();
-  for (const batch of new RunEncoder().changes(status)) {
+  for (const batch of new RunEncoder().changes(status, readings)) {
     messages.push({ type: 'runs', role: 'shown', batch });
     // What the editor does to a message before it lets go of the thread.
     JSON.stringify(batch, (_, value: unknown) => (ArrayBuffer.isView(value) ? null : value));
@@ -109,20 +155,23 @@ function asJson(messages: readonly ToResultsPage[]): string {
 }
 
 /** From posting the first message until the frame after the overview is drawn. */
-function openingTime(page: Page, json: string): Promise<number> {
-  return page.evaluate(async (text) => {
-    const types = { Float64Array, Uint32Array, Uint16Array };
-    const messages = JSON.parse(text, (_, value: { typed?: keyof typeof types; bytes: string } | null) =>
-      value?.typed
-        ? new types[value.typed](Uint8Array.from(atob(value.bytes), (byte) => byte.charCodeAt(0)).buffer)
-        : value,
-    ) as unknown[];
-    const start = performance.now();
-    for (const message of messages) window.postMessage(message, window.origin);
-    while (!document.querySelector('.verdict')) await new Promise(requestAnimationFrame);
-    await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
-    return performance.now() - start;
-  }, json);
+function openingTime(page: Page, json: string, drawn = '.verdict'): Promise<number> {
+  return page.evaluate(
+    async ([text, selector]) => {
+      const types = { Float64Array, Uint32Array, Uint16Array };
+      const messages = JSON.parse(text, (_, value: { typed?: keyof typeof types; bytes: string } | null) =>
+        value?.typed
+          ? new types[value.typed](Uint8Array.from(atob(value.bytes), (byte) => byte.charCodeAt(0)).buffer)
+          : value,
+      ) as unknown[];
+      const start = performance.now();
+      for (const message of messages) window.postMessage(message, window.origin);
+      while (!document.querySelector(selector)) await new Promise(requestAnimationFrame);
+      await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+      return performance.now() - start;
+    },
+    [json, drawn] as const,
+  );
 }
 
 /** From a click until the next frame has been painted. */

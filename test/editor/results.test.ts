@@ -11,7 +11,9 @@ interface Run {
 }
 
 const project = useProject({}, { example: 'comparison' });
-const editor = await useEditor(project, { settings: { 'trellis.remote.clusters': { lab: {} } } });
+const editor = await useEditor(project, {
+  settings: { 'trellis.remote.clusters': { lab: {} }, 'trellis.cluster.pollSeconds': 2 },
+});
 const page = () => editor.webview();
 const tab = (name: string) => page().getByRole('tab', { name }).click();
 const press = (name: string) => page().getByRole('button', { name, exact: true }).click();
@@ -73,7 +75,7 @@ test('groups are named in their list, and open by keyboard', async () => {
 test("the plot's points are the runs, and lead to them", async () => {
   await tab('Plots');
   await choose('Metric', 'Wall time');
-  const chart = page().getByRole('application');
+  const chart = page().getByRole('application', { name: 'Wall time' });
   await chart.locator('canvas').waitFor();
   const places = new Map<number, { x: number; y: number }>();
   for (const program of ['insertion', 'merge', 'quick']) {
@@ -111,11 +113,14 @@ test('a row opens its output, and a diff against another program', async () => {
   await editor.command('View: Close Editor');
 });
 
-test('plots are exported as SVG and PNG', async () => {
+test('plots are exported as SVG, PNG and PDF', async () => {
   await tab('Plots');
   await choose('Plot', 'Heat map');
   expect((await exportAs('SVG', 'heatmap-1.svg')).toString()).toContain('Wall time (s)');
   expect((await exportAs('PNG', 'heatmap-1.png')).readUInt32BE(16)).toBe(2160);
+  expect((await exportAs('PDF, one column wide', 'heatmap-1.pdf')).toString()).toMatch(
+    /^%PDF[^]*MediaBox \[0 0 340 /,
+  );
 });
 
 test('the page comes back as it was after a reload', async () => {
@@ -170,6 +175,35 @@ test('advice on limits is written to the config', async () => {
     'resource_limits = { time_limit = "1min", cpus = 1, mem_per_cpu = 128 }',
   );
   expect(editor.log()).not.toMatch(/results page/);
+});
+
+test('a sweep over SSH draws its curves while it goes, and ends on its best setting', async () => {
+  const gate = labCluster().path('scratch', `gate-${randomUUID()}`);
+  const wait = (step: number) =>
+    `until [ -e '${gate}-${step}' ]; do sleep 0.1; done; echo "step=${step} loss=0.$1"`;
+  const script = `echo "step=1 loss=9"; echo "step=2 loss=$1"\n${wait(3)}\n${wait(4)}\n`;
+  const config =
+    '[program.train]\ncommand = "sh train.sh {lr}"\n[parameter]\nlr = [1, 2]\n[metric.loss]\ngoal = "min"\n[resource_limits]\nmemory = "50M"\n';
+  project.write({ 'train.sh': script, 'gourd.toml': config });
+  await project.trellis(['--host', 'lab', '--ssh-config', labCluster().sshConfig, '-s', 'run', 'slurm']);
+  await editor.command('View: Close All Editors');
+  await editor.contextMenu(editor.treeItem('Experiments', /^#3 /), 'Show Results');
+  const chart = page().getByRole('application', { name: 'Plot of loss against Step' });
+  const lastPoint = async () => {
+    await chart.press('End');
+    return chart.locator('.tip').innerText();
+  };
+  await expect.poll(lastPoint).toMatch(/at 2\s+\d$/);
+  await labCluster().run(['touch', `${gate}-3`]);
+  await expect.poll(lastPoint).toMatch(/at 3\s+0\.\d$/);
+  await labCluster().run(['touch', `${gate}-4`]);
+  await page().getByRole('heading', { name: 'Best: lr=1, with loss 0.1.' }).waitFor();
+  await page().getByRole('heading', { name: 'Progress' }).waitFor({ state: 'hidden' });
+
+  project.write({ 'train.sh': 'echo loss=0.5', 'gourd.toml': config.replace('[1, 2]', '[1, 2, 3]') });
+  await project.trellis(['update', '--wait']);
+  await page().getByRole('checkbox', { name: 'Leave them out' }).click();
+  await page().getByRole('heading', { name: 'lr=3, with loss 0.5.' }).waitFor();
 });
 
 /** Where the chosen point is, what its tip says, and how far from grey the canvas gets there. */

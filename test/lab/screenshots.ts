@@ -74,7 +74,6 @@ async function editing(): Promise<void> {
 async function results(): Promise<void> {
   await editor.setTheme('light');
   await editor.command('Trellis: Show Results');
-  await editor.webview().getByRole('tab', { name: 'Plots' }).click();
   await editor.webview().locator('canvas, svg path').first().waitFor();
   await editor.clearNotifications();
   await take('results');

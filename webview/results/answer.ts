@@ -16,13 +16,12 @@ import { cellsOf, link, menu, noteList, plainTable, tableExports } from './widge
 const MOST_SETTINGS = 8;
 const MOST_LEVELS = 12;
 
-/** What comes before the curves, and what after. */
 export function answerTo(
   results: Results,
   runs: Runs,
   by: Measure,
   actions: Actions,
-): { verdicts: (Keyed | false)[]; tables: (Keyed | false)[] } {
+): { verdicts: (Keyed | false)[]; tables: (Keyed | false)[]; hasVerdict: boolean } {
   const onPrograms = verdictOnPrograms(results, runs, by);
   // Where programs compete, parameters describe the inputs, and the easiest input is no best setting.
   const ranking = onPrograms && results.solvedWord === 'solved' ? null : rankSettings(results, runs, by);
@@ -31,6 +30,7 @@ export function answerTo(
   const toCompare = () => link('See the comparison', () => actions.change({ tab: 'compare' }));
   const isSweep = ranking !== null && onSettings !== null && ranking.settings.length > 1;
   return {
+    hasVerdict: onPrograms !== null || onSettings !== null,
     verdicts: [
       onSettings !== null && [onSettings, () => verdictCard(onSettings)],
       onPrograms !== null && [onPrograms, () => verdictCard(onPrograms, toCompare())],

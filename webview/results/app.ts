@@ -218,8 +218,12 @@ function headerOf(results: Results): (HTMLElement | false)[] {
     h('h1', {}, `Experiment ${number}: ${name}`),
     h('span', { class: 'muted' }, `${plural(results.runs.length, 'run')} ${place}`),
     h('span', { class: 'spacer' }),
-    tally(Outcome.solved, 'succeeded', results.solvedWord),
-    tally(Outcome.failed, 'failed', 'failed'),
-    tally(Outcome.unfinished, 'running', 'unfinished'),
+    h(
+      'span',
+      { class: 'row' },
+      tally(Outcome.solved, 'succeeded', results.solvedWord),
+      tally(Outcome.failed, 'failed', 'failed'),
+      tally(Outcome.unfinished, 'running', 'unfinished'),
+    ),
   ];
 }

@@ -1,7 +1,7 @@
 import { matrixOf, matrixTable, totalsTable, type Matrix } from '../../core/analysis/by-input';
 import { shownCells } from '../../core/analysis/export';
 import { titleWithUnit } from '../../core/analysis/numbers';
-import type { Table } from '../../core/analysis/table';
+import { withColumns, type Table } from '../../core/analysis/table';
 import { h, type Child } from '../shared/dom';
 import { ruler } from '../shared/ruler';
 import { VirtualTable } from '../shared/virtual-table';
@@ -53,12 +53,14 @@ export class InputsView implements View {
       SPACER,
       ['export', () => menu('Export', exports)],
     ]);
-    const { titles, rows, numeric } = cellsOf(totals);
+    const anyUnsolved = this.matrix.rows.some(({ trials }) => trials.some((trial) => !trial?.values.length));
     fillKeyed(this.totals, [
-      [
-        [totals, this.matrix.higherIsBetter],
-        () => h('div', {}, plainTable(titles, rows, numeric), noteList(totals.notes)),
+      anyUnsolved && [
+        ['solved', totals],
+        () => totalsPart(`Inputs ${results.solvedWord}`, totals, 'inputs', '-solved'),
       ],
+      [['mean', totals, this.matrix.higherIsBetter], () => totalsPart('Mean', totals, 'common', '-mean')],
+      [totals.notes, () => noteList(totals.notes)],
     ]);
     fillKeyed(this.notes, [
       [
@@ -95,4 +97,12 @@ export class InputsView implements View {
     const row = this.matrix.rows[index];
     if (row) this.actions.showRuns(row.runs, String(this.tables.inputs.rows[index]?.[0]));
   }
+}
+
+/** One kind of total, with a column for each program, since both side by side would not fit half a window. */
+function totalsPart(title: string, totals: Table, count: string, ending: string): HTMLElement {
+  const keys = totals.headings.map(({ key }) => key).filter((key) => key.endsWith(ending));
+  const { titles, rows, numeric } = cellsOf(withColumns(totals, ['part', count, ...keys]));
+  const short = titles.map((text) => text.replace(/, (solved|succeeded|mean)( \(\w+\))?$/, '$2'));
+  return h('div', { class: 'changes' }, h('h3', {}, title), plainTable(short, rows, numeric));
 }

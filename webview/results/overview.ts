@@ -17,6 +17,8 @@ import { link, stateBadge } from './widgets';
 /** Each shown cause costs a read of a file on the experiment's host. */
 const MAX_CAUSES_SHOWN = 30;
 const LONGEST_REASON = 200;
+/** A plot of more would delay the page's opening. */
+const MOST_RUNS_AT_A_GLANCE = 10_000;
 
 const NO_METRICS =
   'To rank by a figure of your own, print it as loss=0.25 and add [metric.loss] with goal = "min" to the config. ' +
@@ -27,11 +29,11 @@ export function overviewView(actions: Actions): View {
   const [tools, verdicts, tables] = [h('div', { class: 'toolbar' }), h('div', { class: 'cards' }), h('div')];
   const [programs, failures] = [h('div', { class: 'programs' }), h('div', { class: 'cards' })];
   const [box, progressTitle] = [new FigureBox(actions), h('h2')];
-  const curves = h('section', { class: 'glance' }, box.element);
+  const glance = h('section', { class: 'glance' }, box.element);
   const failed = h('section', {}, h('h2', {}, 'Failures'), failures);
   const progress = h('section', {}, progressTitle, programs);
   const hint = h('p', { class: 'muted' }, NO_METRICS);
-  const body = h('div', { class: 'document' }, verdicts, tables, curves, failed, progress, hint);
+  const body = h('div', { class: 'document' }, verdicts, tables, failed, progress, glance, hint);
   return {
     element: h('div', { class: 'pane' }, tools, body),
     draw(scene) {
@@ -42,8 +44,15 @@ export function overviewView(actions: Actions): View {
       fillKeyed(verdicts, answer.verdicts);
       fillKeyed(tables, answer.tables);
       const curve = results.curves.includes(by.metric) ? by.metric : results.curves[0];
-      curves.hidden = !curve;
-      if (curve) box.show(scene, { kind: 'curves', metric: curve.key, scale: 'auto' });
+      const hasCactus =
+        results.solvedWord === 'solved' && answer.hasVerdict && runs.length <= MOST_RUNS_AT_A_GLANCE;
+      glance.hidden = !curve && !hasCactus;
+      if (!glance.hidden)
+        box.show(scene, {
+          kind: curve ? 'curves' : 'cactus',
+          metric: (curve ?? by.metric).key,
+          scale: 'auto',
+        });
       const entries = failureEntries(results, actions);
       failed.hidden = !entries.some(Boolean);
       fillKeyed(failures, entries);

@@ -17,10 +17,10 @@ export function provenanceView(actions: Actions): View {
     draw({ results }) {
       const { info } = results;
       fillKeyed(element, [
-        ['experiment', () => experimentSection(info)],
-        ['programs', () => programSection(info)],
+        [['experiment', info.revision], () => experimentSection(info)],
+        [['programs', info.revision], () => programSection(info)],
         machineSection(results, actions),
-        ['config', () => configSection(info, actions)],
+        [['config', info.revision], () => configSection(info, actions)],
       ]);
     },
   };
@@ -30,6 +30,10 @@ function experimentSection(info: ExperimentInfo): HTMLElement {
   const { git, slurmRelease, trellisVersion } = info.provenance;
   const facts = [
     ['Started', new Date(info.createdAt).toLocaleString()],
+    [
+      'Revision',
+      `${info.revision}${info.revision > 1 ? '. What follows is of this one; each run names its own' : ''}`,
+    ],
     ['Config', info.configFile],
     [
       'Git commit',
@@ -47,7 +51,7 @@ function programSection({ programs }: ExperimentInfo): HTMLElement {
   const rows = programs.map((program) => [
     program.name,
     h('code', { class: 'wraps' }, [program.binary, ...program.arguments].join(' ')),
-    h('code', { class: 'wraps' }, program.sha256 ?? 'Not recorded'),
+    h('code', { class: 'wraps' }, program.sha256 ?? (program.command ? '–' : 'Not recorded')),
   ]);
   return h(
     'section',

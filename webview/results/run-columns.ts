@@ -6,6 +6,7 @@ import { formatCount, titleWithUnit } from '../../core/analysis/numbers';
 import { split } from '../../core/analysis/order';
 import type { Results, Runs } from '../../core/analysis/results';
 import { stepOf } from '../../core/analysis/trials';
+import { AXIS_NAME } from '../../core/metrics/grammar';
 import { checkbox } from '../shared/controls';
 import { h, type Child } from '../shared/dom';
 import { ruler } from '../shared/ruler';
@@ -21,7 +22,9 @@ const defaults = new WeakMap<Results, readonly string[]>();
 export function shownColumns(results: Results): Column[] {
   if (!defaults.has(results)) defaults.set(results, defaultKeys(results));
   const keys = new Set(['id', ...(state.value.columns ?? defaults.get(results) ?? [])]);
-  return results.columns.filter((column) => keys.has(column.key));
+  // The user's own metrics come before what every run measures, so that they are in sight in a narrow page.
+  const isLate = (column: Column) => Number(column.source === 'built-in' && column.metric);
+  return results.columns.filter((column) => keys.has(column.key)).sort((a, b) => isLate(a) - isLate(b));
 }
 
 /** `pipeline` says all that `program` does, and more only when some program follows another. */
@@ -80,10 +83,11 @@ export function columnPicker(results: Results, actions: Actions, close: () => vo
 function defaultKeys(results: Results): string[] {
   const repeat = results.column('repeat');
   const custom = results.columns
-    .filter((column) => column.source === 'custom')
+    .filter((column) => column.source === 'custom' && !AXIS_NAME.test(column.title))
     .slice(0, MOST_CUSTOM_BY_DEFAULT);
   return [
-    ...[programKey(results), 'fs-status', 'wall-time'],
+    ...(results.contenders.length > 1 ? [programKey(results)] : []),
+    ...['fs-status', 'wall-time'],
     ...(areInputsTheirParameters(results) ? [] : ['input']),
     ...(split(results.runs, results.column('group')).length > 1 ? ['group'] : []),
     ...['label', 'peak-memory'].filter((key) => results.column(key).filled),

@@ -222,7 +222,13 @@ function curveMarks(figure: Figure, colour: Series, look: Look, frame: Frame): S
   );
   const width = look.fontSize / (figure.series.length > MOST_THICK_CURVES ? 14 : 8);
   return [
-    { ...lines(figure, bands), name, z: 1, lineStyle: { width: 0 }, areaStyle: { color, opacity: 0.18 } },
+    {
+      ...lines(figure, bands),
+      name,
+      z: 1,
+      lineStyle: { color, width: 0.5, opacity: 0.3 },
+      areaStyle: { color, opacity: 0.18 },
+    },
     { ...lines(figure, paths), name, lineStyle: { color, width, join: 'bevel' } },
     {
       type: 'scatter',
