@@ -41,7 +41,7 @@ export async function readResults(number: number | undefined, global: GlobalOpti
   const encoder = new RunEncoder();
   const results = Results.of(status, readings, encoder);
   // `readStatus` has already warned of a host that is out of reach.
-  printNotes([...encoder.noticesOf({ ...status, stale: null }), ...notices]);
+  printNotes(encoder.noticesOf({ ...status, stale: null }, notices));
   const outdated = results.runs.filter((run) => status.runs[run]?.outdated).length;
   if (outdated > 0)
     printNotes([`Made with older code: ${plural(outdated, 'run')}. -w outdated=no leaves them out.`]);

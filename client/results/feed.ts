@@ -93,7 +93,7 @@ export class Feed implements vscode.Disposable {
       changed = true;
       await breathe(undefined, { signal });
     }
-    const notices = [...sent.encoder.noticesOf(status), ...ofLogs];
+    const notices = sent.encoder.noticesOf(status, ofLogs);
     if (changed) this.sendCurves(readings);
     if (changed || sent.notices !== notices.join()) outlet.post({ type: 'settled', role, notices });
     sent.notices = notices.join();

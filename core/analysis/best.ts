@@ -7,7 +7,7 @@ import { valuesOf } from './inputs';
 import { groupRuns, sortByKey, type Group } from './order';
 import type { Results, Runs } from './results';
 import { mean, standardDeviation } from './statistics';
-import { boundNotes, heading, measure, type Table } from './table';
+import { boundNotes, filterNotes, heading, measure, type Table } from './table';
 import { byContender } from './trials';
 
 export interface Setting {
@@ -84,6 +84,7 @@ export function rankingTable(
       'A setting with a run that failed, gave nan or inf, or gave no value ranks below those without, whatever its mean.',
     settings.some(({ unfinished }) => unfinished > 0) &&
       'Some runs are unfinished, so the order may still change.',
+    ...filterNotes(results, runs, metric),
     ...boundNotes(runs, [metric]),
   ].filter((note) => note !== false);
   const mark: Table['mark'] = (row, { key }) =>

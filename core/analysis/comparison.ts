@@ -6,7 +6,7 @@ import type { Gain, Measure } from './gain';
 import { significant } from './numbers';
 import type { Results, Runs } from './results';
 import { extent, mean, median, standardDeviation } from './statistics';
-import { boundNotes, heading, measure, outcomeHeadings, type Table } from './table';
+import { boundNotes, filterNotes, heading, measure, outcomeHeadings, type Table } from './table';
 import { likeliestFirst, stepOf, trialsOf, type Trial } from './trials';
 
 export interface Comparison extends Measure {
@@ -49,7 +49,11 @@ export function compare(results: Results, runs: Runs, by: Measure, chosen?: stri
     const figures = figuresOf(results, [...trials.values()], by.metric, cutOff);
     return { name, ...figures, gain: name === baseline ? withoutInterval(gain) : gain };
   });
-  const notes = [...notesOn(results, standings, all, by, cutOff), ...boundNotes(runs, [by.metric])];
+  const notes = [
+    ...notesOn(results, standings, all, by, cutOff),
+    ...filterNotes(results, runs, by.metric),
+    ...boundNotes(runs, [by.metric]),
+  ];
   return { ...by, baseline, standings, byDifference, solved: results.solvedWord, notes };
 }
 
@@ -117,9 +121,14 @@ function figuresOf(
     unfinished: count(Outcome.unfinished),
     mean: mean(values),
     median: median(values),
-    par2: metric.unit === 's' ? par2(results, trials, metric, cutOff) : NaN,
+    par2: hasPar2(results, metric) ? par2(results, trials, metric, cutOff) : NaN,
     spread: median(spreads.filter(Number.isFinite)),
   };
+}
+
+/** It is a score for solvers, which a `command` that has no rival or that learns is not. */
+function hasPar2({ solvedWord, info }: Results, { unit }: Column): boolean {
+  return unit === 's' && (solvedWord === 'solved' || info.programs.every(({ command }) => command === null));
 }
 
 /** The mean time over finished runs, where one that failed or is slower costs twice the cut-off. Each case weighs the same. */
@@ -161,7 +170,7 @@ function notesOn(
       "An input fails if any repetition does, and otherwise counts as their mean. Spread is the repetitions' typical standard deviation.",
     unmeasured > 0 &&
       `Left out for having no value of ${title}: ${plural(unmeasured, `${results.solvedWord} run`)}.`,
-    unit === 's' &&
+    hasPar2(results, metric) &&
       (failed.length > 0 || overran) &&
       (Number.isNaN(cutOff)
         ? 'PAR2 needs a time limit to charge for a failure, and the runs had none.'

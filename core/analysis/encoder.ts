@@ -47,13 +47,23 @@ export class RunEncoder {
   private overflowed = false;
 
   /** What the user should know beside the runs of a status that has been encoded. */
-  noticesOf({ notices, stale, afterscriptsDue, runs }: ExperimentStatus): string[] {
+  noticesOf(
+    { notices, stale, afterscriptsDue, runs, info, counts }: ExperimentStatus,
+    ofLogs: readonly string[] = [],
+  ): string[] {
+    const isAllRead = counts.succeeded > 0 && afterscriptsDue === 0 && ofLogs.length === 0;
+    const unseen = info.metrics.filter(({ name }) => isAllRead && !this.customKeys.has(name));
     const unchecked = runs.filter(
       (run) => run.afterscriptError !== null && run.state === 'succeeded' && run.replacedBy === null,
     );
     return [
       stale !== null && `These are the results as last seen. ${stale}`,
       ...notices,
+      ...ofLogs,
+      ...unseen.map(
+        ({ name }) =>
+          `No run has given the metric ${name}. Hover its table in the config to see what the logs have.`,
+      ),
       afterscriptsDue > 0 &&
         `Labels and custom metrics are still to come for ${plural(afterscriptsDue, 'run')}.`,
       unchecked[0] !== undefined &&

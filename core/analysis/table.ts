@@ -57,6 +57,20 @@ export function boundNotes(runs: Runs, columns: readonly Column[]): string[] {
   );
 }
 
+/** Says so if a filter has taken a failed repetition from among those that it keeps. */
+export function filterNotes(results: Results, runs: Runs, metric: Column): string[] {
+  if (runs.length === results.runs.length) return [];
+  const pipeline = results.column('pipeline');
+  const trialOf = (run: number) =>
+    `${pipeline.texts?.codes[run] ?? 0} ${results.cases.texts?.codes[run] ?? 0}`;
+  const [kept, trials] = [new Set(runs), new Set(runs.map(trialOf))];
+  const isBad = (run: number) => results.outcome(run) === Outcome.failed || results.hasDiverged(run, metric);
+  const { length } = results.runs.filter((run) => isBad(run) && !kept.has(run) && trials.has(trialOf(run)));
+  return length > 0
+    ? [`The filter hides ${plural(length, 'failed repetition')}, which flatters those that are left.`]
+    : [];
+}
+
 /** Says which metrics have values that no mean can take in. */
 export function divergenceNotes(results: Results, runs: Runs, columns: readonly Column[]): string[] {
   return columns.flatMap((metric) => {

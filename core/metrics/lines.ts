@@ -11,6 +11,10 @@ interface Known {
   readonly layout: Layout;
   readonly check: number;
   readonly length: number;
+  /** Whether it must be parsed: false where its pairs say the same. */
+  readonly json: boolean;
+  /** Nothing in such a line is of use. */
+  idle: boolean;
   /** By finder, for those that are blind to digits. */
   readonly found: (Span | null | undefined)[];
   /** Null for a name that is not kept. */
@@ -87,22 +91,25 @@ export class LineReader {
     let known = this.layouts.get(key);
     if (known?.check !== check || known.length !== end - start) {
       if (this.layouts.size >= LIMITS.layouts) this.layouts.clear();
-      known = {
-        layout: layoutOf(data.toString('latin1', start, end)),
-        check,
-        length: end - start,
-        found: [],
-        targets: [],
-      };
+      const layout = layoutOf(data.toString('latin1', start, end));
+      const json = layout.json && !saysTheSame(layout, data.subarray(start, end));
+      known = { layout, check, length: end - start, json, idle: false, found: [], targets: [] };
       this.layouts.set(key, known);
     }
-    const { json, pairs, step, epoch, bar } = known.layout;
+    if (!known.idle) this.take(known, data, start, end);
+  }
+
+  private take(known: Known, data: Buffer, start: number, end: number): void {
+    const { json, layout } = known;
+    const { pairs, step, epoch, bar } = layout;
     if (bar && numberAt(data, start, bar[0]) < numberAt(data, start, bar[1])) return;
     this.step = step ? numberAt(data, start, step) : NaN;
     this.epoch = epoch ? numberAt(data, start, epoch) : this.announced;
     if (epoch && pairs.length === 0) this.announced = this.epoch;
     if (this.finders.length > 0) this.find(known, data, start, end);
-    if (!this.rules.pairs || (json && this.json(data.toString('utf8', start, end)))) return;
+    const hasPairs = this.rules.pairs && (json || pairs.length > 0);
+    if (!hasPairs && !epoch) known.idle = this.finders.every((_, index) => known.found[index] === null);
+    if (!hasPairs || (json && this.json(data.toString('utf8', start, end)))) return;
     let place = 0;
     for (const { name, value } of pairs) {
       const builder = this.target(known, place++, data, start, name);
@@ -174,6 +181,16 @@ export class LineReader {
     const x = axis === 'step' ? this.step : axis === 'epoch' ? this.epoch : builder.count + 1;
     builder.add(Number.isNaN(x) ? builder.lastX : x, value);
   }
+}
+
+function saysTheSame({ pairs }: Layout, line: Buffer): boolean {
+  const numeric = jsonValues(line.toString())?.filter(
+    ([, value]) => typeof value === 'number' || numberOf(String(value)) !== undefined,
+  );
+  return (
+    numeric?.length === pairs.length &&
+    pairs.every(({ name }, at) => line.toString('utf8', ...name).replace(' ', '_') === numeric[at]?.[0])
+  );
 }
 
 function standsAt(name: Buffer, data: Buffer, start: number): boolean {

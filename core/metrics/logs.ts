@@ -67,8 +67,19 @@ export class Logs {
       round.forEach(({ run, source }, place) => {
         const result = results[place];
         const [known, ending] = [this.cache.get(source.key, run.id), result?.caughtUp ? endingOf(run) : null];
-        if (result && (result.scan !== known?.scan || ending !== known.ending))
-          this.cache.set(source.key, run.id, { scan: result.scan, ending });
+        if (!result || (result.scan === known?.scan && ending === known.ending)) return;
+        // A permission may be mended, and a file server may show a run's last file only a minute later.
+        const isLate =
+          result.scan.offset === 0 &&
+          run.state === 'succeeded' &&
+          !isStream(source.file) &&
+          status.info.mode === 'slurm';
+        this.cache.set(
+          source.key,
+          run.id,
+          { scan: result.scan, ending },
+          result.scan.problem === null && !isLate,
+        );
       });
       stack.push(...round.filter((_, place) => !results[place]?.caughtUp).reverse());
       await this.cache.save(stack.length > 0 || budgetMs < Infinity);

@@ -44,11 +44,11 @@ export class ScanCache {
     return this.bySource.get(key)?.get(run);
   }
 
-  set(key: string, run: number, entry: Entry): void {
+  /** What is not `lasting` is read again by the next process. */
+  set(key: string, run: number, entry: Entry, lasting: boolean): void {
     this.goingChanged ||= entry.ending === null || this.get(key, run)?.ending === null;
     this.put(key, run, entry);
-    // A problem, such as a permission, may be gone by the next time.
-    if (entry.ending !== null && entry.scan.problem === null) this.unsaved.push(lineOf(key, run, entry));
+    if (entry.ending !== null && lasting) this.unsaved.push(lineOf(key, run, entry));
   }
 
   /** A store that cannot be written loses only time. `soon` lets the scans of runs that go wait a while. */

@@ -144,7 +144,7 @@ test('failures on a cluster show their stderr, and a rerun replaces them live', 
       )
       .replace('"500", "1000", "2000"', '"500"')
       .replace(/\[metric[^]*?"min"/, '')
-      .replace('mem_per_cpu = 128', 'mem_per_cpu = 400'),
+      .replace('"1min"', '"10min"'),
   });
   await project.trellis(['--host', 'lab', '--ssh-config', cluster.sshConfig, '-s', 'run', 'slurm', '--wait']);
   await editor.command('View: Close All Editors');

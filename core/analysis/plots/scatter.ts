@@ -91,10 +91,11 @@ function pairsOf({ results, runs, metric }: PlotSource, xName: string, yName: st
   return { pairs, unpaired: (across?.size ?? 0) + (up?.size ?? 0) - 2 * pairs.length };
 }
 
-function endings({ results }: PlotSource): (trial: Trial) => Ending {
+function endings({ results, metric }: PlotSource): (trial: Trial) => Ending {
   const state = results.column('fs-status');
   const failedOtherwise = (run: number) =>
-    results.outcome(run) === Outcome.failed && state.value(run) !== 'timeout';
+    results.hasDiverged(run, metric) ||
+    (results.outcome(run) === Outcome.failed && state.value(run) !== 'timeout');
   return ({ outcome, runs }) => {
     if (outcome === Outcome.solved) return 'solved';
     return runs.some(failedOtherwise) ? 'failed' : 'time-out';

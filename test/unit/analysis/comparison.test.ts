@@ -146,6 +146,15 @@ describe('programs', () => {
     expect(notes.join()).toContain('loss is nan or inf: 1 input');
   });
 
+  test('a filter that hides a failed repetition is owned up to', () => {
+    const results = resultsOf([
+      ...repeats('a', 'x', [1]),
+      { program: 'a', input: 'x', repeat: 1, state: 'failed' },
+    ]);
+    const { notes } = compare(results, [0], { metric: results.metric('wall-time'), higherIsBetter: false });
+    expect(notes.join()).toContain('hides 1 failed repetition');
+  });
+
   test('a run whose afterscript failed is not solved', () => {
     const sketch = { program: 'a', input: 'x', seconds: 1, afterscriptError: 'It exited with status 1.' };
     expect(compared([sketch]).standings).toMatchObject([{ solved: 0, failed: 1 }]);

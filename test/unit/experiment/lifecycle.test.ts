@@ -218,6 +218,15 @@ describe('afterscripts and labels', () => {
     });
   });
 
+  it('also judge a run that ran out of time', async () => {
+    const project = tempProject({
+      'gourd.toml': `[program.p]\ncommand = "echo bound=7; sleep 60"\nafterscript = "./after"\n[resource_limits]\ntime_limit = "1s"`,
+      after: '#!/bin/sh\necho judged',
+    });
+    await project.trellis(['run', 'local', '--enforce-time-limit']);
+    expect(await runsOf(project)).toMatchObject([{ state: 'timeout', afterscript: 'judged' }]);
+  });
+
   it('that fail, hang or flood spoil nothing else, and are tried again once mended', async () => {
     const project = labelled(
       counting(`case $(cat "$1") in *0) echo oops >&2; exit 4;; *1) ${AT_GATE};; *2) yes;; esac; echo fine`),

@@ -113,6 +113,11 @@ describe.each([
     expect(points(series('test.f1'))).toEqual([[7, 0.9]]);
   });
 
+  test('JSON lines of one layout keep their own values', async () => {
+    const { series } = await read('{"step": 1, "a": 0.5}\n{"step": 2, "a": 0.7}\n{"step": 3, "a": "9%"}\n');
+    expect(points(series('a')).flat()).toEqual([1, 0.5, 2, 0.7]);
+  });
+
   test('a [metric] takes a group, an extreme or a qualified name', async () => {
     const { values } = await read(
       'best is 5 now\nbest is 3 now\nbest is nan now\ns SAT\ntest acc: 0.9\ntest acc: 0.7\n',
