@@ -49,11 +49,11 @@ test('LaTeX spells any character in ASCII', () => {
 });
 
 test('a LaTeX table too wide or too long for a page is cut into several, each with its first column', () => {
-  const headings = Array.from({ length: 14 }, (_, index) => heading(`c${index}`, `Column ${index}`));
-  const rows = Array.from({ length: 50 }, () => headings.map(() => 'word'));
-  expect(exportTable({ headings, rows, notes: [] }, 'latex').match(/toprule\n {2}Column 0 /g)).toHaveLength(
-    6,
+  const headings = Array.from({ length: 14 }, (_, index) =>
+    heading(`c${index}`, index ? 'Another' : 'First'),
   );
+  const rows = Array.from({ length: 50 }, () => headings.map(() => 'word'));
+  expect(exportTable({ headings, rows, notes: [] }, 'latex').match(/toprule\n {2}First /g)).toHaveLength(4);
 });
 
 test('bounds and the best are marked for people', () => {
