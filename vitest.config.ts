@@ -36,8 +36,12 @@ export default defineConfig({
         test: {
           ...onCluster,
           name: 'site',
-          // The cluster tier's main stories over SSH run against the newer release too.
-          include: ['test/site/**/*.test.ts', 'test/cluster/ssh/experiment.test.ts'],
+          // The cluster tier's main stories over SSH, and its table of fields, run against the newer release too.
+          include: [
+            'test/site/**/*.test.ts',
+            'test/cluster/ssh/experiment.test.ts',
+            'test/cluster/control-fields.test.ts',
+          ],
           globalSetup: ['test/lab/setup/site.ts'],
           sequence: { groupOrder: 4 },
         },

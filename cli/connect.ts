@@ -18,6 +18,14 @@ export function withHost<T>(
   return name === null ? use(localHost) : withRemoteHost(name, options, use);
 }
 
+/** Lends `use` the host and the Slurm cluster that the flags name. */
+export async function withCluster<T>(options: Options, use: (host: Host) => Promise<T>): Promise<T> {
+  const { onClusterMeant } = await import('../core/slurm/clusters');
+  return withHost(options.host ?? null, options, async (host) =>
+    use(await onClusterMeant(host, options.clusters)),
+  );
+}
+
 /** Lends `use` the place of a config's project on the host that `--host` names. */
 export function withSite<T>(
   configFile: string,

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { isCancellation, messageOf, UserError } from '../core/errors';
+import { withSmapSpellings } from './commands/map';
 import { createProgram } from './program';
 
 const EXIT_FAILURE = 1;
@@ -13,7 +14,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 try {
   // Left to itself, commander takes the script's path for the verb when the Node is Electron's.
-  await createProgram().parseAsync(process.argv);
+  await createProgram().parseAsync(withSmapSpellings(process.argv));
 } catch (error) {
   process.exitCode = report(error);
 }

@@ -3,6 +3,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 export interface GlobalOptions {
   readonly config: string;
   readonly host?: string;
+  readonly clusters?: string;
   readonly sshConfig?: string;
   readonly transport?: 'ssh2' | 'openssh';
   readonly setup?: string;

@@ -67,7 +67,10 @@ export function requireTrust(): void {
 }
 
 /** Runs `work` under a progress notification with a Cancel button. */
-export async function withProgress<T>(title: string, work: (task: Required<Task>) => Promise<T>): Promise<T> {
+export async function withProgress<T>(
+  title: string,
+  work: (task: Required<Omit<Task, 'isPatient'>>) => Promise<T>,
+): Promise<T> {
   const stop = new AbortController();
   let latest: { message?: string; fraction?: number } = {};
   let draw: (() => void) | undefined;

@@ -12,7 +12,7 @@ import {
   type Request,
 } from '../../core/slurm/control/plan';
 import { readRelease, runPlan } from '../../core/slurm/control/run';
-import { withHost } from '../connect';
+import { withCluster } from '../connect';
 import type { GlobalOptions } from '../options';
 import { printable, printJson } from '../output';
 import { canPrompt, confirm } from '../prompt';
@@ -29,7 +29,7 @@ export async function control(
   options: ControlOptions,
 ): Promise<void> {
   const request = readRequest(action, words, command);
-  await withHost(options.host ?? null, options, async (host) => {
+  await withCluster(options, async (host) => {
     if (dependsOnRelease(request)) checkRelease(request, await readRelease(host));
     const plan = planAction(await resolveRequest(host, request));
     const { commands } = plan;

@@ -10,12 +10,19 @@ const WHO: Record<Privilege, string> = {
 };
 
 /** What follows the options in an action's `--help`. */
-export function describeAction({ privilege, danger, removedIn, fields }: Action): string {
+export function describeAction({ privilege, danger, addedIn, removedIn, fields }: Action): string {
   const lines = ['', `For ${WHO[privilege]}.`];
   if (danger) lines.push(`It asks first. ${danger}`);
+  if (addedIn) lines.push(`Slurm has it from ${addedIn}.`);
   if (removedIn) lines.push(`Slurm removed it in ${removedIn}.`);
   if (fields)
-    lines.push('', 'Fields:', formatTable(fields.map((field) => [`  ${syntaxOf(field)}`, noteOn(field)])));
+    lines.push(
+      '',
+      'Fields:',
+      formatTable(
+        fields.filter(({ option }) => !option).map((field) => [`  ${syntaxOf(field)}`, noteOn(field)]),
+      ),
+    );
   return lines.join('\n');
 }
 
@@ -23,7 +30,7 @@ function syntaxOf({ key, kind }: Field): string {
   return kind === 'flag' ? key : `${key}=${kind.toUpperCase()}`;
 }
 
-function noteOn({ help, kind, choices = [], need, default: usual }: Field): string {
+function noteOn({ help, kind, choices = [], need, addedIn, default: usual }: Field): string {
   const values = kind === 'choice' ? `: ${choices.map(({ value }) => value).join(', ')}` : '';
-  return `${help}${values}${need === 'required' && usual === undefined ? ' (required)' : ''}`;
+  return `${help}${values}${addedIn ? ` (from ${addedIn})` : ''}${need === 'required' && usual === undefined ? ' (required)' : ''}`;
 }

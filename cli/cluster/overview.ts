@@ -12,6 +12,7 @@ import { readCluster } from '../../core/slurm/cluster/reader';
 import { nearMaintenance } from '../../core/slurm/cluster/reservations';
 import { phaseOf } from '../../core/slurm/cluster/states';
 import { formatMemory, groupBy } from '../../core/slurm/cluster/values';
+import { clustersMeant, onCluster } from '../../core/slurm/clusters';
 import { formatCount, formatGres, gresLabel } from '../../core/slurm/gres';
 import { compressHostlist, sortHosts } from '../../core/slurm/hostlist';
 import { explainReason } from '../../core/slurm/reasons';
@@ -25,12 +26,33 @@ export interface ClusterOptions extends GlobalOptions {
 }
 
 export async function printCluster(options: ClusterOptions): Promise<void> {
-  const snapshot = await withHost(options.host ?? null, options, (host) => readCluster(host, options));
-  const open = snapshot.partitions.filter(({ hidden }) => !hidden);
-  const nodes = snapshot.nodes.filter((node) => open.some(({ name }) => node.partitions.includes(name)));
-  const pools = gpuPools(nodes, open);
-  if (options.json) printJson(toJson(snapshot, pools));
-  else console.log(toText({ ...snapshot, nodes, partitions: open }, pools));
+  const snapshots = await withHost(options.host ?? null, options, async (host) => {
+    const names = await clustersMeant(host, options.clusters);
+    const hosts = names.length === 0 ? [host] : names.map((name) => onCluster(host, name));
+    return Promise.all(hosts.map((each) => readCluster(each, options)));
+  });
+  if (options.json) {
+    const [first, ...others] = snapshots.map((snapshot) => toJson(snapshot, poolsOf(inSight(snapshot))));
+    printJson({ ...first, others });
+  } else
+    console.log(
+      snapshots
+        .map(inSight)
+        .map((snapshot) => toText(snapshot, poolsOf(snapshot)))
+        .join('\n\n\n'),
+    );
+}
+
+function inSight(snapshot: ClusterSnapshot): ClusterSnapshot {
+  const partitions = snapshot.partitions.filter(({ hidden }) => !hidden);
+  const nodes = snapshot.nodes.filter((node) =>
+    partitions.some(({ name }) => node.partitions.includes(name)),
+  );
+  return { ...snapshot, nodes, partitions };
+}
+
+function poolsOf({ nodes, partitions }: ClusterSnapshot): GpuPool[] {
+  return gpuPools(nodes, partitions);
 }
 
 function toJson(snapshot: ClusterSnapshot, pools: readonly GpuPool[]) {
@@ -113,7 +135,9 @@ function jobCells(job: Job, now: number): string[] {
   const start =
     job.startTime !== null && job.startTime > now ? `; starts ${formatFromNow(job.startTime, now)}` : '';
   const waiting = phaseOf(job.state) === 'pending' && explainReason(job.reason ?? 'None') + start;
-  const where = waiting || (job.state === 'FAILED' ? describeOutcome(job) : job.nodes);
+  const where =
+    waiting ||
+    (job.state === 'FAILED' ? describeOutcome(job) : job.sibling ? `cluster ${job.sibling}` : job.nodes);
   const times = [formatSlurmDuration(job.usedSeconds), formatLimit(job.limitSeconds)];
   return [job.id, job.name, job.user, job.state, ...times, formatGres(job.gres), job.partition, where];
 }

@@ -5,7 +5,11 @@ import type { ControlOptions } from '../cluster/control';
 import { describeAction } from '../cluster/help';
 import type { ClusterOptions } from '../cluster/overview';
 
+const LETTERS: Readonly<Record<string, string>> = { '--future': 'F', '--oneliner': 'o', '--uid': 'u' };
+
 export function addClusterVerbs(program: Command): void {
+  program.option('-M, --clusters <names>', "one of the login's Slurm clusters; SLURM_CLUSTERS by default");
+
   program
     .command('cluster')
     .description('show free GPUs, partitions, nodes, reservations and your jobs')
@@ -37,7 +41,8 @@ function addAction(group: Command, action: Action): void {
   const targets = { job: 'ID...', step: 'ID...', node: 'HOSTLIST...', controller: '' }[
     action.entity as string
   ];
-  group
+  const options = (action.fields ?? []).filter(({ option }) => option !== undefined);
+  const verb = group
     .command(action.verb)
     .description(action.title)
     .usage(['[options]', targets ?? 'NAME...', action.fields && '[Key=value...]'].filter(Boolean).join(' '))
@@ -48,6 +53,15 @@ function addAction(group: Command, action: Action): void {
     .addHelpText('after', () => describeAction(action))
     .action(async (words: string[], _: unknown, command: Command) => {
       const { control } = await import('../cluster/control');
-      await control(action, words, command, command.optsWithGlobals<ControlOptions>());
+      const given = options.flatMap(({ key, kind }) => {
+        const value: unknown = command.getOptionValue(key.toLowerCase());
+        return typeof value === 'string' ? `${key}=${value}` : kind === 'flag' && value ? `${key}=` : [];
+      });
+      await control(action, [...words, ...given], command, command.optsWithGlobals<ControlOptions>());
     });
+  for (const { option = '', kind, help } of options) {
+    const letter = LETTERS[option];
+    const flags = `${letter ? `-${letter}, ` : ''}${option}${kind === 'flag' ? '' : ' <value>'}`;
+    verb.option(flags, help.charAt(0).toLowerCase() + help.slice(1));
+  }
 }

@@ -130,7 +130,8 @@ function limits(command: Command): Command {
     .option('--time, --time-limit <duration>', 'the time limit, such as "2h 30min"', duration)
     .option('--cpu, --cpus <count>', 'CPUs a run', positive)
     .option('--mem, --mem-per-cpu <megabytes>', 'memory a CPU', positive)
-    .option('--gres <resources>', 'as for sbatch, such as gpu:a100:1');
+    .option('--gres <resources>', 'as for sbatch, such as gpu:a100:1')
+    .option('--exclude <nodes>', 'nodes to stay away from, such as gpu[01-02]');
 }
 
 function positive(text: string): number {

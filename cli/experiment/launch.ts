@@ -72,6 +72,7 @@ async function withDraft(
       mode: mode ?? (config.hasSlurmTable ? 'slurm' : 'local'),
       sequential,
       enforceTimeLimit,
+      clusters: { asked: options.clusters },
     });
     printWarnings(draft);
     await use(draft);

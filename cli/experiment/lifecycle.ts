@@ -1,8 +1,9 @@
 import { UserError } from '../../core/errors';
+import { findBadNode } from '../../core/experiment/status/bad-node';
 import { describeLimits } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { failedRuns, rerunClosure, suggestRaise } from '../../core/experiment/lifecycle/rerun';
-import { isFinished, type RunState } from '../../core/experiment/model';
+import { isFinished, type ExperimentStatus, type RunState } from '../../core/experiment/model';
 import type { ResourceLimits } from '../../core/gourd/config';
 import { plural } from '../../core/text/plural';
 import { printable, printJson } from '../output';
@@ -67,8 +68,10 @@ export async function rerun(options: ExperimentOptions, number?: number): Promis
       report(experiment, options, { runs: repeated }, text);
       return;
     }
-    const limits = limitsIn(options);
-    const raised = Object.keys(limits).length > 0 ? {} : await offerRaise(experiment, ids, options);
+    const limits = { ...(await offerExclusion(status, options)), ...limitsIn(options) };
+    const raised = Object.keys(limits).some((key) => key !== 'exclude')
+      ? {}
+      : await offerRaise(experiment, ids, options);
     const runs = await withTask(options, (task) => experiment.rerun(host, ids, { ...task, limits, raised }));
     if (!options.json) console.log(`Added ${plural(runs.length, 'run')}, from run ${runs[0] ?? ''} on.`);
     await conclude(experiment, host, options, { runs });
@@ -78,7 +81,7 @@ export async function rerun(options: ExperimentOptions, number?: number): Promis
 export async function setLimits(options: ExperimentOptions, number?: number): Promise<void> {
   const limits = limitsIn(options);
   if (Object.keys(limits).length === 0)
-    throw new UserError('No limit was given.', 'Use --time, --cpus, --mem or --gres.');
+    throw new UserError('No limit was given.', 'Use --time, --cpus, --mem, --gres or --exclude.');
   const experiment = await openExperiment(options, number);
   if (options.dry) return reportDry(experiment, options, 'change', (state) => state === 'unscheduled');
   const runs = await withHostOf(experiment, options, (host) =>
@@ -108,9 +111,22 @@ export function chosenRuns(
   return (runs ?? [...all.keys()]).filter((id) => all[id]?.program === index);
 }
 
-function limitsIn({ timeLimit, cpus, memPerCpu, gres }: ExperimentOptions): ResourceLimits {
-  const limits = { timeLimitSeconds: timeLimit, cpus, memPerCpuMb: memPerCpu, gres };
+function limitsIn({ timeLimit, cpus, memPerCpu, gres, exclude }: ExperimentOptions): ResourceLimits {
+  const limits = { timeLimitSeconds: timeLimit, cpus, memPerCpuMb: memPerCpu, gres, exclude };
   return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
+}
+
+async function offerExclusion(
+  { info, runs }: ExperimentStatus,
+  options: ExperimentOptions,
+): Promise<ResourceLimits> {
+  const node = info.mode === 'slurm' && options.exclude === undefined ? findBadNode(runs) : undefined;
+  if (!node) return {};
+  const { finding, name, exclude } = node;
+  if (canPrompt(options))
+    return (await confirm(printable(`${finding} Rerun without ${name}?`))) ? { exclude } : {};
+  console.error(printable(`note: ${finding} --exclude ${exclude} would leave it out.`));
+  return {};
 }
 
 async function offerRaise(

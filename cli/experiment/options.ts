@@ -30,5 +30,6 @@ export interface ExperimentOptions extends GlobalOptions {
   readonly cpus?: number;
   readonly memPerCpu?: number;
   readonly gres?: string;
+  readonly exclude?: string;
   readonly raiseLimits?: boolean;
 }

@@ -1,5 +1,5 @@
 import { isCancellation, UserError } from '../../core/errors';
-import { describeCounts } from '../../core/experiment/status/describe';
+import { describeCounts, describeWaiting } from '../../core/experiment/status/describe';
 import type { Experiment } from '../../core/experiment/experiment';
 import { isFailure, type ExperimentStatus } from '../../core/experiment/model';
 import type { Host } from '../../core/hosts/host';
@@ -23,7 +23,9 @@ export function withTask<T>(
   work: (task: Required<Task>) => Promise<T>,
 ): Promise<T> {
   const line = new ProgressLine(options.verbose);
-  return interruptible((signal) => work({ signal, report: line.report })).finally(() => line.clear());
+  return interruptible((signal) =>
+    work({ signal, report: line.report, isPatient: options.wait ?? false }),
+  ).finally(() => line.clear());
 }
 
 /** Refreshes until nothing is going. With `tend` it also sees to it that all runs get their turn. */
@@ -42,11 +44,16 @@ export function watch(
     for (let failures = 0; ;) {
       try {
         const status = await experiment.refresh(host, { queue, tend, afterscripts });
+        printMessages(experiment);
         if (!status.active && !(tend && status.waitingForRoom)) return status;
         report(
-          [`Experiment ${status.info.number}: ${describeCounts(status.counts)}.`, ...status.notices].join(
-            ' ',
-          ),
+          [
+            `Experiment ${status.info.number}: ${describeCounts(status.counts)}.`,
+            ...status.notices,
+            describeWaiting(status),
+          ]
+            .filter((text, at, all) => !all.slice(0, at).join().includes(text))
+            .join(' '),
         );
         failures = 0;
       } catch (error) {
@@ -71,6 +78,7 @@ export async function conclude(
 ): Promise<void> {
   const { number, mode } = experiment.info;
   const waits = mode === 'local' ? !options.detach : options.wait;
+  printMessages(experiment);
   if (waits) await waitForEnd(experiment, host, options);
   const status = experiment.status();
   const { counts, info, notices, runs } = status;
@@ -108,6 +116,11 @@ export async function conclude(
   if (status.waitingForRoom)
     console.log(`Submit the rest as room appears with "trellis continue ${number} --wait".`);
   else if (status.active) console.log(`Follow it with "trellis status ${number} --follow".`);
+}
+
+function printMessages(experiment: Experiment): void {
+  for (const message of experiment.takeMessages())
+    console.error(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${printable(message)}`);
 }
 
 async function waitForEnd(experiment: Experiment, host: Host, options: ExperimentOptions): Promise<void> {

@@ -6,10 +6,10 @@ import type { GlobalOptions } from '../options';
 import { printable, printJson } from '../output';
 
 export async function diagnose(options: GlobalOptions & HostOptions): Promise<void> {
-  const { host: name, sshConfig, remoteFolder } = options;
-  const diagnoses = [await diagnoseHere(sshConfig)];
+  const { host: name, sshConfig, remoteFolder, clusters } = options;
+  const diagnoses = [await diagnoseHere(sshConfig, name === undefined ? clusters : undefined)];
   if (name !== undefined) {
-    const checking = withRemoteHost(name, options, (host) => diagnoseHost(host, remoteFolder));
+    const checking = withRemoteHost(name, options, (host) => diagnoseHost(host, remoteFolder, clusters));
     diagnoses.push(await checking.catch((error: unknown) => failedLogin(name, error)));
   }
   if (options.json) printJson(diagnoses);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UserError } from '../../core/errors';
+import { messageOf, UserError } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
 import { LoginError } from '../../core/hosts/ssh/errors';
 import { readGpuHolders } from '../../core/slurm/cluster/gpu-holders';
@@ -12,9 +12,10 @@ import { mapDataOf } from '../../core/slurm/map/data';
 import { NO_FILTERS } from '../../core/slurm/map/filters';
 import { Letters } from '../../core/slurm/map/letters';
 import { viewOf, type MapView } from '../../core/slurm/map/view';
-import { withHost } from '../connect';
+import { withCluster } from '../connect';
 import type { GlobalOptions } from '../options';
 import { printable, printJson } from '../output';
+import { listenForKeys } from './keys';
 import { formatMap, mapAsJson } from './text';
 
 export interface MapOptions extends GlobalOptions {
@@ -24,30 +25,59 @@ export interface MapOptions extends GlobalOptions {
   readonly noheader?: boolean;
   readonly showHidden?: boolean;
   readonly holders?: boolean;
+  readonly quiet?: boolean;
 }
 
 /** Slurm names a job's GPUs only when asked about that job, so holders are for a few nodes at a time. */
 const MAX_HOLDER_NODES = 16;
 
 const MODES = { j: 'jobs', s: 'partitions', r: 'reservations', g: 'gres' } as const;
+const INTERRUPTED = 130;
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
 export async function printMap(options: MapOptions): Promise<void> {
   // A mistake in the hostlist should not cost a login first.
   parseHostlist(options.nodes ?? '');
-  await withHost(options.host ?? null, options, async (host) => {
+  await withCluster(options, async (host) => {
     const reader = new ClusterReader();
     const letters = new Letters();
-    const draw = async () => print(host, await reader.read(host, { allUsers: true }), letters, options);
-    await draw();
-    if (options.iterate !== undefined) await repeat(draw, options.iterate);
+    let snapshot = await reader.read(host, { allUsers: true });
+    let shown = options;
+    await print(host, snapshot, letters, shown);
+    if (options.iterate === undefined) return;
+    const quit = new AbortController();
+    const draw = () => print(host, snapshot, letters, shown);
+    // A key draws the last poll again, and asks Slurm nothing.
+    const onKey = (key: string) => {
+      if (key === 'interrupt') process.exitCode = INTERRUPTED;
+      if (['q', 'return', 'interrupt'].includes(key)) quit.abort();
+      if (key === 'h') shown = { ...shown, showHidden: !shown.showHidden };
+      else if (key in MODES) shown = { ...shown, display: key as keyof typeof MODES };
+      else return;
+      print(host, snapshot, letters, { ...shown, holders: false }).catch((error: unknown) =>
+        console.error(printable(messageOf(error))),
+      );
+    };
+    const stop =
+      process.stdin.isTTY && process.stdout.isTTY && !options.json ? listenForKeys(onKey) : undefined;
+    const poll = async () => {
+      snapshot = await reader.read(host, { allUsers: true });
+      if (!quit.signal.aborted) await draw();
+    };
+    quit.signal.addEventListener('abort', () => stop?.());
+    await repeat(poll, options.iterate, quit.signal, options.quiet).finally(stop);
   });
 }
 
 /** A failed poll leaves the last map on the screen, and makes the next wait longer. */
-async function repeat(draw: () => Promise<void>, seconds: number): Promise<never> {
+async function repeat(
+  draw: () => Promise<void>,
+  seconds: number,
+  signal: AbortSignal,
+  quiet = false,
+): Promise<void> {
   for (let wait = seconds; ;) {
-    await sleep(wait * 1000);
+    if (await sleep(wait * 1000, false, { signal }).catch(() => true)) return;
     try {
       await draw();
       wait = seconds;
@@ -55,7 +85,8 @@ async function repeat(draw: () => Promise<void>, seconds: number): Promise<never
       // Trying a refused login again and again could lock the account.
       if (!(error instanceof UserError) || error instanceof LoginError) throw error;
       wait = Math.max(seconds, Math.min(MAX_BACKOFF_SECONDS, wait * 2));
-      console.error(`The map is out of date: ${printable(error.reason)} Trying again in ${wait} s.`);
+      if (!quiet)
+        console.error(`The map is out of date: ${printable(error.reason)} Trying again in ${wait} s.`);
     }
   }
 }

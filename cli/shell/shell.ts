@@ -5,6 +5,7 @@ import { quoteCommand } from '../../core/hosts/quote';
 import { chooseAllocation, secondsIn, type Choice, type Question } from '../../core/shell/choices';
 import { openShell, planShell, type ShellPlace, type ShellPlan } from '../../core/shell/shell';
 import { readCluster } from '../../core/slurm/cluster/reader';
+import { onClusterMeant } from '../../core/slurm/clusters';
 import { formatSlurmDuration } from '../../core/slurm/time';
 import type { ShellOptions } from '../commands/shell';
 import { withHost } from '../connect';
@@ -18,7 +19,9 @@ const USUAL_SIZE = [80, 24] as const;
 /** Without `--host`, it goes where the project's newest experiment ran. Its exit status is the shell's. */
 export async function shell(more: readonly string[], options: ShellOptions): Promise<void> {
   const given = allocationFlags(more, options);
-  const use = async (host: Host) => {
+  const use = async (login: Host, usual?: string) => {
+    const needsSlurm = options.job !== undefined || options.new === true || given.length > 0;
+    const host = needsSlurm ? await onClusterMeant(login, options.clusters ?? usual) : login;
     const plan = await planShell(host, await placeOf(host, given, options));
     if (options.dry)
       console.log(
@@ -35,8 +38,9 @@ export async function shell(more: readonly string[], options: ShellOptions): Pro
     options.host === undefined &&
     existsSync(options.config) &&
     (await findExperiments(options)).numbers.length > 0;
-  await (hasExperiment
-    ? withHostOf(await openExperiment(options), options, use)
+  const experiment = hasExperiment && (await openExperiment(options));
+  await (experiment
+    ? withHostOf(experiment, options, (host) => use(host, experiment.info.cluster))
     : withHost(options.host ?? null, options, use));
 }
 

@@ -12,7 +12,7 @@ export type { ClusterMonitor };
 
 /** Slurm is asked nothing until a view is in sight or a command needs it. */
 export function activateCluster(context: vscode.ExtensionContext, hosts: Hosts): ClusterMonitor {
-  const monitor = new ClusterMonitor(hosts);
+  const monitor = new ClusterMonitor(hosts, context.workspaceState);
   context.subscriptions.push(monitor);
   new JobsView(context, monitor);
   showCluster(context, monitor);

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { ACTIONS } from '../../core/slurm/control/table';
+import { COMMON_ACTIONS } from '../../core/slurm/control/table';
 import { registerCommand } from '../commands';
 import { commandOf, JOBS_VIEW } from './command-ids';
 import { Documents } from './documents';
@@ -29,7 +29,7 @@ export function registerClusterCommands(context: vscode.ExtensionContext, monito
   };
   for (const [name, run] of Object.entries(commands))
     registerCommand(context, `trellis.${name}`, (...args) => run(args));
-  for (const action of ACTIONS) {
+  for (const action of COMMON_ACTIONS) {
     registerCommand(context, commandOf(action), async (...args) =>
       (await import('./actions/take')).takeAction(tools, action, args),
     );

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { mayTake } from '../../core/slurm/control/offers';
-import { actionId, ACTIONS } from '../../core/slurm/control/table';
+import { actionId, COMMON_ACTIONS } from '../../core/slurm/control/table';
 import type { ClusterMonitor } from './monitor';
 
 /** Directives come first in a script. */
@@ -17,7 +17,7 @@ export function publishContextKeys(context: vscode.ExtensionContext, monitor: Cl
 
   const describeCluster = () => {
     const { snapshot } = monitor;
-    const offered = ACTIONS.filter((action) => snapshot && mayTake(snapshot, action));
+    const offered = COMMON_ACTIONS.filter((action) => snapshot && mayTake(snapshot, action));
     publish('trellis.slurmActions', offered.map(actionId).join(' '));
     publish('trellis.slurmMissing', monitor.lacksSlurm);
   };

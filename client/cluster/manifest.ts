@@ -1,5 +1,5 @@
 import type { Action } from '../../core/slurm/control/model';
-import { actionId, ACTIONS } from '../../core/slurm/control/table';
+import { actionId, COMMON_ACTIONS } from '../../core/slurm/control/table';
 import type { Contribution } from '../contribution';
 import { CLUSTER_VIEW, commandOf, JOBS_VIEW } from './command-ids';
 import { settings } from './settings';
@@ -44,14 +44,14 @@ export default {
     viewsWelcome: [...welcomes(JOBS_VIEW, 'your jobs'), ...welcomes(CLUSTER_VIEW, 'its nodes and free GPUs')],
     commands: [
       ...COMMANDS.map(([name, title, , icon]) => declare(`trellis.${name}`, title, icon)),
-      ...ACTIONS.map((action) =>
+      ...COMMON_ACTIONS.map((action) =>
         declare(commandOf(action), action.title + (action.fields ? '…' : ''), ICONS[actionId(action)]),
       ),
     ],
     menus: {
       commandPalette: [
         ...COMMANDS.map(([name, , when]) => ({ command: `trellis.${name}`, when })),
-        ...ACTIONS.map((action) => ({ command: commandOf(action), when: whenOffered(action) })),
+        ...COMMON_ACTIONS.map((action) => ({ command: commandOf(action), when: whenOffered(action) })),
       ],
       'view/title': [
         entry('filterJobs', `${IN_JOBS} && ${HAS_SLURM} && !trellis.jobsFiltered`, 'navigation@1'),
@@ -59,8 +59,9 @@ export default {
         entry('showAllJobs', `${IN_JOBS} && ${HAS_SLURM} && !trellis.allJobs`, 'navigation@2'),
         entry('showMyJobs', `${IN_JOBS} && ${HAS_SLURM} && trellis.allJobs`, 'navigation@2'),
         entry('refreshCluster', `(${IN_JOBS} || ${IN_CLUSTER}) && isWorkspaceTrusted`, 'navigation@9'),
-        ...ACTIONS.filter((action) => action.entity === 'controller' || action.creates).map((action, place) =>
-          entry(actionId(action), `${IN_CLUSTER} && ${whenOffered(action)}`, `${groupOf(action)}@${place}`),
+        ...COMMON_ACTIONS.filter((action) => action.entity === 'controller' || action.creates).map(
+          (action, place) =>
+            entry(actionId(action), `${IN_CLUSTER} && ${whenOffered(action)}`, `${groupOf(action)}@${place}`),
         ),
       ],
       'view/item/context': [
@@ -71,7 +72,7 @@ export default {
         itemEntry('showPastJob', '1_show@1'),
         itemEntry('showPastScript', '1_show@2'),
         itemEntry('copySlurmNames', '1_show@99'),
-        ...ACTIONS.filter((action) => action.entity !== 'controller').map((action, place) =>
+        ...COMMON_ACTIONS.filter((action) => action.entity !== 'controller').map((action, place) =>
           itemEntry(actionId(action), `${groupOf(action)}@${place}`),
         ),
       ],

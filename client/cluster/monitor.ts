@@ -4,6 +4,7 @@ import type { Host } from '../../core/hosts/host';
 import type { ClusterSnapshot, GpuHolder, Selection } from '../../core/slurm/cluster/model';
 import { Poller } from '../../core/slurm/cluster/poller';
 import type { Changed, ReadOptions } from '../../core/slurm/cluster/reader';
+import { clustersMeant, onCluster } from '../../core/slurm/clusters';
 import { SlurmError } from '../../core/slurm/commands';
 import type { Hosts } from '../hosts/activate';
 import { log } from '../log';
@@ -19,6 +20,8 @@ export class ClusterMonitor implements vscode.Disposable {
   private readonly refreshing = new vscode.EventEmitter<void>();
   private readonly watchers = new Set<ReadOptions>();
   private readonly pollers = new Map<string | null, Poller>();
+  /** By host, the first cluster in its SLURM_CLUSTERS. */
+  private readonly usual = new Map<string | null, string | undefined>();
   private readonly listeners: { dispose(): unknown }[];
 
   /** Fires after each poll, good or failed, and when another cluster becomes the active one. */
@@ -27,7 +30,10 @@ export class ClusterMonitor implements vscode.Disposable {
   /** Fires when the user's own action causes a poll. */
   readonly onWillRefresh = this.refreshing.event;
 
-  constructor(readonly hosts: Hosts) {
+  constructor(
+    readonly hosts: Hosts,
+    private readonly memory: vscode.Memento,
+  ) {
     this.listeners = [
       this.changed,
       this.refreshing,
@@ -63,6 +69,22 @@ export class ClusterMonitor implements vscode.Disposable {
     return readSetting(settings, 'cluster.pollSeconds');
   }
 
+  /** Which of the clusters behind a host's login the views show; undefined for the login's own. */
+  clusterOn(name: string | null): string | undefined {
+    return this.memory.get<string>(choiceKey(name)) ?? this.usual.get(name);
+  }
+
+  /** Turns the views and new runs to another cluster behind the active login, or back to its usual one. */
+  async switchTo(cluster: string | undefined): Promise<void> {
+    const name = this.hosts.active;
+    const saved = this.memory.update(choiceKey(name), cluster);
+    this.usual.delete(name);
+    this.pollers.get(name)?.dispose();
+    this.pollers.delete(name);
+    this.changed.fire();
+    await Promise.all([saved, this.refresh()]);
+  }
+
   /** Keeps the snapshot current until the result is disposed of. */
   watch(options: ReadOptions = {}): vscode.Disposable {
     const watcher = { ...options };
@@ -89,8 +111,11 @@ export class ClusterMonitor implements vscode.Disposable {
   }
 
   /** The link to a cluster, by default the active one. Only an `interactive` call may prompt for a login. */
-  connect(name = this.hosts.active, interactive = true): Promise<Host> {
-    return this.hosts.connect(name, { interactive });
+  async connect(name = this.hosts.active, interactive = true): Promise<Host> {
+    const host = await this.hosts.connect(name, { interactive });
+    if (this.clusterOn(name) === undefined && !this.usual.has(name))
+      this.usual.set(name, (await clustersMeant(host))[0]);
+    return onCluster(host, this.clusterOn(name));
   }
 
   /** Asks Slurm which job holds which GPU of a node. For a click, not for a poll. */
@@ -134,4 +159,8 @@ export class ClusterMonitor implements vscode.Disposable {
     if (this.watchers.size === 0 || !vscode.workspace.isTrusted) return undefined;
     return { allUsers: [...this.watchers].some(({ allUsers }) => allUsers) };
   }
+}
+
+function choiceKey(host: string | null): string {
+  return `slurmCluster ${host ?? ''}`;
 }

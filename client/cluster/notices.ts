@@ -12,7 +12,7 @@ import { oneLine } from './trees/row';
 
 /** Tells the user when their jobs end, if they asked for that. Experiments have a notice of their own. */
 export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: ClusterMonitor): void {
-  const trackers = new Map<string | null, Endings>();
+  const trackers = new Map<string, Endings>();
   let watching: vscode.Disposable | undefined;
 
   const update = () => {
@@ -27,8 +27,9 @@ export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: Clust
     previous?.dispose();
     if (wanted === 'never') trackers.clear();
     if (wanted === 'never' || !snapshot) return;
-    const tracker = trackers.get(snapshot.host) ?? new Endings();
-    trackers.set(snapshot.host, tracker);
+    const key = JSON.stringify([snapshot.host, snapshot.info.name]);
+    const tracker = trackers.get(key) ?? new Endings();
+    trackers.set(key, tracker);
     const endings = tracker.since(jobs).filter(({ failed }) => failed || wanted === 'always');
     announce(monitor, snapshot.host, endings).catch(reportError);
   };

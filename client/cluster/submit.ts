@@ -28,11 +28,15 @@ export async function submitDocument(
   const place = await placeOf(monitor, name, document);
   if (name !== null) await host.makeFolder(place.folder);
   try {
-    const { id, warning } = await submitScript(host, { ...place, dependency });
+    const { id, cluster, warning } = await submitScript(host, { ...place, dependency });
     const where = name === null ? '' : ` It starts in ${place.folder} on ${name}.`;
-    const text = `Submitted job ${id}.${where} ${warning}`.trim();
+    const text =
+      `Submitted job ${id}${cluster === undefined ? '' : ` to cluster ${cluster}`}.${where} ${warning}`.trim();
     void showNotice('info', text, 'Show Jobs').then((chosen) => {
-      if (chosen) void vscode.commands.executeCommand(`${JOBS_VIEW}.focus`);
+      if (!chosen) return;
+      if (cluster !== undefined && name === monitor.hosts.active && cluster !== monitor.snapshot?.info.name)
+        void monitor.switchTo(cluster);
+      void vscode.commands.executeCommand(`${JOBS_VIEW}.focus`);
     });
   } finally {
     await monitor.refresh();

@@ -3,6 +3,7 @@ import { CancelledError } from '../../core/errors';
 import { quoteCommand } from '../../core/hosts/quote';
 import { chooseAllocation, type Choice, type Question } from '../../core/shell/choices';
 import { planShell, type ShellPlace } from '../../core/shell/shell';
+import { onCluster } from '../../core/slurm/clusters';
 import { ownJobs } from '../../core/slurm/cluster/states';
 import { formatGres } from '../../core/slurm/gres';
 import { literal, pickOne, type Option } from '../cluster/actions/pickers';
@@ -93,11 +94,22 @@ export async function openInRun(tools: Tools, tracker: ExperimentTracker, row: u
   const { workFolder: folder } = await tracked.paths(item.run);
   const run = (await tracked.status()).runs[item.run];
   const id = run?.state === 'running' ? run.slurmId : null;
-  await open(tools, tracked.info.host, id === null ? { kind: 'login', folder } : { kind: 'job', id, folder });
+  await open(
+    tools,
+    tracked.info.host,
+    id === null ? { kind: 'login', folder } : { kind: 'job', id, folder },
+    tracked.info,
+  );
 }
 
-async function open({ monitor, memory }: Tools, name: string | null, place: ShellPlace): Promise<void> {
-  const host = await monitor.connect(name);
+async function open(
+  { monitor, memory }: Tools,
+  name: string | null,
+  place: ShellPlace,
+  experiment?: { readonly cluster?: string },
+): Promise<void> {
+  const shown = await monitor.connect(name);
+  const host = experiment ? onCluster(shown, experiment.cluster) : shown;
   if (name === null && place.kind === 'login') {
     vscode.window.createTerminal({ cwd: place.folder }).show();
     return;

@@ -5,6 +5,7 @@ import { localHost } from '../hosts/local';
 import type { RemoteHost } from '../hosts/remote/host';
 import { resolveRemoteFolder } from '../hosts/remote/remote-folder';
 import { hostNames, readSshConfig } from '../hosts/ssh/config-file';
+import { clusterOf, clustersMeant, onCluster } from '../slurm/clusters';
 import { outputOf, QUERY_OPTIONS, slurmError, SlurmError } from '../slurm/commands';
 import { isAtLeast, OLDEST_RELEASE, parseRelease } from '../slurm/releases';
 import { formatBytes } from '../text/bytes';
@@ -14,20 +15,28 @@ import { findingOf, type Diagnosis, type Finding } from './finding';
 const CHECK_TIMEOUT_MS = 15_000;
 const LOW_SPACE_BYTES = 100_000_000;
 
-export async function diagnoseHere(sshConfig: string | undefined): Promise<Diagnosis> {
-  const findings = await Promise.all([checkPython(localHost), checkSsh(sshConfig), checkSlurm(localHost)]);
+export async function diagnoseHere(sshConfig: string | undefined, clusters?: string): Promise<Diagnosis> {
+  const findings = await Promise.all([
+    checkPython(localHost),
+    checkSsh(sshConfig),
+    checkSlurm(localHost, clusters),
+  ]);
   return { host: null, findings };
 }
 
 /** For a host that has been logged in to. It creates the remote folder. */
-export async function diagnoseHost(host: RemoteHost, remoteFolder?: string): Promise<Diagnosis> {
+export async function diagnoseHost(
+  host: RemoteHost,
+  remoteFolder?: string,
+  clusters?: string,
+): Promise<Diagnosis> {
   const { system, processor } = (await host.link()).machine;
   const login: Finding = {
     subject: 'Login',
     status: 'ok',
     message: `Connected to ${system} on ${processor}.`,
   };
-  const checks = [checkSlurm(host), checkPython(host), checkFolder(host, remoteFolder)];
+  const checks = [checkSlurm(host, clusters), checkPython(host), checkFolder(host, remoteFolder)];
   return { host: host.name, findings: [login, ...(await Promise.all(checks))] };
 }
 
@@ -68,8 +77,9 @@ async function checkSsh(sshConfig: string | undefined): Promise<Finding> {
   }
 }
 
-async function checkSlurm(host: Host): Promise<Finding> {
+async function checkSlurm(login: Host, clusters?: string): Promise<Finding> {
   const subject = 'Slurm';
+  const host = onCluster(login, (await clustersMeant(login, clusters).catch(() => []))[0]);
   const options = { ...QUERY_OPTIONS, timeoutMs: CHECK_TIMEOUT_MS };
   const [version, partitions] = await Promise.all([
     host.run(['sbatch', '--version'], options),
@@ -82,8 +92,14 @@ async function checkSlurm(host: Host): Promise<Finding> {
   try {
     const release =
       parseRelease(outputOf(host, 'sbatch', version, CHECK_SLURM_CONF)) ?? 'of an unknown release';
-    const names = new Set(outputOf(host, 'sinfo', partitions, CHECK_SLURM_CONF).split('\n').filter(Boolean));
-    const message = `Slurm ${release}, with ${plural(names.size, 'partition')}.`;
+    const isPrivate = /permission denied/i.test(partitions.stderr);
+    const names = isPrivate ? [] : outputOf(host, 'sinfo', partitions, CHECK_SLURM_CONF).match(/.+/g);
+    const cluster = clusterOf(host);
+    const message = `Slurm ${release}${cluster === undefined ? '' : `, cluster ${cluster}`}, ${
+      isPrivate
+        ? 'which keeps its nodes or partitions private'
+        : `with ${plural(new Set(names).size, 'partition')}`
+    }.`;
     if (isAtLeast(release, OLDEST_RELEASE)) return { subject, status: 'ok', message };
     const nextStep = `Trellis knows ${OLDEST_RELEASE} and later, so some views may fail. Ask for an upgrade.`;
     return { subject, status: 'warning', message, nextStep };

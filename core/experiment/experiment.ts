@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../errors';
 import type { ResourceLimits } from '../gourd/config';
 import type { Host } from '../hosts/host';
+import { onCluster } from '../slurm/clusters';
 import { readQueue, type QueueSource } from '../slurm/submit/queue';
 import type { Task } from '../task';
 import { runAfterscripts, type AfterscriptOptions } from './status/afterscripts';
@@ -100,6 +101,11 @@ export class Experiment {
   /** As last seen. */
   status(): ExperimentStatus {
     return this.latest;
+  }
+
+  /** What Slurm has said on taking this object's jobs, since the last call. Each text comes once. */
+  takeMessages(): string[] {
+    return this.executor.takeMessages?.() ?? [];
   }
 
   /** Throws a UserError for a run that does not exist. */
@@ -297,7 +303,8 @@ export class Experiment {
 
   private async tend(host: Host, queue: QueueSource | undefined): Promise<void> {
     const askedAt =
-      this.observation.queueAskedAt ?? (this.latest.waitingForRoom ? (await queue?.())?.askedAt : undefined);
+      this.observation.queueAskedAt ??
+      (this.latest.waitingForRoom ? (await queue?.(this.info.cluster))?.askedAt : undefined);
     if (queue && askedAt === this.tendedAt) return;
     this.tendedAt = askedAt;
     const { runs, waitingForRoom } = this.latest;
@@ -329,7 +336,11 @@ export class Experiment {
     );
   }
 
-  private async look(host: Host, mend: Mender, queue: QueueSource = () => readQueue(host)): Promise<void> {
+  private async look(
+    host: Host,
+    mend: Mender,
+    queue: QueueSource = (cluster) => readQueue(onCluster(host, cluster)),
+  ): Promise<void> {
     this.observation = await refresh(this.store, this.executor, host, queue, mend);
     await this.derive();
   }

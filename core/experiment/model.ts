@@ -37,6 +37,8 @@ export interface ExperimentInfo {
   readonly mode: RunMode;
   /** The SSH host that runs it; null for this machine. */
   readonly host: string | null;
+  /** The Slurm cluster that runs it; absent for the login's own. */
+  readonly cluster?: string;
   readonly configFile: string;
   /** Counted from 1, which is the launch. */
   readonly revision: number;
@@ -61,6 +63,8 @@ export interface ProgramInfo {
   readonly afterscript: string | null;
   /** The global limits with the program's own applied. */
   readonly limits: ResourceLimits;
+  /** What a run holds of each of its nodes, where Slurm gives only whole ones. */
+  readonly wholeNode?: { readonly cpus: number; readonly gpus: number };
   readonly sha256: string | null;
   /** The hash of the commit that a `git` program was built from. */
   readonly commit?: string;

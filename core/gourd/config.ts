@@ -42,6 +42,8 @@ export interface Config {
 export interface SlurmConfig {
   readonly experimentName: string;
   readonly outputFolder: string;
+  /** No key: it is settled at the launch, and absent for the login's own cluster. */
+  readonly cluster?: string;
   readonly partition?: string;
   readonly account?: string;
   readonly arraySizeLimit?: number;

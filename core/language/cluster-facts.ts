@@ -1,6 +1,6 @@
 // What the language server is told of a cluster: small enough to send after every poll, whatever its size.
 import { gpuPools } from '../slurm/cluster/free-gpus';
-import type { Account, ClusterNode, ClusterSnapshot, Partition } from '../slurm/cluster/model';
+import type { Account, ClusterNode, ClusterSnapshot, Partition, Qos } from '../slurm/cluster/model';
 import { groupBy } from '../slurm/cluster/values';
 import { formatGres, type GresCount } from '../slurm/gres';
 import { yieldingForEach, yieldingMap } from '../yielding';
@@ -13,14 +13,20 @@ export interface ClusterFacts {
   /** Null when they are not known. */
   readonly accounts: readonly Account[] | null;
   readonly enforcesAccounts: boolean;
+  /** Absent unless their limits are enforced. */
+  readonly qos?: readonly Qos[];
+  /** Whether the site keeps the nodes from the user. */
+  readonly hidesNodes?: boolean;
   /** Empty when the site keeps them from the user. */
   readonly partitions: readonly PartitionFacts[];
   readonly gpus: readonly GpuFacts[];
 }
 
 export interface PartitionFacts extends Omit<Partition, 'nodes'> {
-  /** In any state: a node that is down today may run the job tomorrow. */
+  /** In any state: a node that is down today may run the job tomorrow. What they keep for themselves is left out. */
   readonly kinds: readonly NodeKind[];
+  /** Older releases leave out cloud nodes that are powered down. */
+  readonly hasUnseenNodes?: boolean;
   readonly gpus: readonly GpuFacts[];
   readonly features: readonly string[];
 }
@@ -51,13 +57,29 @@ export async function clusterFactsOf(snapshot: ClusterSnapshot): Promise<Cluster
     readAt: snapshot.polledAt,
     accounts: user.accounts,
     enforcesAccounts: info.enforcesAccounts,
+    qos: info.qos,
+    hidesNodes: snapshot.withheld.includes('nodes'),
     gpus: gpusIn(nodes, partitions),
     partitions: await yieldingMap(partitions, (partition) => {
       const own = members.get(partition.name) ?? [];
       const features = [...new Set(own.flatMap((node) => node.features))];
-      return { ...partition, kinds: kindsOf(own), gpus: gpusIn(own, [partition]), features };
+      const hasUnseenNodes = own.length < (partition.nodeCount ?? 0);
+      return {
+        ...partition,
+        hasUnseenNodes,
+        kinds: kindsOf(own.map(forJobs)),
+        gpus: gpusIn(own, [partition]),
+        features,
+      };
     }),
   };
+}
+
+function forJobs(node: ClusterNode): ClusterNode {
+  const { cpus, memoryMb, keptCpus = 0, keptMemoryMb = 0 } = node;
+  return keptCpus + keptMemoryMb > 0
+    ? { ...node, cpus: cpus - keptCpus, memoryMb: memoryMb - keptMemoryMb }
+    : node;
 }
 
 function kindsOf(nodes: readonly ClusterNode[]): NodeKind[] {

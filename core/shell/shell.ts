@@ -2,7 +2,7 @@ import { UserError } from '../errors';
 import { converse, LEASE_SECONDS, type Conversation, type ConversationOptions } from '../hosts/conversation';
 import type { Command, Host } from '../hosts/host';
 import { outputOf } from '../slurm/commands';
-import { optionsInsideJob, OUTSIDE_ANY_JOB } from '../slurm/interactive';
+import { optionsInsideJob, OUTSIDE_ANY_JOB, srunOn } from '../slurm/interactive';
 
 export type ShellPlace =
   | { readonly kind: 'login'; readonly folder?: string }
@@ -25,13 +25,13 @@ const USERS_SHELL = '[ -z "$1" ] || cd "$1"; exec "${SHELL:-/bin/sh}"';
 export async function planShell(host: Host, place: ShellPlace): Promise<ShellPlan> {
   if (place.kind === 'job') {
     const { options, folder } = await optionsInsideJob(host, place.id);
-    return { prefix: ['srun', ...options], folder: place.folder ?? folder, allocates: false };
+    return { prefix: [...srunOn(host), ...options], folder: place.folder ?? folder, allocates: false };
   }
   if (place.kind === 'allocation') {
     outputOf(host, 'srun', await host.run(['srun', '--version']));
     // Later options win, so the user's own come last.
     return {
-      prefix: ['srun', '--job-name=shell', '--ntasks=1', ...place.options],
+      prefix: [...srunOn(host), '--job-name=shell', '--ntasks=1', ...place.options],
       folder: '',
       allocates: true,
     };

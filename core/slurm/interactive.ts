@@ -1,12 +1,19 @@
 // Commands under srun that somebody waits for: in a new allocation, or inside a running job.
 import { UserError } from '../errors';
 import type { Host } from '../hosts/host';
+import { clusterOf } from './clusters';
 import { outputOf, QUERY_OPTIONS } from './commands';
 import { parseJobId } from './job-id';
-import { JOB_SCOPED } from './submit/sbatch';
+import { JOB_SCOPED } from './submit/environment';
 
 /** For srun: inside a job, as the editor may be, it would start a step there. */
-export const OUTSIDE_ANY_JOB = { unsetEnv: JOB_SCOPED } as const;
+export const OUTSIDE_ANY_JOB = { unsetEnv: [...JOB_SCOPED, 'SLURM_CLUSTERS'] } as const;
+
+/** srun, aimed at the host's cluster. */
+export function srunOn(host: Host): string[] {
+  const cluster = clusterOf(host);
+  return cluster === undefined ? ['srun'] : ['srun', `--clusters=${cluster}`];
+}
 
 /** srun's options for one task inside a running job, beside what already runs there. */
 export async function optionsInsideJob(

@@ -3,6 +3,22 @@
  * comes back in Slurm's own words.
  */
 export function explainReason(reason: string): string {
+  return [...new Set(reasonsIn(reason).map(explainOne))].join('; for some, ');
+}
+
+/** squeue folds an array's pending tasks into one row, and joins their reasons with a comma and no space. */
+export function reasonsIn(reason: string | null): string[] {
+  const isNext = (part: string) => REASONS.has(part.replace(/, .*/, '')) || explainLimit(part) !== undefined;
+  const reasons: string[] = [];
+  for (const part of reason?.split(/,(?! )/) ?? []) {
+    // A list of nodes has such commas too.
+    const goesOn = reasons.at(-1)?.includes(', ') === true && !isNext(part);
+    reasons.push(goesOn ? `${reasons.pop() ?? ''},${part}` : part);
+  }
+  return reasons;
+}
+
+function explainOne(reason: string): string {
   const [, unavailable] = /^ReqNodeNotAvail, UnavailableNodes:(.+)$/.exec(reason) ?? [];
   if (unavailable) return `waiting for nodes that are out of service: ${unavailable}`;
   if (/^ReqNodeNotAvail,.*maintenance/i.test(reason)) return 'would not end before planned maintenance';
@@ -10,18 +26,18 @@ export function explainReason(reason: string): string {
   return REASONS.get(reason.replace(/^(ReqNodeNotAvail),.*/, '$1')) ?? explainLimit(reason) ?? reason;
 }
 
-/** Whether the job waits for someone to release it. */
+/** Whether the job, or one of the row's tasks, waits for someone to release it. */
 export function isHeld(reason: string | null): boolean {
-  return reason !== null && /^JobHeld|^JobHoldMaxRequeue$|[ _]held( state)?$/i.test(reason);
+  return reasonsIn(reason).some((one) => /^JobHeld|^JobHoldMaxRequeue$|[ _]held( state)?$/i.test(one));
 }
 
 /** Whether waiting will not help: the job or the cluster's limits must change first. */
 export function isStuck(reason: string | null): boolean {
-  return reason !== null && STUCK.test(reason);
+  return reason !== null && reasonsIn(reason).every((one) => STUCK.test(one));
 }
 
 const STUCK =
-  /^(DependencyNeverSatisfied|BadConstraints|Invalid|Partition(Time|Node)Limit|PartitionConfig|QOSMin|MaxMemPerLimit)|NotAllowed$|^(QOS|Assoc)Max.*Per(Job|Node)/;
+  /^(DependencyNeverSatisfied|BadConstraints|Invalid|Partition(Time|Node)Limit|PartitionConfig|QOSMin|MaxMemPerLimit|ReservationInvalid)|NotAllowed$|^(QOS|Assoc)Max.*Per(Job|Node)/;
 
 const NODES_AWAY = 'waiting for nodes that are down, drained or reserved';
 
@@ -47,6 +63,10 @@ const REASONS = new Map(
     Licenses: 'waiting for a licence',
     Reservation: 'waiting for its reservation',
     ReservationDeleted: 'held because its reservation was deleted',
+    ReservationInvalid: 'its reservation is not valid, or not open to it',
+    MaxPoweredUpNodes: 'the cluster already has as many nodes powered up as it may',
+    MpiPortsBusy: 'waiting for network ports for MPI',
+    NvidiaImexChannels: 'waiting for an NVIDIA IMEX channel',
     PartitionDown: 'its partition is down',
     PartitionInactive: 'its partition is inactive',
     PartitionTimeLimit: "its time limit is above the partition's",

@@ -23,10 +23,29 @@ export default function (): GeneratedPage {
   return { path: 'docs/reference/actions.md', text: `${[INTRODUCTION, ...sections].join('\n\n')}\n` };
 }
 
-function actionCells({ verb, title, privilege, danger, fields = [], command, removedIn }: Action): string[] {
+function actionCells({
+  verb,
+  title,
+  privilege,
+  danger,
+  fields = [],
+  command,
+  addedIn,
+  removedIn,
+}: Action): string[] {
   const risky = fields.filter((field) => field.danger).map(({ key }) => key);
   const asks = danger ? 'yes' : risky.length > 0 ? `for ${risky.join(', ')}` : '';
-  return [code(verb), title, privilege, asks, code(command) + (removedIn ? ` (before ${removedIn})` : '')];
+  return [
+    code(verb),
+    title,
+    privilege,
+    asks,
+    code(command) + (removedIn ? ` (before ${removedIn})` : '') + since(addedIn),
+  ];
+}
+
+function since(release: string | undefined): string {
+  return release === undefined ? '' : ` (from ${release})`;
 }
 
 function fieldRows(actions: readonly Action[]): string[][] {
@@ -38,9 +57,9 @@ function fieldRows(actions: readonly Action[]): string[][] {
     }
   }
   return [...rows.values()].map(({ field, verbs }) => [
-    [field.key, ...(field.aliases ?? [])].map(code).join(', '),
+    [field.option ?? field.key, ...(field.aliases ?? [])].map(code).join(', '),
     verbs.join(', '),
     field.kind === 'choice' ? (field.choices ?? []).map(({ value }) => code(value)).join(', ') : field.kind,
-    field.help + (field.privilege ? ` (${field.privilege}s only)` : ''),
+    field.help + (field.privilege ? ` (${field.privilege}s only)` : '') + since(field.addedIn),
   ]);
 }

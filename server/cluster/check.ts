@@ -2,6 +2,7 @@ import type { ClusterFacts, PartitionFacts } from '../../core/language/cluster-f
 import { isAtLeast } from '../../core/slurm/releases';
 import { formatSpan } from '../../core/slurm/time';
 import type { Problem } from '../../core/text/problem';
+import { checkLimits } from './limits';
 import type { JobRequest } from './request';
 import { problem } from './rules';
 import { checkSize, type Scope } from './size';
@@ -52,12 +53,14 @@ function checkUnplaced(request: JobRequest, cluster: ClusterFacts): Problem[] {
 }
 
 function checkWithin(request: JobRequest, scope: Scope, cluster: ClusterFacts): Problem[] {
-  return [
+  const problems = [
     ...checkTime(request, scope),
     ...checkAdmission(request, scope, cluster),
     ...checkFeatures(request, scope),
     ...checkSize(request, scope),
   ];
+  const isNew = ({ span }: Problem) => !problems.some((other) => other.span.start === span.start);
+  return [...problems, ...checkLimits(request, scope, cluster).filter(isNew)];
 }
 
 function checkTime({ seconds, secondsNote = '', namesQos }: JobRequest, scope: Scope): Problem[] {

@@ -78,6 +78,7 @@ export function requestsOf({ root, text }: TomlDocument, config: Config): JobReq
     const time = isGiven('time-min') ? undefined : count('timeLimitSeconds');
     return {
       ...request,
+      namesAccount: isGiven('account'),
       namesQos: isGiven('qos') || limits.qos !== undefined,
       qos: limit('qos'),
       constraint: limit('constraint'),

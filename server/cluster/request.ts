@@ -12,6 +12,8 @@ export interface JobRequest {
   /** The job may run in any of them. Empty when the file names none. */
   readonly partitions: readonly Asked<string>[];
   readonly account?: Asked<string>;
+  /** Whether an account is named in a way that cannot be read. */
+  readonly namesAccount?: boolean;
   /** A quality of service may be set up to outrank a partition's limits. */
   readonly namesQos: boolean;
   readonly qos?: Asked<string>;

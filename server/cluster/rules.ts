@@ -13,6 +13,8 @@ const EXPLANATIONS = {
   'too-much-gres':
     'No node of the partition has this many of the resource, or all of them together have not.',
   'too-many-nodes': 'The partition has fewer nodes than this, or lets a job take fewer.',
+  'accounting-limit':
+    'Your QOS or account does not let one job have this much time, or this much of a resource.',
   'no-fitting-node': 'Each amount is to be had in the partition, but too few nodes have them all at once.',
 };
 

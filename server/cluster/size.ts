@@ -24,8 +24,8 @@ interface Need {
 }
 
 export function checkSize(request: JobRequest, scope: Scope): Problem[] {
-  // Without nodes to look at, as when a cloud makes them on demand, anything may fit.
-  if (scope.partitions.some(({ kinds }) => kinds.length === 0)) return [];
+  // Without all nodes to look at, as when a cloud makes them on demand, anything may fit.
+  if (scope.partitions.some(({ kinds, hasUnseenNodes }) => kinds.length === 0 || hasUnseenNodes)) return [];
   const missing = [...(request.perNode.gres ?? []), ...(request.inTotal.gres ?? [])].flatMap((gres) =>
     checkGresExists(gres, scope),
   );
@@ -37,7 +37,7 @@ export function checkSize(request: JobRequest, scope: Scope): Problem[] {
     ...checkNodeCount(request, scope),
   ];
   if (alone.length > 0) return alone;
-  const totals = needsOf(request.inTotal).flatMap((need) => checkAllNodes(need, scope));
+  const totals = needsOf(request.inTotal).flatMap((need) => checkAllNodes(need, scope, request.namesQos));
   return totals.length > 0 ? totals : checkTogether(perNode, request.nodes?.value ?? 1, scope);
 }
 
@@ -99,8 +99,17 @@ function checkOneNode({ rule, span, amount, format, on }: Need, scope: Scope): P
   ];
 }
 
-function checkAllNodes({ rule, span, amount, format, on }: Need, scope: Scope): Problem[] {
-  const most = largest(scope, (partition) => sumOver(partition, (kind) => on(kind, partition)));
+function checkAllNodes({ rule, span, amount, format, on }: Need, scope: Scope, namesQos: boolean): Problem[] {
+  // The total implies a number of nodes, of which a job may take only so many.
+  const most = largest(scope, (partition) => {
+    let left = namesQos ? Infinity : (partition.maxNodes ?? Infinity);
+    const largestFirst = partition.kinds.toSorted((a, b) => on(b, partition) - on(a, partition));
+    return largestFirst.reduce((sum, kind) => {
+      const taken = Math.min(left, kind.count);
+      left -= taken;
+      return taken > 0 ? sum + taken * on(kind, partition) : sum;
+    }, 0);
+  });
   if (amount <= most) return [];
   return [
     problem(

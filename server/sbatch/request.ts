@@ -18,18 +18,24 @@ export function requestOf(component: Component): JobRequest | undefined {
   const tasks = count('ntasks');
   const spread = tasks && mostNodes ? { ...tasks, value: Math.ceil(tasks.value / mostNodes) } : undefined;
   const tasksPerNode = has(component, 'ntasks') ? spread : count('ntasks-per-node');
+  const mostTasksPerNode = count('ntasks-per-node');
+  const implied = tasks &&
+    mostTasksPerNode && { ...tasks, value: Math.ceil(tasks.value / mostTasksPerNode.value) };
   const isOvercommitted = has(component, 'overcommit');
   const cpusPerTask = count('cpus-per-task');
   const cpus = isOvercommitted ? undefined : larger(product(tasksPerNode, cpusPerTask), count('mincpus'));
   const gpus = (name: string) => gpusOf(valueOf(component, name));
   const memoryPerCpu = read('mem-per-cpu', parseMegabytes);
   const account = valueOf(component, 'account');
+  const allCpus = tasks && !isOvercommitted ? product(cpusPerTask, tasks) : undefined;
   return {
     partitions: partition ? itemsOf(partition) : [],
     account: account?.value ? account : undefined,
+    namesAccount: has(component, 'account') && !account,
     namesQos: has(component, 'qos'),
+    qos: valueOf(component, 'qos'),
     seconds: read(has(component, 'time-min') ? 'time-min' : 'time', parseTime),
-    nodes,
+    nodes: larger(nodes, implied),
     perNode: {
       cpus,
       memoryMb: read('mem', parseMegabytes) ?? (memoryPerCpu && product(cpus, memoryPerCpu)),
@@ -41,7 +47,9 @@ export function requestOf(component: Component): JobRequest | undefined {
       ],
     },
     inTotal: {
-      cpus: tasks && !isOvercommitted ? product(cpusPerTask, tasks) : undefined,
+      cpus: allCpus,
+      memoryMb:
+        allCpus && memoryPerCpu && !has(component, 'mem') ? product(allCpus, memoryPerCpu) : undefined,
       gres: [
         ...(mostNodes ? [] : gpus('gpus')),
         ...(tasks && !mostNodes ? scaled(gpus('gpus-per-task'), tasks.value) : []),

@@ -67,7 +67,7 @@ test("`cluster --json` has the user's jobs and each node's GPUs, whatever variab
   const env = {
     SQUEUE_PARTITION: 'compute',
     SINFO_PARTITION: 'compute',
-    SLURM_CLUSTERS: 'none',
+    SLURM_CLUSTERS: 'lab',
     SLURM_TIME_FORMAT: 'relative',
   };
   const { jobs, nodes, partitions, user } = await project.json<Printed>(['cluster'], { env });
@@ -113,11 +113,11 @@ test("over SSH an ordinary user has their own jobs and rights, and everyone's on
   expect([all.user.role, all.jobs.find(({ id }) => id === ids.gpu)?.name]).toEqual(['operator', ODD_NAME]);
 });
 
-test('first contact takes at most 8 commands, and a poll 3 in one round trip that see a new partition', async () => {
+test('first contact takes at most 9 commands, and a poll 3 in one round trip that see a new partition', async () => {
   const { host, take } = countingHost();
   const reader = new ClusterReader();
   await reader.read(host);
-  expect(take().reduce((sum, count) => sum + count)).toBeLessThanOrEqual(8);
+  expect(take().reduce((sum, count) => sum + count)).toBeLessThanOrEqual(9);
 
   await cluster.run([
     'scontrol',

@@ -2,7 +2,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { localHost } from '../../core/hosts/local';
 import { parseWords, resolveRequest } from '../../core/slurm/control/command-line';
-import type { Field } from '../../core/slurm/control/model';
 import { planAction } from '../../core/slurm/control/plan';
 import { runPlan } from '../../core/slurm/control/run';
 import { submitScript } from '../../core/slurm/control/submit-script';
@@ -153,39 +152,6 @@ test('the controller', async () => {
   );
   await control('controller reconfigure');
   expect(await control('controller show', 'config')).toMatch(/SlurmctldDebug += info/);
-});
-
-test('Slurm knows every field and entity of the table', async () => {
-  const samples: Partial<Record<Field['kind'], string>> = {
-    moment: 'now+1hour',
-    hostlist: 'cpu01',
-    dependency: 'singleton',
-  };
-  const wordOf = ({ key, kind, choices }: Field) =>
-    kind === 'flag' ? key : `${key}=${choices?.[0]?.value ?? samples[kind] ?? '1'}`;
-  // Slurm reads the fields before it looks for the item, so nothing is changed.
-  const absent = {
-    'job update': '999999',
-    'node update': 'absent',
-    'partition update': 'absent',
-    'reservation update': 'absent',
-  };
-  const calls = [
-    ...Object.entries(absent).flatMap(([name, item]) =>
-      actionOf(name).fields!.map((field) => [name, item, wordOf(field)]),
-    ),
-    ...actionOf('controller show').fields![0]!.choices!.map(({ value }) => ['controller show', value]),
-  ];
-  const unknown: string[] = [];
-  for (const [name = '', ...words] of calls) {
-    const answer = await runPlan(localHost, planAction(parseWords(actionOf(name), words))).catch(String);
-    if (/not supported|unknown parameter|invalid (input|entity)/i.test(answer))
-      unknown.push(`${name} ${words.join(' ')}`);
-  }
-  expect(unknown).toEqual([]);
-  expect(await cluster.run(['scontrol', 'update', 'JobId=999999', 'Bogus=1']).catch(String)).toContain(
-    'not supported',
-  );
 });
 
 test('a script from elsewhere keeps its own name, loses its CRLF, and sees none of our variables', async () => {

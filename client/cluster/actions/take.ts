@@ -17,6 +17,7 @@ import { oneLine, rowsIn } from '../trees/row';
 import { fillForm } from './form';
 import { pickOne, type Option } from './pickers';
 import { subjectsOf, suitableNames } from './subjects';
+import { switchSlurmCluster } from './switch';
 
 export interface Tools {
   readonly monitor: ClusterMonitor;
@@ -30,7 +31,7 @@ export async function takeAction(tools: Tools, action: Action, args: readonly un
   const { monitor } = tools;
   const host = await monitor.connect();
   // A ping must work when the controller does not answer a poll.
-  if (action.shows === 'line')
+  if (action.shows === 'line' && !action.fields)
     return carryOut(tools, host, planAction({ action, targets: [], assignments: [] }), '');
   const selection = selectionIn(args, action);
   const snapshot = await monitor.current({ fresh: !selection && action.entity !== 'controller' });
@@ -60,7 +61,10 @@ export async function takeAction(tools: Tools, action: Action, args: readonly un
 
 /** Lets the user pick among the actions open to them: those for a selection, or else all. */
 export async function offerActions(tools: Tools, args: readonly unknown[]): Promise<void> {
-  const snapshot = await tools.monitor.current();
+  const { monitor } = tools;
+  if (monitor.failure && !monitor.snapshot && monitor.clusterOn(monitor.hosts.active) !== undefined)
+    return switchSlurmCluster(monitor);
+  const snapshot = await monitor.current();
   const selection = selectionIn(args);
   const isOffered = (action: Action) =>
     selection ? suitableNames(action, snapshot, selection.names).length > 0 : mayTake(snapshot, action);
@@ -69,12 +73,17 @@ export async function offerActions(tools: Tools, args: readonly unknown[]): Prom
       .filter(isOffered)
       .map((action): Option<Action> => ({ label: action.title + (action.fields ? '…' : ''), value: action })),
   );
-  const terminal = selection ? [] : [{ label: 'Open Terminal on Cluster…', value: undefined }];
+  const others = [
+    {
+      label: 'Open Terminal on Cluster…',
+      value: () => vscode.commands.executeCommand('trellis.openTerminal'),
+    },
+    { label: 'Switch to Another Cluster of This Login…', value: () => switchSlurmCluster(monitor) },
+  ].slice(0, selection ? 0 : snapshot.info.hasAccounting ? 2 : 1);
   const title = selection ? oneLine(selection.names.slice(0, 8).join(', ')) : 'Slurm Actions';
   const placeHolder = options.length > 0 ? 'Choose an action' : 'It has left the queue';
-  const action = await pickOne<Action | undefined>(title, placeHolder, [...terminal, ...options]);
-  if (action) await takeAction(tools, action, selection ? [selection] : []);
-  else await vscode.commands.executeCommand('trellis.openTerminal');
+  const chosen = await pickOne<Action | (() => unknown)>(title, placeHolder, [...others, ...options]);
+  await (typeof chosen === 'function' ? chosen() : takeAction(tools, chosen, selection ? [selection] : []));
 }
 
 function selectionIn(args: readonly unknown[], action?: Action): Selection | undefined {
@@ -120,7 +129,9 @@ async function carryOut(
   name: string,
 ): Promise<void> {
   const { action } = plan;
-  for (const command of plan.commands) log().info(`Running ${quoteCommand(command)}`);
+  const secrets = (action.fields ?? []).flatMap(({ key, isSecret }) => (isSecret ? `${key}=` : []));
+  const veil = (word: string) => secrets.find((start) => word.startsWith(start))?.concat('…') ?? word;
+  for (const command of plan.commands) log().info(`Running ${quoteCommand(command.map(veil))}`);
   const running = runPlan(host, plan);
   vscode.window.setStatusBarMessage(
     `$(sync~spin) ${action.title}`,
@@ -130,7 +141,10 @@ async function carryOut(
   const output = await running.finally(() => {
     if (!action.shows) void monitor.refresh(action.changes);
   });
-  if (action.shows === 'document') {
+  if (action.shows === 'secret') {
+    await vscode.env.clipboard.writeText(output.trim());
+    void showNotice('info', 'The token is on the clipboard, as SLURM_JWT=…. Trellis keeps no copy.');
+  } else if (action.shows === 'document') {
     const file = name.replace(/^controller /, 'Slurm ') + (action.verb === 'script' ? '.sh' : '');
     await documents.show(file, output.trim() === '' ? 'Slurm has nothing to show.\n' : output);
   } else if (output.trim() !== '') void showNotice('info', output.trim());

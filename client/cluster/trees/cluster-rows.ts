@@ -4,7 +4,7 @@ import { nearMaintenance } from '../../../core/slurm/cluster/reservations';
 import { conditionOf } from '../../../core/slurm/cluster/states';
 import { formatMemory, groupBy } from '../../../core/slurm/cluster/values';
 import { mayTake } from '../../../core/slurm/control/offers';
-import { actionId, actionsOn } from '../../../core/slurm/control/table';
+import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
 import { compressHostlist, sortHosts } from '../../../core/slurm/hostlist';
 import { formatFromNow, formatMoment, formatSpan } from '../../../core/slurm/time';
 import { plural } from '../../../core/text/plural';
@@ -174,6 +174,8 @@ function reservationRow(snapshot: ClusterSnapshot, reservation: Reservation): Ro
 }
 
 function commandsOn(snapshot: ClusterSnapshot, entity: 'partition' | 'reservation'): string[] {
-  const actions = actionsOn(entity).filter((action) => !action.creates && mayTake(snapshot, action));
+  const actions = actionsOn(entity, COMMON_ACTIONS).filter(
+    (action) => !action.creates && mayTake(snapshot, action),
+  );
   return [...actions.map(actionId), 'copySlurmNames'];
 }

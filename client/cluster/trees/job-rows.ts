@@ -3,7 +3,7 @@ import type { ClusterSnapshot, Job } from '../../../core/slurm/cluster/model';
 import { phaseOf } from '../../../core/slurm/cluster/states';
 import type { Step } from '../../../core/slurm/cluster/steps';
 import { mayTake, suitsJob, suitsStep } from '../../../core/slurm/control/offers';
-import { actionId, actionsOn } from '../../../core/slurm/control/table';
+import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
 import { explainReason } from '../../../core/slurm/reasons';
 import { plural } from '../../../core/text/plural';
 import {
@@ -103,7 +103,7 @@ async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Row
   const none: Row = { key: 'none', label: '', description: 'No steps are running' };
   const rows = steps.map((step): Row => {
     const used = (now: number) => step.usedSeconds + (job.state === 'RUNNING' ? (now - readAt) / 1000 : 0);
-    const actions = actionsOn('step').filter(
+    const actions = actionsOn('step', COMMON_ACTIONS).filter(
       (action) => mayTake(snapshot, action, job) && suitsStep(action, step.id),
     );
     return {
@@ -119,7 +119,7 @@ async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Row
 }
 
 function commandsFor(snapshot: ClusterSnapshot, members: readonly Job[]): string[] {
-  const actions = actionsOn('job').filter((action) =>
+  const actions = actionsOn('job', COMMON_ACTIONS).filter((action) =>
     members.some((job) => suitsJob(action, job) && mayTake(snapshot, action, job)),
   );
   return [...actions.map(actionId), 'copySlurmNames'];

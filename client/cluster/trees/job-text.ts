@@ -46,7 +46,12 @@ export function describeJob(job: Job, polledAt: number, now: number): string {
   }
   const state = job.state !== 'RUNNING' && job.state !== 'PENDING' && describeState(job.state);
   if (phase !== 'pending') {
-    return joinParts(state, describeTime(secondsUsed(job, polledAt, now), job.limitSeconds), gres, job.nodes);
+    return joinParts(
+      state,
+      describeTime(secondsUsed(job, polledAt, now), job.limitSeconds),
+      gres,
+      job.sibling ? `cluster ${job.sibling}` : job.nodes,
+    );
   }
   const start =
     job.startTime !== null && job.startTime > now && `starts ${formatFromNow(job.startTime, now)}`;

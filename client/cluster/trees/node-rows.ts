@@ -4,7 +4,7 @@ import type { ClusterNode, ClusterSnapshot, GpuHolder } from '../../../core/slur
 import { conditionOf, type NodeCondition } from '../../../core/slurm/cluster/states';
 import { formatMemory } from '../../../core/slurm/cluster/values';
 import { mayTake, suitsNode } from '../../../core/slurm/control/offers';
-import { actionId, actionsOn } from '../../../core/slurm/control/table';
+import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
 import { formatCount, gpusOf, gresLabel, type Gpu, type NodeGres } from '../../../core/slurm/gres';
 import { plural } from '../../../core/text/plural';
 import { dated, type Answer } from './on-request';
@@ -41,7 +41,9 @@ export function nodeRow(source: NodeSource, node: ClusterNode): Row {
   const state = condition === 'unknown' ? describeState(node.state) : condition;
   const cpus = `${node.usedCpus}/${node.cpus} CPUs`;
   const memory = `${formatMemory(node.usedMemoryMb)}/${formatMemory(node.memoryMb)}`;
-  const actions = actionsOn('node').filter((action) => mayTake(snapshot, action) && suitsNode(action, node));
+  const actions = actionsOn('node', COMMON_ACTIONS).filter(
+    (action) => mayTake(snapshot, action) && suitsNode(action, node),
+  );
   return {
     key: node.name,
     label: node.name,

@@ -101,7 +101,7 @@ async function launch(services: Services, file: string, mode: RunMode, host: str
 
 /** Without a mode, the config is taken to be for Slurm if it has a [slurm] table. */
 async function prepare(
-  { hosts }: Services,
+  { hosts, cluster }: Services,
   file: string,
   host: string | null,
   mode?: RunMode,
@@ -110,6 +110,7 @@ async function prepare(
   return draftExperiment({
     config,
     site: await hosts.site(host, file),
+    clusters: { usual: cluster.clusterOn(host) },
     mode: mode ?? (config.hasSlurmTable ? 'slurm' : 'local'),
     enforceTimeLimit: readSetting(settings, 'experiments.enforceTimeLimitLocally', vscode.Uri.file(file)),
   });

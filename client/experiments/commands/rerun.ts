@@ -1,8 +1,15 @@
 import * as vscode from 'vscode';
+import { findBadNode } from '../../../core/experiment/status/bad-node';
 import { describeLimits } from '../../../core/experiment/status/describe';
 import { worstCaseCost, type Cost } from '../../../core/experiment/lifecycle/start/cost';
 import { suggestRaise } from '../../../core/experiment/lifecycle/rerun';
-import { isFailure, isFinished, type RunStatus } from '../../../core/experiment/model';
+import {
+  isFailure,
+  isFinished,
+  programOf,
+  type ExperimentInfo,
+  type RunStatus,
+} from '../../../core/experiment/model';
 import type { ResourceLimits } from '../../../core/gourd/config';
 import { plural } from '../../../core/text/plural';
 import { withProgress } from '../../commands';
@@ -34,8 +41,10 @@ export async function rerun(services: Services, clicked?: unknown, selection?: u
       await updateExperiment(services, { experiment: tracked.ref });
       continue;
     }
-    const change = await chooseLimits(tracked, runs);
-    await confirmIfLarge(costOf(runs, change), tracked.info.mode);
+    const exclusion = await chooseExclusion(tracked, runs);
+    const chosen = await chooseLimits(tracked, runs);
+    const change = { ...chosen, limits: { ...exclusion, ...chosen.limits } };
+    await confirmIfLarge(costOf(runs, change, tracked.info), tracked.info.mode);
     await withProgress(`Rerunning ${plural(runs.length, 'run')} of ${tracked.title}`, (task) =>
       tracked.act((experiment, host) => experiment.rerun(host, idsOf(runs), { ...change, ...task })),
     );
@@ -71,6 +80,16 @@ async function chooseRuns(target: Target): Promise<readonly RunStatus[]> {
   return pickRuns(tracked, runs, scopes, 'Which runs should run again? Earlier attempts are kept.');
 }
 
+async function chooseExclusion(tracked: Tracked, runs: readonly RunStatus[]): Promise<ResourceLimits> {
+  const node = tracked.info.mode === 'slurm' ? findBadNode(tracked.latest.runs) : undefined;
+  if (!node || !runs.some(({ machine }) => machine?.hostname === node.name)) return {};
+  const choices = [
+    { label: `Rerun without ${node.name}`, limits: { exclude: node.exclude } },
+    { label: 'Rerun on any node', limits: {} },
+  ];
+  return (await pick(choices, { title: tracked.title, placeHolder: node.finding })).limits;
+}
+
 async function chooseLimits(tracked: Tracked, runs: readonly RunStatus[]): Promise<LimitChange> {
   const { timeouts, outOfMemory, limits: raised } = suggestRaise(tracked.latest, idsOf(runs));
   if (Object.keys(raised).length === 0) return {};
@@ -90,9 +109,12 @@ async function chooseLimits(tracked: Tracked, runs: readonly RunStatus[]): Promi
 }
 
 /** An upper bound, in which raised limits hold for every run. Each run is priced as a program of its own. */
-function costOf(runs: readonly RunStatus[], { limits, raised }: LimitChange): Cost {
+function costOf(runs: readonly RunStatus[], { limits, raised }: LimitChange, info: ExperimentInfo): Cost {
   return worstCaseCost(
     runs.map((_, program) => ({ program })),
-    runs.map((run) => ({ limits: { ...run.limits, ...raised, ...limits } })),
+    runs.map((run) => ({
+      limits: { ...run.limits, ...raised, ...limits },
+      wholeNode: programOf(run, info)?.wholeNode,
+    })),
   );
 }

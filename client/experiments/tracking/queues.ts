@@ -7,7 +7,7 @@ import type { Hosts } from '../../hosts/activate';
 
 /**
  * Slurm's queue for any number of experiments, at the cost of one poll a cluster: the views' own poll for
- * the active cluster, and a shared one for each of the others.
+ * the cluster that they show, and a shared one for each of the others.
  */
 export class Queues {
   private readonly polled = new WeakMap<Host, QueueSource>();
@@ -19,10 +19,11 @@ export class Queues {
   ) {}
 
   sourceFor(host: Host): QueueSource {
-    if (host.name === this.hosts.active) return () => this.fromSnapshot();
     const source = this.polled.get(host) ?? pollingQueue(host, () => this.cluster.pollSeconds * 1000);
     this.polled.set(host, source);
-    return source;
+    const isShown = (cluster: string | undefined) =>
+      host.name === this.hosts.active && cluster === this.cluster.clusterOn(host.name);
+    return (cluster) => (isShown(cluster) ? this.fromSnapshot() : source(cluster));
   }
 
   /** Keeps a host's queue current, if that is the monitor's job. */
@@ -41,7 +42,11 @@ export class Queues {
     if (failure instanceof Error) return Promise.reject(failure);
     if (snapshot && !this.converted.has(snapshot)) {
       const own = snapshot.jobs.filter((job) => job.user === snapshot.user.name);
-      const jobs = own.map(({ parsedId, state, reason }) => ({ id: parsedId, state, reason }));
+      const jobs = own.map(({ parsedId, state, reason, name, command, comment }) => ({
+        ...{ id: parsedId, state, reason, name },
+        command: command ?? '',
+        comment: comment ?? '',
+      }));
       this.converted.set(snapshot, { askedAt: snapshot.polledAt, jobs });
     }
     return Promise.resolve(snapshot && this.converted.get(snapshot));

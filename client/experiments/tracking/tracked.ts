@@ -4,7 +4,7 @@ import type { Experiment } from '../../../core/experiment/experiment';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from '../../../core/experiment/model';
 import type { TodayOptions } from '../../../core/experiment/lifecycle/update/today';
 import type { Host } from '../../../core/hosts/host';
-import { requireTrust } from '../../commands';
+import { requireTrust, showNotice } from '../../commands';
 import type { Hosts } from '../../hosts/activate';
 import { extraUploads } from '../../hosts/settings';
 import { log } from '../../log';
@@ -181,6 +181,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
   }
 
   private publish(status: ExperimentStatus): boolean {
+    for (const message of this.experiment.takeMessages()) void showNotice('info', message);
     if (this.disposed || isSame(status, this.latest)) return false;
     this.latest = status;
     this.changed.fire(status);

@@ -16,6 +16,9 @@ export interface Executor {
   /** Takes back what was reserved for `unwanted` runs. Runners learn of a cancellation from its file. */
   cancel(host: Host, unwanted: (id: number) => boolean): Promise<void>;
 
+  /** What the site has said at launches since the last call. Each text comes once. */
+  takeMessages?(): string[];
+
   /** The files that explain a run's launch: its batch script, and what was said outside its program. */
   explain(id: number): { script: string; log: string } | null;
   /** What it has written outside the experiment's folders. */

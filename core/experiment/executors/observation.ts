@@ -17,6 +17,8 @@ export class Observation {
 export interface Sighting {
   readonly state: 'pending' | 'running';
   readonly reason: string | null;
+  /** Whether waiting will not help. */
+  readonly isStuck?: boolean;
   /** The array task that has it, if that is not the one that it was dealt to. */
   readonly task?: number;
 }

@@ -3,6 +3,7 @@ import { yieldingForEach } from '../../yielding';
 import { stopNotices } from '../executors/failures';
 import type { Executor } from '../executors/executor';
 import { afterscriptResult, wantsAfterscript } from './afterscripts';
+import { findBadNode } from './bad-node';
 import type { Labeller } from './labeller';
 import type { Store } from '../store/store';
 import { isFinished, RUN_STATES } from '../model';
@@ -43,6 +44,7 @@ export async function deriveStatus(
   const runs = new Array<RunStatus>(store.index.runs.length);
   let afterscriptsDue = 0;
   let changed = 0;
+  const stuck = new Map<string | null, number>();
   await yieldingForEach(store.index.runs, (planned, id) => {
     const before = previous[id];
     const parent = planned.parent === null ? undefined : runs[planned.parent];
@@ -54,14 +56,26 @@ export async function deriveStatus(
     if (run.replacedBy !== null) return;
     counts[run.state]++;
     if (run.changedFiles) changed++;
+    if (run.state === 'pending' && observation.sightings.get(id)?.isStuck)
+      stuck.set(run.reason, (stuck.get(run.reason) ?? 0) + 1);
     (countsByProgram[run.program] ?? noRuns())[run.state]++;
     if (wantsAfterscript(store, run) && !afterscriptResult(store, id)) afterscriptsDue++;
   });
 
   const { heldBecause } = store.state;
   const waitingForRoom = heldBecause !== null && counts.unscheduled > 0;
+  const badNode = info.mode === 'slurm' && counts.failed > 0 ? findBadNode(runs) : undefined;
   const notices = [
     ...observation.notices,
+    ...[...stuck].map(
+      ([reason, count]) =>
+        `${plural(count, 'run')} can never start. ${reason ?? ''} Change the config and update the experiment, or cancel it.`,
+    ),
+    ...(badNode
+      ? [
+          `${badNode.finding} A rerun can leave it out: "trellis rerun ${info.number} --exclude ${badNode.exclude}".`,
+        ]
+      : []),
     ...(waitingForRoom ? [`${plural(counts.unscheduled, 'run')} still to submit. ${heldBecause}`] : []),
     ...(heldBecause === null ? stopNotices(store, counts) : []),
     ...(changed > 0

@@ -2,7 +2,7 @@
 import type { ResourceLimits } from '../../gourd/config';
 import { formatDuration } from '../../gourd/duration';
 import { plural } from '../../text/plural';
-import { RUN_STATES, type ExperimentInfo, type StateCounts } from '../model';
+import { RUN_STATES, type ExperimentInfo, type ExperimentStatus, type StateCounts } from '../model';
 
 /** Such as "2 running, 5 succeeded, 1 failed". */
 export function describeCounts(counts: StateCounts): string {
@@ -10,13 +10,28 @@ export function describeCounts(counts: StateCounts): string {
   return present.map((state) => plural(counts[state], state, state)).join(', ') || 'no runs';
 }
 
+/** Why most of the pending runs wait, as a sentence; empty if Slurm has not said. */
+export function describeWaiting({ runs, counts }: ExperimentStatus): string {
+  const reasons = new Map<string, number>();
+  for (const { state, reason } of counts.pending > 0 ? runs : [])
+    if (state === 'pending' && reason !== null) reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
+  return [...reasons].sort((a, b) => b[1] - a[1])[0]?.[0] ?? '';
+}
+
 /** Such as "5min, 2 CPUs, 512 MB a CPU, gpu:1". */
-export function describeLimits({ timeLimitSeconds, cpus, memPerCpuMb, gres }: ResourceLimits): string {
+export function describeLimits({
+  timeLimitSeconds,
+  cpus,
+  memPerCpuMb,
+  gres,
+  exclude,
+}: ResourceLimits): string {
   const parts = [
     timeLimitSeconds === undefined ? '' : formatDuration(timeLimitSeconds),
     cpus === undefined ? '' : plural(cpus, 'CPU'),
     memPerCpuMb === undefined ? '' : `${memPerCpuMb} MB a CPU`,
     gres,
+    exclude && `not on ${exclude}`,
   ];
   return parts.filter(Boolean).join(', ') || 'none';
 }
@@ -28,7 +43,8 @@ export function describeSeconds(seconds: number): string {
 }
 
 /** Where an experiment runs, to follow "on". */
-export function placeOf({ mode, host }: ExperimentInfo): string {
-  if (mode === 'slurm') return host === null ? 'Slurm' : `Slurm at ${host}`;
+export function placeOf({ mode, host, cluster }: ExperimentInfo): string {
+  const slurm = cluster === undefined ? 'Slurm' : `Slurm cluster ${cluster}`;
+  if (mode === 'slurm') return host === null ? slurm : `${slurm} at ${host}`;
   return host ?? 'this machine';
 }

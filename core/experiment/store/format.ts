@@ -34,6 +34,7 @@ const slurmSchema = z.object({
   experimentName: z.string(),
   /** On the host. */
   outputFolder: z.string(),
+  cluster: z.string().optional(),
   partition: z.string().optional(),
   maxRunning: z.number().optional(),
   setup: z.array(z.string()).readonly().default([]),
@@ -80,6 +81,7 @@ const programSchema = z.object({
   sha256: z.string().nullable(),
   commit: z.string().optional(),
   afterscriptSha256: z.string().nullable().default(null),
+  wholeNode: z.object({ cpus: count, gpus: count }).optional(),
   project: z.string().nullable().default(null),
   home: z.string().default('.'),
   links: z.record(z.string(), z.string()).default({}),
@@ -107,6 +109,7 @@ const storedRecordSchema = z.object({
     createdAt: z.string(),
     mode: z.enum(['local', 'slurm']),
     host: z.string().nullable(),
+    cluster: z.string().optional(),
     configFile: z.string(),
     revision: z.int().min(1).default(1),
     programs: z.array(programSchema).readonly(),

@@ -12,7 +12,9 @@ import { isMisspelledIn } from './unknown-key';
 const NEEDED_LIMITS = fieldsOf(LIMITS).flatMap(({ name, gourdNeeds }) => (gourdNeeds ? name : []));
 
 /** The options of sbatch with which Trellis could not follow its jobs. */
-const RESERVED_OPTION = /^(--(array|clusters?|wrap|wait|test-only)([=\s]|$)|-[aMW])/;
+const RESERVED_OPTION = /^(-[\w-]+\s+)?(--(array|wrap|wait|test-only)([=\s]|$)|-[aW])/;
+/** An experiment is on one cluster, named by an option that stands alone. */
+const SEVERAL_CLUSTERS = /^(-M|--clusters?[=\s])\s*(all$|.*,)|^-[\w-]+\s+(-M|--clusters?([=\s]|$))/;
 
 export function* checkSlurm(subject: Subject): Generator<Problem> {
   const { document } = subject;
@@ -52,11 +54,13 @@ function* checkOptions(options: TomlNode | undefined): Generator<Problem> {
     ...stringsIn(options).map(({ value, span }) => ({ option: value, span })),
     ...childrenOf(options).map((node) => ({ option: readSbatchOption(node), span: node.span })),
   ];
-  for (const { option, span } of written.filter((one) => RESERVED_OPTION.test(one.option))) {
+  for (const { option, span } of written.filter(
+    (one) => RESERVED_OPTION.test(one.option) || SEVERAL_CLUSTERS.test(one.option),
+  )) {
     yield problem(
       'reserved-option',
       span,
-      `Trellis could not follow jobs submitted with ${quoted(option)}. Remove it.`,
+      `Trellis could not follow jobs submitted with ${quoted(option)}. ${RESERVED_OPTION.test(option) ? 'Remove it' : 'Name one cluster, in an option of its own'}.`,
     );
   }
 }

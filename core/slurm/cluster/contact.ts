@@ -1,7 +1,8 @@
 // What is read once, on first contact with a cluster.
 import type { Command, Host } from '../../hosts/host';
-import { outputOf, QUERY_OPTIONS } from '../commands';
-import { NEWEST_RELEASE, parseRelease } from '../releases';
+import { configOf, QUERY_OPTIONS } from '../commands';
+import { isAtLeast, NEWEST_RELEASE, parseRelease } from '../releases';
+import { parseJobLimits, parseQos, QOS_FIELDS } from './limits';
 import type { Account, ClusterInfo, ClusterUser, Role, Switch } from './model';
 import { parseConfig, parseRecords, type Fields } from './scontrol';
 import { commaList, groupBy, optional } from './values';
@@ -15,7 +16,7 @@ export interface Contact {
   readonly hasTopology: boolean;
 }
 
-/** Takes two Slurm commands. */
+/** Takes up to three Slurm commands. */
 export async function makeContact(host: Host): Promise<Contact> {
   const commands: Command[] = [
     ['scontrol', 'show', 'config'],
@@ -23,21 +24,28 @@ export async function makeContact(host: Host): Promise<Contact> {
     ['id', '-Gn'],
   ];
   const [shown, login, groups] = await host.runAll(commands, QUERY_OPTIONS);
-  const config = parseConfig(shown ? outputOf(host, 'scontrol', shown) : '');
+  const config = parseConfig(shown ? configOf(host, shown) : '');
   const info = parseInfo(config);
   const name = login?.stdout.trim() ?? '';
-  const associations = info.hasAccounting ? await readAssociations(host, name) : null;
+  const associations = info.hasAccounting
+    ? await askAccounting(host, ['user', `name=${name}`, ...ASSOCIATIONS])
+    : null;
+  const hasLimits =
+    associations !== null && /limits|safe|all/.test(config.get('AccountingStorageEnforce') ?? '');
+  const qos = hasLimits ? await askAccounting(host, ['qos', `format=${QOS_FIELDS}`]) : null;
   const rights = parseRights(associations, info.name);
   const ownsSlurm = name === 'root' || config.get('SlurmUser')?.startsWith(`${name}(`) === true;
   return {
-    info,
+    info: qos === null ? info : { ...info, qos: parseQos(qos) },
     user: {
       name,
       groups: groups?.stdout.trim().split(' ') ?? [],
       ...rights,
       role: ownsSlurm ? 'administrator' : rights.role,
     },
-    hasTopology: /tree|block|ring|torus3d/.test(config.get('TopologyPlugin') ?? ''),
+    // With a topology.yaml, the plugin's name says nothing.
+    hasTopology:
+      isAtLeast(info.release, '25.05') || /tree|block|ring|torus3d/.test(config.get('TopologyPlugin') ?? ''),
   };
 }
 
@@ -60,14 +68,21 @@ export function parseRights(
 ): Pick<ClusterUser, 'role' | 'accounts' | 'coordinates'> {
   if (output === null) return { role: 'user', accounts: null, coordinates: [] };
   const rows = output.split('\n').map((line) => {
-    const [level = '', preferred, where = '', account = '', qos, coordinates] = line.split('|');
-    return { level, preferred, where, account, qos, coordinates };
+    const [level = '', preferred, where = '', account = '', qos, coordinates, ...rest] = line.split('|');
+    const [partition, defaultQos, wall, perJob = ''] = rest;
+    const association = {
+      partition: optional(partition),
+      defaultQos: optional(defaultQos),
+      limits: parseJobLimits(wall, perJob),
+    };
+    return { level, preferred, where, account, qos, coordinates, association };
   });
   const here = rows.filter(({ where, account }) => account && where.toLowerCase() === cluster.toLowerCase());
   const accounts = [...groupBy(here, ({ account }) => account)].map(([name, group]): Account => ({
     name,
     isDefault: group[0].preferred === name,
     qos: [...new Set(group.flatMap(({ qos }) => commaList(qos)))],
+    associations: group.map(({ association }) => association),
   }));
   const role = ROLES.get(rows[0]?.level ?? '') ?? 'user';
   return { role, accounts, coordinates: commaList(rows[0]?.coordinates) };
@@ -84,26 +99,19 @@ export function parseSwitches(output: string): Switch[] {
   );
 }
 
-const ASSOCIATION_FIELDS = 'AdminLevel,DefaultAccount,Cluster,Account,QOS,Coordinators';
+const ASSOCIATION_FIELDS =
+  'AdminLevel,DefaultAccount,Cluster,Account,QOS,Coordinators,Partition,DefaultQOS,MaxWall,MaxTRES';
+const ASSOCIATIONS = ['withassoc', 'withcoord', `format=${ASSOCIATION_FIELDS}`];
 
 const ROLES = new Map<string, Role>([
   ['Administrator', 'administrator'],
   ['Operator', 'operator'],
 ]);
 
-async function readAssociations(host: Host, user: string): Promise<string | null> {
-  const { exitCode, stdout } = await host.run(
-    [
-      'sacctmgr',
-      '-nP',
-      'show',
-      'user',
-      `name=${user}`,
-      'withassoc',
-      'withcoord',
-      `format=${ASSOCIATION_FIELDS}`,
-    ],
-    { ...QUERY_OPTIONS, timeoutMs: ACCOUNTS_TIMEOUT_MS },
-  );
+async function askAccounting(host: Host, words: readonly string[]): Promise<string | null> {
+  const { exitCode, stdout } = await host.run(['sacctmgr', '-nP', 'show', ...words], {
+    ...QUERY_OPTIONS,
+    timeoutMs: ACCOUNTS_TIMEOUT_MS,
+  });
   return exitCode === 0 ? stdout : null;
 }

@@ -33,6 +33,7 @@ export function countJobs(rows: readonly Pick<Member, 'count'>[]): number {
 
 /** `OUT_OF_MEMORY` reads `out of memory`. */
 export function describeState(state: string): string {
+  if (state === 'REVOKED') return 'moved to another cluster';
   return state === 'TIMEOUT' ? 'timed out' : state.toLowerCase().replaceAll('_', ' ').replaceAll('+', ', ');
 }
 

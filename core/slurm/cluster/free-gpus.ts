@@ -44,8 +44,13 @@ export function obstacleOf(node: ClusterNode, partitions: readonly Partition[]):
   if (!takesJobs(node)) return `the node is ${conditionOf(node).replace('maintenance', 'in maintenance')}`;
   const own = partitions.filter(({ name }) => node.partitions.includes(name));
   if (own.length > 0 && own.every(({ state }) => state !== 'UP')) return 'its partition is not up';
-  if (node.usedCpus >= node.cpus) return 'no CPU is free';
+  if (node.owner !== undefined) return `${node.owner} has the node to themselves`;
+  const isFull = conditionOf(node) === 'allocated';
+  if (isFull || node.usedCpus + (node.keptCpus ?? 0) >= node.cpus) return 'no CPU is free';
+  if (node.usedCpus > 0 && own.length > 0 && own.every(({ givesWholeNodes }) => givesWholeNodes))
+    return 'its partition gives only whole nodes';
   // A node whose memory is not configured reports 1 MB.
-  if (node.memoryMb > 1 && node.usedMemoryMb >= node.memoryMb) return 'no memory is free';
+  if (node.memoryMb > 1 && node.usedMemoryMb + (node.keptMemoryMb ?? 0) >= node.memoryMb)
+    return 'no memory is free';
   return undefined;
 }

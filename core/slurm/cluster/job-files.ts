@@ -8,7 +8,7 @@ import { firstHosts } from '../hostlist';
 import { isAtLeast } from '../releases';
 import { HISTORY_TIMEOUT_MS } from './history';
 import type { Job } from './model';
-import { findOutputOption, outputCandidates } from './output-paths';
+import { findOutputOption, outputCandidates, type PatternFacts } from './output-paths';
 import { optional } from './values';
 
 export type Stream = 'output' | 'error';
@@ -21,7 +21,7 @@ export async function findJobFile(
   job: KnownJob,
   stream: Stream,
 ): Promise<string> {
-  const reported = (await askQueue(host, job)) ?? (await askAccounting(host, release, job));
+  const reported = (await askQueue(host, release, job)) ?? (await askAccounting(host, release, job));
   const facts = { ...job, ...reported, firstNode: firstHosts(job.nodes, 1)[0] ?? '' };
   const candidates = outputCandidates(reported[stream] ?? reported.output, facts);
   for (const path of candidates) if (await host.stat(path)) return path;
@@ -50,10 +50,8 @@ export async function readPastDetails(host: Host, job: KnownJob): Promise<string
   return records.map((record) => `${lines(record).join('\n   ')}\n`).join('\n');
 }
 
-interface Reported extends Record<Stream, string | null> {
-  readonly workDir: string;
-  readonly user: string;
-}
+interface Reported
+  extends Record<Stream, string | null>, Pick<PatternFacts, 'workDir' | 'user' | 'restarts' | 'sluid'> {}
 
 const QUEUE_FIELDS = ['JobID', 'UserName', 'WorkDir', 'StdOut', 'StdErr'] as const;
 /** Directives come first in a script. */
@@ -65,30 +63,51 @@ const DETAIL_FIELDS = (
   'ReqTRES AllocTRES TotalCPU UserCPU SystemCPU MaxRSS MaxDiskRead MaxDiskWrite WorkDir SubmitLine'
 ).split(' ');
 
-async function askQueue(host: Host, { rawId }: KnownJob): Promise<Reported | undefined> {
+async function askQueue(host: Host, release: string, { rawId }: KnownJob): Promise<Reported | undefined> {
+  const fields = [
+    ...QUEUE_FIELDS,
+    ...(isAtLeast(release, '25.11') ? (['RestartCnt', 'SLUID'] as const) : []),
+  ];
   const token = newToken();
   const result = await host.run(
-    ['squeue', '-a', '-h', '-t', 'all', `--jobs=${rawId}`, '-O', formatOption(QUEUE_FIELDS, token)],
+    ['squeue', '-a', '-h', '-t', 'all', `--jobs=${rawId}`, '-O', formatOption(fields, token)],
     QUERY_OPTIONS,
   );
   if (result.stderr.includes('Invalid job id')) return undefined;
-  const records = splitRecords(outputOf(host, 'squeue', result), QUEUE_FIELDS, token);
+  const records = splitRecords(outputOf(host, 'squeue', result), fields, token);
   const record = records.find(({ JobID }) => JobID === String(rawId));
   if (!record) return undefined;
   const { WorkDir: workDir, UserName: user } = record;
-  return { workDir, user, output: optional(record.StdOut), error: optional(record.StdErr) };
+  return {
+    ...attemptOf(record.RestartCnt, record.SLUID),
+    workDir,
+    user,
+    output: optional(record.StdOut),
+    error: optional(record.StdErr),
+  };
 }
 
 /** Before 24.05 accounting has no output paths, so they are sought in the command line and in its script. */
 async function askAccounting(host: Host, release: string, job: KnownJob): Promise<Reported> {
   const paths = isAtLeast(release, '24.05') ? ['StdOut', 'StdErr'] : [];
-  const [record] = await askSacct(host, job, ['User', 'WorkDir', 'SubmitLine', ...paths]);
+  const attempt = isAtLeast(release, '25.11') ? ['Restarts', 'SLUID'] : [];
+  const [record] = await askSacct(host, job, ['User', 'WorkDir', 'SubmitLine', ...paths, ...attempt]);
   const { WorkDir: workDir = '', User: user = '', SubmitLine: line = '' } = record ?? {};
   const files = line.split(' ').slice(1, MAX_SUBMIT_WORDS);
   const script = paths.length > 0 ? '' : await firstScript(host, workDir, files);
   const find = (stream: Stream, field: string) =>
     optional(record?.[field]) ?? findOutputOption(line, stream) ?? findOutputOption(script, stream) ?? null;
-  return { workDir, user, output: find('output', 'StdOut'), error: find('error', 'StdErr') };
+  return {
+    ...attemptOf(record?.Restarts, record?.SLUID),
+    workDir,
+    user,
+    output: find('output', 'StdOut'),
+    error: find('error', 'StdErr'),
+  };
+}
+
+function attemptOf(restarts: string | undefined, sluid: string | undefined): Partial<Reported> {
+  return restarts === undefined ? {} : { restarts: Number(restarts), sluid };
 }
 
 async function firstScript(host: Host, folder: string, words: readonly string[]): Promise<string> {

@@ -5,7 +5,7 @@ import { gresOfTres, parseGresList, type GresCount } from '../gres';
 import { countIndices, parseJobId } from '../job-id';
 import { parseLimit, parseMoment } from '../time';
 import type { Job } from './model';
-import { leadingCount, memoize, memoryOfTres, optional } from './values';
+import { groupBy, leadingCount, memoize, memoryOfTres, optional } from './values';
 
 /** Every release from 21.08 on has these. */
 export const JOB_FIELDS = [
@@ -34,20 +34,39 @@ export const JOB_FIELDS = [
   'Reservation',
   'BatchFlag',
   'exit_code',
+  'Command',
   'Comment',
   'Name',
 ] as const;
 
-export type JobRecord = Partial<Record<(typeof JOB_FIELDS)[number], string>>;
+/** For a cluster whose jobs may run on its siblings. */
+export const FEDERATED_FIELDS = ['Cluster', ...JOB_FIELDS] as const;
 
-export function jobsCommand(token: string, allUsers: boolean): Command {
-  const whose = allUsers ? [] : ['--me'];
-  return ['squeue', ...whose, '-a', '-h', '-t', 'all', '--noconvert', '-O', formatOption(JOB_FIELDS, token)];
+export type JobRecord = Partial<Record<(typeof FEDERATED_FIELDS)[number], string>>;
+
+export function jobsCommand(token: string, allUsers: boolean, isFederated = false): Command {
+  const whose = [...(allUsers ? [] : ['--me']), ...(isFederated ? ['--sibling'] : [])];
+  const format = formatOption(isFederated ? FEDERATED_FIELDS : JOB_FIELDS, token);
+  return ['squeue', ...whose, '-a', '-h', '-t', 'all', '--noconvert', '-O', format];
 }
 
-export function parseJobs(records: Iterable<JobRecord>): Promise<Job[]> {
+export function parseJobs(records: Iterable<JobRecord>, cluster?: string): Promise<Job[]> {
   const cache = new Map<string, Resources>();
-  return yieldingMap(records, (record) => parseJob(record, cache));
+  return yieldingMap(records, (record) => {
+    const job = parseJob(record, cache);
+    const sibling = optional(record.Cluster);
+    // A sibling's nodes may have the names of ours.
+    return sibling === null || sibling === cluster ? job : { ...job, sibling, nodes: '' };
+  });
+}
+
+/** Of a federated job's copies, the one that has started, or else this cluster's. A sibling shows only the user's. */
+export function withoutCopies(jobs: readonly Job[], user: string): Job[] {
+  const rank = ({ state, sibling }: Job) =>
+    state === 'REVOKED' ? 3 : state !== 'PENDING' ? 0 : sibling ? 2 : 1;
+  return [...groupBy(jobs, ({ id }) => id).values()]
+    .map((copies) => copies.reduce((best, copy) => (rank(copy) < rank(best) ? copy : best)))
+    .filter((job) => job.sibling === undefined || job.user === user);
 }
 
 type Resources = Pick<Job, 'gres' | 'memoryMb'>;
@@ -81,6 +100,7 @@ function parseJob(record: JobRecord, cache: Map<string, Resources>): Job {
     limitSeconds: parseLimit(record.TimeLimit),
     dependency: optional(record.Dependency),
     reservation: optional(record.Reservation),
+    command: optional(record.Command),
     comment: optional(record.Comment),
     isBatch: record.BatchFlag !== '0',
     ...parseExit(record.exit_code),

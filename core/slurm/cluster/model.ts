@@ -36,6 +36,18 @@ export interface ClusterInfo {
   readonly enforcesAccounts: boolean;
   /** Whether ordinary users may reorder their own jobs. */
   readonly allowsUserTop: boolean;
+  /** Absent unless Slurm enforces accounting's limits, and accounting answered. */
+  readonly qos?: readonly Qos[];
+}
+
+/** The most for one job, by `seconds` and by Slurm's names: `cpu`, `mem` (in MB), `node`, `gres/gpu:a100`. */
+export type JobLimits = Readonly<Record<string, number>>;
+
+export interface Qos {
+  readonly name: string;
+  readonly limits: JobLimits;
+  /** Whether its limits come before those of a partition's QOS. */
+  readonly outranksPartition: boolean;
 }
 
 export type Role = 'user' | 'operator' | 'administrator';
@@ -54,6 +66,12 @@ export interface Account {
   readonly name: string;
   readonly isDefault: boolean;
   readonly qos: readonly string[];
+  /** The user's associations with it. That without a partition serves all others. */
+  readonly associations?: readonly {
+    readonly partition: string | null;
+    readonly defaultQos: string | null;
+    readonly limits: JobLimits;
+  }[];
 }
 
 /** One row of the queue: a job, a component, an array's task, or all its tasks that have not started. */
@@ -75,6 +93,8 @@ export interface Job {
   readonly reason: string | null;
   /** Several, with commas, while the job may still start in any of them. */
   readonly partition: string;
+  /** The sibling in a federation that has the job, if it is not this cluster. Its `nodes` are then empty. */
+  readonly sibling?: string;
   /** A hostlist; empty until the job starts. */
   readonly nodes: string;
   readonly nodeCount: number;
@@ -92,6 +112,8 @@ export interface Job {
   readonly limitSeconds: number | null;
   readonly dependency: string | null;
   readonly reservation: string | null;
+  /** The path of its batch script. */
+  readonly command: string | null;
   readonly comment: string | null;
   /** False for what `srun` or `salloc` started. */
   readonly isBatch: boolean;
@@ -110,6 +132,11 @@ export interface ClusterNode {
   readonly usedCpus: number;
   readonly memoryMb: number;
   readonly usedMemoryMb: number;
+  /** What the node keeps for itself, of `cpus` and `memoryMb`. */
+  readonly keptCpus?: number;
+  readonly keptMemoryMb?: number;
+  /** Another user, who has the node to themselves. */
+  readonly owner?: string;
   readonly features: readonly string[];
   /** See `gpusOf` for each GPU by itself. */
   readonly gres: readonly NodeGres[];
@@ -134,6 +161,12 @@ export interface Partition {
   /** Null when all are allowed. */
   readonly allowedAccounts: readonly string[] | null;
   readonly deniedAccounts: readonly string[];
+  /** Whether each job gets whole nodes, however little it asks for. */
+  readonly givesWholeNodes?: boolean;
+  /** The QOS whose limits hold in it. */
+  readonly qos?: string;
+  /** With those that sinfo leaves out, such as cloud nodes that are powered down. */
+  readonly nodeCount?: number;
 }
 
 export interface Reservation {

@@ -5,6 +5,9 @@ import type { Job } from './model';
 export interface PatternFacts extends Pick<Job, 'parsedId' | 'rawId' | 'name' | 'user'> {
   readonly workDir: string;
   readonly firstNode: string;
+  /** For `%r` and `%S`, which Slurm has from 25.11. */
+  readonly restarts?: number;
+  readonly sluid?: string;
 }
 
 /** What `%a` stands for outside an array. */
@@ -37,12 +40,13 @@ export function findOutputOption(text: string, option: 'output' | 'error'): stri
   return double ?? single ?? bare;
 }
 
-function expand(pattern: string, { parsedId, rawId, name, user, firstNode }: PatternFacts): string {
+function expand(pattern: string, facts: PatternFacts): string {
+  const { parsedId, rawId, name, user, firstNode, restarts, sluid } = facts;
   const task = parsedId.tasks?.[0]?.first ?? NO_TASK;
   const array = parsedId.tasks ? parsedId.job : rawId;
-  const values: Record<string, number | string> = {
+  const values: Record<string, number | string | undefined> = {
     ...{ A: array, a: task, b: task % 10, J: rawId, j: rawId, n: 0, t: 0 },
-    ...{ N: firstNode, s: 'batch', u: user, x: name, '%': '%' },
+    ...{ N: firstNode, s: 'batch', u: user, x: name, r: restarts, S: sluid, '%': '%' },
   };
   return pattern.replace(/%(\d*)(.)/g, (whole, width: string, letter: string) => {
     const value = values[letter] ?? whole;

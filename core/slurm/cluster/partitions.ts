@@ -56,7 +56,17 @@ function parsePartition(fields: Fields): Partition {
     maxMemoryPerCpuMb: limit('MaxMemPerCPU'),
     allowedAccounts: allowed(fields.get('AllowAccounts')),
     deniedAccounts: commaList(fields.get('DenyAccounts')),
+    givesWholeNodes: givesWholeNodes(fields),
+    qos: optional(fields.get('QoS')) ?? undefined,
+    nodeCount: limit('TotalNodes') ?? undefined,
   };
+}
+
+/** Slurm 26.05 has a new key for it. */
+export function givesWholeNodes(fields: Fields): boolean {
+  const isExclusive =
+    /NODE|TOPO/.test(fields.get('Exclusive') ?? '') || fields.get('ExclusiveTopo') === 'YES';
+  return isExclusive || fields.get('OverSubscribe') === 'EXCLUSIVE';
 }
 
 function allowed(text = 'ALL'): string[] | null {

@@ -7,9 +7,9 @@ export function phaseOf(state: string): JobPhase {
   return PHASES.get(state) ?? 'pending';
 }
 
-/** Whether the job ended in any way but by success or by being cancelled. */
+/** Whether the job ended in any way but by success, by being cancelled, or by going to another cluster. */
 export function hasFailed(state: string): boolean {
-  return phaseOf(state) === 'ended' && state !== 'COMPLETED' && state !== 'CANCELLED';
+  return phaseOf(state) === 'ended' && !['COMPLETED', 'CANCELLED', 'REVOKED'].includes(state);
 }
 
 export function ownJobs({ jobs, user, allUsers }: ClusterSnapshot): readonly Job[] {

@@ -74,7 +74,7 @@ const FORMS: Partial<Record<FieldKind, { fits: (value: string) => boolean; advic
     'Give conditions such as afterok:123, afterany:123:124 or singleton.',
   ),
   signal: matching(/^([a-z][a-z\d]+|\d{1,2})$/i, "Give a signal's name or number, such as USR1."),
-  'debug-flag': matching(/^[+-]\w+$/, 'Give one flag after + or -, such as +Backfill.'),
+  'debug-flag': matching(/^[+-]\w+( +[+-]\w+)*$/, 'Give each flag after + or -, such as +Backfill.'),
   flag: matching(/^$/, 'Give its name alone.'),
 };
 

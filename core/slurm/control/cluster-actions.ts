@@ -5,7 +5,7 @@ import {
   REBOOT_FIELDS,
   RESERVATION_FIELDS,
 } from './cluster-fields';
-import { required, type Action } from './model';
+import { field, required, type Action } from './model';
 
 const NODE = { entity: 'node', privilege: 'administrator' } as const;
 const PARTITION = { entity: 'partition', privilege: 'administrator', changes: 'partitions' } as const;
@@ -106,7 +106,7 @@ export const CLUSTER_ACTIONS: readonly Action[] = [
     verb: 'update',
     title: 'Update Reservation',
     command: 'scontrol update ReservationName={one} {fields}',
-    fields: RESERVATION_FIELDS,
+    fields: [...RESERVATION_FIELDS, field('Skip', 'flag', 'Leave out the next time of one that repeats')],
   },
   {
     ...RESERVATION,

@@ -10,33 +10,44 @@ import { findField, parseAssignment, parseTyped } from './assignments';
 import type { Action, Assignment } from './model';
 import { suitsJob } from './offers';
 import { planAction, type Request } from './plan';
-import { jobsNamed, jobSubjects, readableIds, stepTargets } from './targets';
+import { isSluid, jobsNamed, jobSubjects, readableIds, stepTargets } from './targets';
 
-/** Words with `=` and the names of flags are fields; the others name items, or give the controller's field. */
+/** Words with `=` and the names of flags are fields; the others name items, or give the controller's fields in turn. */
 export function parseWords(action: Action, words: readonly string[]): Request {
   const targets: string[] = [];
   const assignments: Assignment[] = [];
-  const [first] = action.fields ?? [];
+  const placed = (action.fields ?? []).filter(({ key }) => action.command.includes(`{${key}}`));
+  const list = placed.find(({ isList }) => isList);
+  const listed: string[] = [];
   const takesIds = action.entity === 'job' || action.entity === 'step';
   for (const word of words) {
     const field = findField(action, word);
-    if (word.includes('=') || field?.kind === 'flag' || (takesIds && field)) {
+    const next = placed.find((one) => !assignments.some((given) => given.field === one));
+    const isNamed = word.includes('=') && (!list || findField(action, word.replace(/[+-]?=.*/s, '')));
+    const isFlag = field?.kind === 'flag' && !field.option;
+    if (isNamed || isFlag || (takesIds && field && !field.option)) {
       assignments.push(parseAssignment(action, word));
     } else if (action.entity === 'controller') {
-      assignments.push(
-        first && assignments.length === 0 ? parseTyped(first, word) : parseAssignment(action, word),
-      );
+      if (list && next === list) listed.push(word);
+      else assignments.push(next ? parseTyped(next, word) : parseAssignment(action, word));
     } else if (action.entity === 'node') targets.push(word);
-    else targets.push(...word.split(/,(?![^[]*\])/).flatMap((name) => (takesIds ? readableIds(name) : name)));
+    else
+      targets.push(...word.split(/,(?![^[]*\])/).flatMap((name) => (takesIds ? idsFor(action, name) : name)));
   }
+  if (list && listed.length > 0) assignments.push(parseTyped(list, listed.join(' ')));
   return { action, targets, assignments };
+}
+
+/** Slurm shows a range of tasks only as part of the whole array. */
+function idsFor({ verb }: Action, name: string): string[] {
+  return readableIds(name).map((id) => (verb === 'show' ? id.replace(/_\[.*\]$/, '') : id));
 }
 
 /** Looks the jobs up where the command, or whether it is dangerous, depends on them. */
 export async function resolveRequest(host: Host, request: Request): Promise<Request> {
   const { action, targets } = request;
   const dependsOnState = action.entity === 'job' && !action.danger && planAction(request).dangers.length > 0;
-  if (!action.needsRawIds && !dependsOnState) return request;
+  if ((!action.needsRawIds && !dependsOnState) || targets.some(isSluid)) return request;
   const jobs = await readJobs(host, targets);
   if (action.entity === 'step') return { ...request, targets: stepTargets(action, targets, jobs) };
   const chosen = targets.flatMap((id) =>

@@ -3,9 +3,26 @@ import { choice, field, required, type Action, type Choice } from './model';
 const ADMINISTER = { entity: 'controller', privilege: 'administrator' } as const;
 const LEVELS = 'quiet fatal error info verbose debug debug2 debug3 debug4 debug5';
 
+const ON_NODES = field('Nodes', 'hostlist', "Set it for these nodes' slurmd instead", { addedIn: '23.02' });
+
+const HOW_TO_SHOW = [
+  field('Filter', 'text', 'A name, users=ada for assoc_mgr, node=cpu01 for topology, or options for bbstat', {
+    isList: true,
+  }),
+  field('Future', 'flag', 'Include nodes in the state FUTURE', { option: '--future' }),
+  field('Hide', 'flag', 'Leave out hidden partitions and their jobs', { option: '--hide' }),
+  field('Oneliner', 'flag', 'A line for each record', { option: '--oneliner' }),
+  field('Federation', 'flag', "Include the jobs of the federation's other clusters", {
+    option: '--federation',
+  }),
+  field('Sibling', 'flag', 'Include each copy of a federated job', { option: '--sibling' }),
+  field('Local', 'flag', "Leave out the federation's other clusters", { option: '--local' }),
+];
+
 const SHOWN: readonly Choice[] = [
   { value: 'config', help: 'The configuration that the controller runs with' },
   { value: 'topology', help: 'Switches or blocks, and their nodes' },
+  { value: 'topoconf', help: 'The topologies, as topology.yaml has them', addedIn: '25.05' },
   { value: 'licenses', help: 'Licences, used and free' },
   { value: 'partition', help: 'All partitions' },
   { value: 'node', help: 'All nodes' },
@@ -21,6 +38,9 @@ const SHOWN: readonly Choice[] = [
   { value: 'daemons', help: 'The daemons that should run on this host' },
   { value: 'aliases', help: 'The nodes that this host stands for' },
   { value: 'slurmd', help: "The state of this host's slurmd" },
+  { value: 'hostnames', help: 'Each name of the hostlist in Filter' },
+  { value: 'hostlist', help: 'The names in Filter, or in the file at that path, as a hostlist' },
+  { value: 'hostlistsorted', help: 'The same, sorted' },
 ];
 
 export const CONTROLLER_ACTIONS: readonly Action[] = [
@@ -37,8 +57,8 @@ export const CONTROLLER_ACTIONS: readonly Action[] = [
     verb: 'show',
     title: 'Show Slurm Configuration, Topology or Licences',
     privilege: 'anyone',
-    command: 'scontrol -a show {Entity}',
-    fields: [required(field('Entity', 'choice', 'What to show', { choices: SHOWN }))],
+    command: 'scontrol -a show {Entity} {Filter}',
+    fields: [required(field('Entity', 'choice', 'What to show', { choices: SHOWN })), ...HOW_TO_SHOW],
     shows: 'document',
   },
   {
@@ -53,15 +73,23 @@ export const CONTROLLER_ACTIONS: readonly Action[] = [
     ...ADMINISTER,
     verb: 'set-debug',
     title: "Set Slurm Controller's Debug Level",
-    command: 'scontrol setdebug {Level}',
-    fields: [required(choice('Level', LEVELS, 'How much the controller logs until it is reconfigured'))],
+    command: 'scontrol setdebug {Level} {fields}',
+    fields: [
+      required(choice('Level', LEVELS, 'How much the controller logs until it is reconfigured')),
+      ON_NODES,
+    ],
   },
   {
     ...ADMINISTER,
     verb: 'set-debug-flags',
     title: "Set Slurm Controller's Debug Flags",
-    command: 'scontrol setdebugflags {Flag}',
-    fields: [required(field('Flag', 'debug-flag', 'A flag to turn on, as +Backfill, or off, as -Backfill'))],
+    command: 'scontrol setdebugflags {Flag} {fields}',
+    fields: [
+      required(
+        field('Flag', 'debug-flag', 'Flags to turn on, as +Backfill, or off, as -Backfill', { isList: true }),
+      ),
+      ON_NODES,
+    ],
   },
   {
     ...ADMINISTER,
@@ -96,7 +124,8 @@ export const CONTROLLER_ACTIONS: readonly Action[] = [
     ...ADMINISTER,
     verb: 'takeover',
     title: 'Have Backup Slurm Controller Take Over',
-    command: 'scontrol takeover',
+    command: 'scontrol takeover {Index}',
+    fields: [field('Index', 'count', 'Which backup; the first by default')],
     danger: 'The primary controller shuts down.',
   },
   {

@@ -7,6 +7,8 @@ const UPDATE = 'scontrol update JobId={list} {fields}';
 const RESTARTS = 'A running job is stopped, and starts again from the beginning.';
 const INCOMPLETE = field('Incomplete', 'flag', 'Only the jobs and tasks that have not ended');
 
+const AS_USER = field('Uid', 'text', 'Act as this user', { option: '--uid', privilege: 'administrator' });
+
 const SIGNAL = field('Signal', 'signal', 'The signal to send', {
   need: 'required',
   choices: ['USR1', 'USR2', 'TERM', 'INT', 'HUP', 'STOP', 'CONT', 'KILL'].map((value) => ({ value })),
@@ -122,7 +124,7 @@ export const JOB_ACTIONS: readonly Action[] = [
     verb: 'update',
     title: 'Update Job',
     command: UPDATE,
-    fields: JOB_UPDATE_FIELDS,
+    fields: [...JOB_UPDATE_FIELDS, AS_USER],
     when: 'unfinished',
   },
   {
@@ -168,6 +170,7 @@ export const JOB_ACTIONS: readonly Action[] = [
     privilege: 'anyone',
     command: 'scontrol -a show step {one}',
     shows: 'document',
+    needsRawIds: true,
   },
   {
     ...OWN_STEP,

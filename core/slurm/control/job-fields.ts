@@ -40,6 +40,7 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('MinMemoryNode', 'memory', 'Megabytes on each node'),
   field('MinTmpDiskNode', 'memory', 'Megabytes of temporary disk on each node', OPERATOR),
   field('Features', 'text', 'What its nodes must have, such as intel&ib', CLEARABLE),
+  field('Prefer', 'text', 'What its nodes should have, if such are free', { ...CLEARABLE, addedIn: '22.05' }),
   field('ReqNodeList', 'hostlist', 'Nodes that it must get', CLEARABLE),
   field('ExcNodeList', 'hostlist', 'Nodes that it must not get', CLEARABLE),
   field('NodeList', 'hostlist', 'The nodes that a running job keeps', SHRINKS),
@@ -53,6 +54,8 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('MailType', 'text', 'When to send mail, such as END,FAIL'),
   field('MailUser', 'text', 'Who gets the mail', CLEARABLE),
   field('StdOut', 'text', 'The file for its output'),
+  field('StdErr', 'text', 'The file for its errors', { addedIn: '23.11' }),
+  field('StdIn', 'text', 'The file for its input', { addedIn: '23.11' }),
   field('WorkDir', 'text', 'The folder in which it starts'),
   field('Nice', 'integer', 'How much priority it gives up; only operators may go below 0', {
     default: '100',
@@ -74,6 +77,11 @@ export const JOB_UPDATE_FIELDS: readonly Field[] = [
   field('Clusters', 'text', 'The clusters of a federation that may run it'),
   field('ClusterFeatures', 'text', 'What a cluster of a federation must have', CLEARABLE),
   field('WCKey', 'text', 'Its workload key', CLEARABLE),
+  field('Extra', 'text', "Data for the site, or conditions on its nodes' Extra", {
+    ...CLEARABLE,
+    addedIn: '23.02',
+  }),
+  field('MCSLabel', 'text', 'Its security label', { ...CLEARABLE, addedIn: '25.05' }),
   field('ResetAccrueTime', 'flag', 'Forget the priority that it gained by waiting'),
   field('SiteFactor', 'integer', "The site's own part of its priority", OPERATOR),
   field('AdminComment', 'text', "An administrator's note", { ...CLEARABLE, privilege: 'administrator' }),

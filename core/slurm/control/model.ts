@@ -26,6 +26,7 @@ export type Trait =
 /** Something that not every user or release has. */
 export interface Restricted {
   readonly privilege?: Privilege;
+  readonly addedIn?: Release;
   readonly removedIn?: Release;
 }
 
@@ -48,8 +49,10 @@ export interface Action extends Restricted {
   readonly danger?: string;
   /** Its target is a name that does not exist yet. */
   readonly creates?: true;
-  /** It changes nothing, and prints a line or a document. */
-  readonly shows?: 'line' | 'document';
+  /** It changes nothing, and prints a line, a document, or a secret that must never be logged. */
+  readonly shows?: 'line' | 'document' | 'secret';
+  /** For one that waits longer than a command may. */
+  readonly timeoutMs?: number;
   readonly changes?: Changed;
   /** Slurm misreads `7_3` here, and needs the task's own number. */
   readonly needsRawIds?: true;
@@ -91,6 +94,13 @@ export interface Field extends Restricted {
   readonly clearable?: true;
   /** It takes `+=` and `-=` as well as `=`. Slurm wants `=+` and `=-` instead for one that is `signed`. */
   readonly adjustable?: true | 'signed';
+  readonly adjustableFrom?: Release;
+  /** Its value is kept out of the log. */
+  readonly isSecret?: true;
+  /** Its value is several words, with spaces between them. */
+  readonly isList?: true;
+  /** It is spelt as this option of scontrol's, here and on the command line. */
+  readonly option?: `--${string}`;
   /** What a change may cost; for a job's field, only once the job has started. */
   readonly danger?: string;
 }

@@ -1,14 +1,14 @@
 // Which actions are offered to whom, and for what. Slurm has the last word on all of them.
 import type { ClusterNode, ClusterSnapshot, Job } from '../cluster/model';
 import { phaseOf } from '../cluster/states';
-import { isHeld } from '../reasons';
+import { isHeld, reasonsIn } from '../reasons';
 import { isAtLeast } from '../releases';
 import type { Action, Restricted, Trait } from './model';
 
 export type Standing = Pick<ClusterSnapshot, 'info' | 'user'>;
 
-export function existsIn(release: string, { removedIn }: Restricted): boolean {
-  return removedIn === undefined || !isAtLeast(release, removedIn);
+export function existsIn(release: string, { addedIn, removedIn }: Restricted): boolean {
+  return isAtLeast(release, addedIn ?? '') && (removedIn === undefined || !isAtLeast(release, removedIn));
 }
 
 /** Whether the release has it and the user has the right: over `job`, or else over some job. */
@@ -30,9 +30,12 @@ export function isOpenTo({ info, user }: Standing, restricted: Restricted, job?:
   }
 }
 
-/** As {@link isOpenTo}, knowing that a site may open `top` to all users. */
+/** As {@link isOpenTo}, knowing that a site may open `top` to all users, and that later releases trust coordinators more. */
 export function mayTake(standing: Standing, action: Action, job?: Job): boolean {
   const isOpened = action.verb === 'top' && standing.info.allowsUserTop;
+  const suspends = action.entity === 'job' && ['suspend', 'resume'].includes(action.verb);
+  if (suspends && isAtLeast(standing.info.release, '24.05'))
+    return isOpenTo(standing, { privilege: 'coordinator' }, job);
   return isOpenTo(standing, isOpened ? { privilege: 'owner' } : action, job);
 }
 
@@ -56,7 +59,8 @@ const isUnfinished = (job: Job) => phaseOf(job.state) !== 'ended';
 const JOB_TRAITS: Partial<Record<Trait, (job: Job) => boolean>> = {
   pending: isPending,
   held: (job) => isUnfinished(job) && isOnHold(job),
-  holdable: (job) => isPending(job) && !isOnHold(job),
+  holdable: (job) =>
+    isPending(job) && (!isOnHold(job) || (isHeld(job.reason) && !reasonsIn(job.reason).every(isHeld))),
   running: (job) => job.state === 'RUNNING',
   suspended: (job) => job.state === 'SUSPENDED',
   unfinished: isUnfinished,

@@ -2,10 +2,10 @@ import { UserError } from '../../errors';
 import type { Command } from '../../hosts/host';
 import { plural } from '../../text/plural';
 import { formatAssignment, parseTyped } from './assignments';
-import type { Action, Assignment } from './model';
+import type { Action, Assignment, Field, Restricted } from './model';
 import { existsIn } from './offers';
 import { isUpdate } from './table';
-import { checkTarget, chunks } from './targets';
+import { checkTarget, chunks, isSluid } from './targets';
 
 /** One action never sends the controller more commands than this. */
 export const MAX_COMMANDS_PER_ACTION = 200;
@@ -35,7 +35,7 @@ export function planAction(request: Request): ActionPlan {
   const { action, targets, mayRepeat = false } = request;
   const assignments = withDefaults(action, request.assignments);
   for (const target of targets) checkTarget(action, target);
-  if (isUpdate(action) && assignments.length === 0) {
+  if (isUpdate(action) && assignments.every(({ field }) => !isFree(action, field))) {
     throw new UserError('There is nothing to change.', 'Give at least one field, as Key=value.');
   }
   // Slurm works out a relative time limit from a single job's.
@@ -69,23 +69,36 @@ export function planAction(request: Request): ActionPlan {
 
 /** Whether some release lacks the action or one of the values given. */
 export function dependsOnRelease(request: Request): boolean {
-  return partsOf(request).some(({ removedIn }) => removedIn !== undefined);
+  return partsOf(request).some(({ addedIn, removedIn }) => (addedIn ?? removedIn) !== undefined);
 }
 
 export function checkRelease(request: Request, release: string): void {
   const gone = partsOf(request).find((part) => !existsIn(release, part));
   if (!gone) return;
+  const { name, addedIn, removedIn } = gone;
   throw new UserError(
-    `Slurm ${release} has no "${'verb' in gone ? gone.verb : gone.value}".`,
-    `It was removed in ${gone.removedIn ?? release}.`,
+    `Slurm ${release} has no "${name}".`,
+    addedIn && !existsIn(release, { addedIn })
+      ? `It came with ${addedIn}.`
+      : `It was removed in ${removedIn ?? release}.`,
   );
 }
 
-function partsOf({ action, assignments }: Request) {
-  const chosen = assignments.flatMap(
-    ({ field, value }) => field.choices?.find((one) => one.value === value) ?? [],
-  );
-  return [action, ...chosen];
+function partsOf({ action, targets, assignments }: Request): (Restricted & { name: string })[] {
+  const given = assignments.flatMap(({ field, operator, value }) => [
+    { ...field, name: field.key },
+    { ...field.choices?.find((one) => one.value === value), name: value },
+    { addedIn: operator === '=' ? undefined : field.adjustableFrom, name: field.key + operator },
+  ]);
+  const sluids = targets.some(isSluid)
+    ? [{ addedIn: '26.05', name: 'SLUID in place of an id' } as const]
+    : [];
+  return [{ ...action, name: action.verb }, ...given, ...sluids];
+}
+
+/** Whether the field is among the command's `{fields}`. */
+function isFree({ command }: Action, { key, option }: Field): boolean {
+  return option === undefined && !command.includes(`{${key}}`);
 }
 
 function isRelative({ field, operator }: Assignment): boolean {
@@ -105,7 +118,7 @@ function withDefaults(action: Action, given: readonly Assignment[]): Assignment[
 
 function spell(action: Action, targets: readonly string[], assignments: readonly Assignment[]): Command {
   const [program = '', ...template] = action.command.split(' ');
-  const free = assignments.filter(({ field }) => !action.command.includes(`{${field.key}}`));
+  const free = assignments.filter(({ field }) => isFree(action, field));
   const words = template.flatMap((word) => {
     const [, before = '', name] = /^(.*)\{(\w+)\}$/.exec(word) ?? [];
     if (name === undefined) return [word];
@@ -113,9 +126,15 @@ function spell(action: Action, targets: readonly string[], assignments: readonly
     if (name === 'words') return targets;
     if (name === 'list' || name === 'one') return [before + targets.join(',')];
     const given = assignments.findLast(({ field }) => field.key === name);
+    if (given?.field.isList) return given.value.trim().split(/\s+/);
     return given ? [before + given.value] : [];
   });
+  const options = assignments.flatMap(({ field: { option, kind }, value }) =>
+    option === undefined ? [] : kind === 'flag' ? option : `${option}=${value}`,
+  );
+  const verbAt = words.findIndex((word) => !word.startsWith('-'));
   // scontrol would take a value such as `-Backfill` for its own option.
   const hasDash = words.some((word) => word.startsWith('-') && !template.includes(word));
-  return program === 'scontrol' && hasDash ? [program, '--', ...words] : [program, ...words];
+  const guard = program === 'scontrol' && hasDash ? ['--'] : [];
+  return [program, ...words.slice(0, verbAt), ...options, ...guard, ...words.slice(verbAt)];
 }

@@ -25,15 +25,17 @@ const OPTIONS = {
 /** Runs all of a plan's commands in one round trip, and returns what they printed or throws their refusals. */
 export async function runPlan(host: Host, { action, commands, mayRepeat }: ActionPlan): Promise<string> {
   const program = commands[0]?.[0] ?? '';
-  const options = mayRepeat ? { ...OPTIONS, timeoutMs: BEFORE_REPEAT_MS } : OPTIONS;
+  const options = { ...OPTIONS, timeoutMs: mayRepeat ? BEFORE_REPEAT_MS : action.timeoutMs };
   const results = (await host.runAll(commands, options))
     .filter(({ stderr }) => !(mayRepeat && stderr.includes('transitional state, retrying')))
     .map((result) => withoutChatter(program, result));
-  const refused = results.filter(isRefusal);
+  const refused = results
+    .filter(isRefusal)
+    .map((result) => (action.shows === 'secret' ? { ...result, stdout: '' } : result));
   const [first] = refused;
   if (!first) return results.map(({ stdout }) => stdout).join('');
   const words = [...new Set(refused.map(({ stdout, stderr }) => stderr.trim() || stdout.trim()))].join('\n');
-  throw slurmError(host, program, { ...first, stderr: words }, adviceOn(words, action.shows !== undefined));
+  throw slurmError(host, program, { ...first, stderr: words }, adviceOn(words, action));
 }
 
 /** What the one item of an update has now, for its prompts to start from. Nothing, if there are several. */
@@ -57,6 +59,8 @@ export async function readRelease(host: Host): Promise<string> {
 
 /** scancel and some verbs of scontrol report a failure and still exit with 0. */
 function isRefusal({ exitCode, stdout, stderr, exceeded }: CommandResult): boolean {
+  // Under a limit on requests, only the ping after the configuration fails.
+  if (stdout.startsWith('Configuration data as of')) return false;
   if (exitCode !== 0 || exceeded !== null) return true;
   return stdout.trim() === '' && /error|failed|denied|invalid|could not/i.test(stderr);
 }
@@ -67,8 +71,11 @@ function withoutChatter(program: string, result: CommandResult): CommandResult {
   return errors.length === 0 && result.exitCode !== 0 ? result : { ...result, stderr: errors.join('\n') };
 }
 
-function adviceOn(words: string, onlyShows: boolean): string {
+function adviceOn(words: string, { shows, title }: Action): string {
+  if (shows === 'secret') return "Tokens need AuthAltTypes=auth/jwt: ask the cluster's administrators.";
+  if (title.endsWith('on This Host'))
+    return 'It sees only what Slurm started on the host that it runs on: use it on the node.';
   if (/permission denied|invalid user id/i.test(words)) return "Ask the cluster's administrators.";
   if (/invalid job id|already (finished|completing)/i.test(words)) return 'The job may have ended.';
-  return onlyShows ? 'There is nothing to show.' : 'Mend what Slurm names, then try again.';
+  return shows ? 'There is nothing to show.' : 'Mend what Slurm names, then try again.';
 }

@@ -11,9 +11,14 @@ import { isUpdate } from './table';
 /** Keeps one `7_[…]` far below the system's limit on the length of an argument. */
 const RANGES_PER_TARGET = 40;
 
+/** A job's unique id, such as `sBEHMA8F6D2J00`. */
+export function isSluid(name: string): boolean {
+  return /^s[\dA-Z]{13}(\.\w+)?$/.test(name);
+}
+
 /** Throws unless `name` can only be read as one of the action's entities. */
 export function checkTarget({ entity, creates }: Action, name: string): void {
-  const id = parseJobId(name);
+  const id = parseJobId(isSluid(name) ? name.replace(/^\w+/, '1') : name);
   if (entity === 'job' && (!id || id.step !== undefined)) {
     throw new UserError(`"${name}" is not a job's id.`, 'Give ids such as 123, 123_4, 123_[0-9] or 123+1.');
   }
@@ -23,7 +28,7 @@ export function checkTarget({ entity, creates }: Action, name: string): void {
     throw new UserError(`"${name}" is a whole job.`, `Add the step, as in ${name}.0.`);
   }
   if (entity === 'node') parseHostlist(name);
-  if (!(creates ? /^[^\s=,"'#-][^\s=,"'#]*$/ : /^[^-]/).test(name)) {
+  if (!(creates && entity !== 'node' ? /^[^\s=,"'#-][^\s=,"'#]*$/ : /^[^-]/).test(name)) {
     throw new UserError(
       `"${name}" cannot be a ${entity}'s name.`,
       'Use letters, digits and _, and - after the first.',
@@ -64,7 +69,7 @@ export function jobSubjects(action: Action, chosen: readonly Job[], all: readonl
  */
 function jobTargets(action: Action, chosen: readonly Job[], all: readonly Job[]): string[] {
   if (action.needsRawIds) {
-    if (!action.shows) return [...new Set(chosen.map(rawTarget))];
+    if (!action.command.includes('batch_script')) return [...new Set(chosen.map(rawTarget))];
     // All tasks of an array share one script, and a heterogeneous job's is with its first component.
     return [...groupBy(chosen, (job) => job.parsedId.job)].map(([number, [job]]) =>
       job.parsedId.component === undefined ? rawTarget(job) : String(number),

@@ -1,4 +1,5 @@
 import type { Host } from '../../hosts/host';
+import { onCluster } from '../clusters';
 import { outputOf, QUERY_OPTIONS } from '../commands';
 import { formatOption, newToken, splitRecords } from '../delimited';
 import { parseJobId, type JobId } from '../job-id';
@@ -15,19 +16,22 @@ export interface QueuedJob {
   /** Slurm's words, such as `PENDING` and `Resources`. */
   readonly state: string;
   readonly reason: string | null;
+  /** Accounting does not give these. `command` is the batch script's path. */
+  readonly name?: string;
+  readonly comment?: string;
+  readonly command?: string;
 }
 
 export interface SubmittedJob extends QueuedJob {
   readonly account: string;
   readonly qos: string;
   readonly partition: string;
-  /** The batch script's path, and the job's comment. */
   readonly command: string;
   readonly comment: string;
 }
 
-/** Gives the queue, as fresh as the caller's manners towards the cluster allow; undefined if not known yet. */
-export type QueueSource = () => Promise<Queue | undefined>;
+/** Gives a cluster's queue, as fresh as the caller's manners towards the cluster allow; undefined if not known yet. */
+export type QueueSource = (cluster: string | undefined) => Promise<Queue | undefined>;
 
 const FIELDS = [
   'JobArrayID',
@@ -38,6 +42,7 @@ const FIELDS = [
   'Partition',
   'Command',
   'Comment',
+  'Name',
 ] as const;
 
 const ENDED = new Set([
@@ -69,7 +74,17 @@ export async function readQueue(host: Host): Promise<Queue<SubmittedJob>> {
     const id = parseJobId(row.JobArrayID);
     const { State: state, Reason: reason, Account: account, QOS: qos, Partition: partition } = row;
     return id
-      ? { id, state, reason, account, qos, partition, command: row.Command, comment: row.Comment }
+      ? {
+          id,
+          state,
+          reason,
+          account,
+          qos,
+          partition,
+          command: row.Command,
+          comment: row.Comment,
+          name: row.Name,
+        }
       : [];
   });
   return { askedAt, jobs };
@@ -79,6 +94,15 @@ const MAX_BACK_OFF = 8;
 
 /** Asks Slurm at most once an interval, and less often while it fails; in between, repeats the last answer. */
 export function pollingQueue(host: Host, intervalMs: () => number): QueueSource {
+  const polls = new Map<string | undefined, () => Promise<Queue>>();
+  return (cluster) => {
+    const poll = polls.get(cluster) ?? sparingly(onCluster(host, cluster), intervalMs);
+    polls.set(cluster, poll);
+    return poll();
+  };
+}
+
+function sparingly(host: Host, intervalMs: () => number): () => Promise<Queue> {
   let last: Promise<Queue> | undefined;
   let answeredAt = 0;
   let backOff = 1;

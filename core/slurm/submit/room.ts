@@ -1,5 +1,5 @@
 import type { Host } from '../../hosts/host';
-import { outputOf, QUERY_OPTIONS } from '../commands';
+import { configOf, QUERY_OPTIONS } from '../commands';
 import { countIndices } from '../job-id';
 import { hasEnded, type Queue, type SubmittedJob } from './queue';
 
@@ -15,6 +15,8 @@ export interface SubmitLimits {
   /** The most tasks in one array; 0 when arrays are turned off. */
   readonly arraySize: number;
   readonly caps: readonly Cap[];
+  /** The name of a limit of no jobs at all, which is how sites close an account. */
+  readonly blockedBy?: string;
 }
 
 /** A limit on how many of the user's jobs may be queued or running. It counts those that match `scope`. */
@@ -29,14 +31,20 @@ const ACCOUNTING_OPTIONS = { ...QUERY_OPTIONS, timeoutMs: 10_000 };
 const DEFAULT_ARRAY_SIZE = 1001;
 
 export async function readSubmitLimits(host: Host, destination: Destination): Promise<SubmitLimits> {
-  const config = outputOf(host, 'scontrol', await host.run(['scontrol', 'show', 'config'], QUERY_OPTIONS));
+  const config = configOf(host, await host.run(['scontrol', 'show', 'config'], QUERY_OPTIONS));
   const setting = (name: string) => new RegExp(`^${name}\\s*= *(.*)$`, 'm').exec(config)?.[1];
   const taskCap = /max_array_tasks=(\d+)/.exec(setting('SchedulerParameters') ?? '')?.[1];
   const enforced = /limits|safe|all/.test(setting('AccountingStorageEnforce') ?? '');
+  // Each task of an array counts against the limit on the whole cluster's jobs.
+  const jobCap = Math.max(1, Number(setting('MaxJobCount') ?? Infinity) - 1);
   return {
     release: setting('SLURM_VERSION') ?? null,
-    arraySize: Math.min(Number(setting('MaxArraySize') ?? DEFAULT_ARRAY_SIZE), Number(taskCap ?? Infinity)),
-    caps: enforced ? await readCaps(host, destination, setting('ClusterName') ?? '') : [],
+    arraySize: Math.min(
+      Number(setting('MaxArraySize') ?? DEFAULT_ARRAY_SIZE),
+      Number(taskCap ?? Infinity),
+      jobCap,
+    ),
+    ...(enforced ? await readCaps(host, destination, setting('ClusterName') ?? '') : { caps: [] }),
   };
 }
 
@@ -55,11 +63,15 @@ export function roomUnder(caps: readonly Cap[], queue: Queue<SubmittedJob>): { r
   return tightest;
 }
 
-async function readCaps(host: Host, destination: Destination, cluster: string): Promise<Cap[]> {
+async function readCaps(
+  host: Host,
+  destination: Destination,
+  cluster: string,
+): Promise<Pick<SubmitLimits, 'caps' | 'blockedBy'>> {
   const [id, shown] = await host.runAll(
     [
       ['id', '-un'],
-      ['scontrol', '-o', 'show', 'partition', destination.partition],
+      ['scontrol', '-o', 'show', 'partition', ...(destination.partition ? [destination.partition] : [])],
     ],
     QUERY_OPTIONS,
   );
@@ -70,9 +82,17 @@ async function readCaps(host: Host, destination: Destination, cluster: string): 
   };
   const fields = 'format=DefaultAccount,Account,Partition,QOS,DefaultQOS,MaxSubmit,GrpSubmit';
   const associations = await ask('user', user, 'withassoc', `cluster=${cluster}`, fields);
-  if (associations.length === 0) return [];
+  if (associations.length === 0) return { caps: [] };
   const qosRows = await ask('qos', 'format=Name,MaxSubmitJobsPerUser,MaxSubmitJobsPerAccount,GrpSubmit');
-  return capsFrom(destination, associations, qosRows, /\bQoS=(\S+)/.exec(shown?.stdout ?? '')?.[1]);
+  const partition = shown?.stdout
+    .split('\n')
+    .find((line) => destination.partition || line.includes(' Default=YES'));
+  const caps = capsFrom(destination, associations, qosRows, /\bQoS=(\S+)/.exec(partition ?? '')?.[1]);
+  const account = destination.account ?? associations[0]?.[0] ?? '';
+  const ofAccount = await ask('assoc', `account=${account}`, `cluster=${cluster}`, 'format=User,GrpSubmit');
+  const isClosed = ofAccount.some(([member, most]) => member === '' && most === '0');
+  const closed = isClosed ? `GrpSubmitJobs of the account ${account}` : undefined;
+  return { caps, blockedBy: caps.find(({ most }) => most === 0)?.name ?? closed };
 }
 
 /** Each limit comes from the partition's QOS, else the job's QOS, else the user's association. */

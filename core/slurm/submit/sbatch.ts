@@ -1,61 +1,77 @@
-import type { Host } from '../../hosts/host';
+import { NOT_FOUND_EXIT_CODE, type Host, type RunOptions } from '../../hosts/host';
+import { clusterOf } from '../clusters';
 import { QUERY_OPTIONS, SlurmError, slurmError } from '../commands';
+import { CLUSTER_VARIABLES, JOB_SCOPED, rivalVariables } from './environment';
 
-/** What describes the job that the editor itself may be running in. `SLURM_CONF` and `SLURM_JWT` stay. */
-export const JOB_SCOPED = (
-  'ARRAY_* CLUSTER* CPU* DISTRIBUTION EXPORT_ENV GPU* GTIDS HET* HINT JOB* LAUNCH* LOCALID MEM* NNODES NODE* ' +
-  'NPROCS NTASKS* OOM_* PMI* PRIO_PROCESS PROCID PTY* RESTART_COUNT SCRIPT_CONTEXT SRUN_* STEP* SUBMIT_* TASK* ' +
-  'THREADS_PER_CORE TOPOLOGY* TRES* UMASK WORKING_CLUSTER'
-)
-  .split(' ')
-  .map((name) => `SLURM_${name}`);
+export interface Submitted {
+  readonly id: number;
+  /** Named only when it was asked for. */
+  readonly cluster?: string;
+  /** What sbatch said besides, such as a warning of the site's. */
+  readonly message: string;
+}
 
-/** These variables would outrank the script's own options. */
-const OVERRIDES: Readonly<Record<string, readonly string[]>> = {
-  '--account': ['SBATCH_ACCOUNT'],
-  '--array': ['SBATCH_ARRAY_INX', 'SBATCH_CLUSTERS', 'SBATCH_WAIT'],
-  '--constraint': ['SBATCH_CONSTRAINT'],
-  '--cpus-per-gpu': ['SBATCH_CPUS_PER_GPU'],
-  '--gpus': ['SBATCH_GPUS*'],
-  '--gres': ['SBATCH_GRES'],
-  '--job-name': ['SBATCH_JOB_NAME'],
-  '--mem': ['SBATCH_MEM_PER_*'],
-  '--mem-per-cpu': ['SBATCH_MEM_PER_*'],
-  '--mem-per-gpu': ['SBATCH_MEM_PER_*'],
-  '--output': ['SBATCH_OUTPUT', 'SBATCH_ERROR'],
-  '--partition': ['SBATCH_PARTITION'],
-  '--qos': ['SBATCH_QOS'],
-  '--time': ['SBATCH_TIMELIMIT'],
-};
-
-const NO_ROOM = /Submit\w*Limit|MaxSubmit|GrpSubmit|temporarily unable to accept|temporarily unavailable/i;
+const NO_ROOM =
+  /Submit\w*Limit|MaxSubmit|GrpSubmit|MaxJobCount|job queue full|temporarily (unable to accept|disabled)|Resource temporarily unavailable/i;
 
 /**
- * Submits the script that is stored at `path`, and returns its job's id. A warning does not make a failure,
- * and a failure does not prove that there is no job: see `isInDoubt`.
+ * Starts sbatch outside the job that we may be in, and ends it when it begins its two minutes of retries.
+ * It is bash because dash would drop exported functions, such as `module`, from the job's environment.
  */
-export async function sbatch(host: Host, path: string, script: string): Promise<number> {
-  const overrides = Object.entries(OVERRIDES).flatMap(([option, names]) =>
-    script.includes(`\n#SBATCH ${option}=`) ? names : [],
-  );
-  const result = await host.run(['sbatch', '--parsable', path], { unsetEnv: [...JOB_SCOPED, ...overrides] });
-  const id = [...result.stdout.matchAll(/^(\d+)(?:;\S+)?\s*$/gm)].at(-1)?.[1];
-  if (result.exitCode === 0 && id !== undefined) return Number(id);
+const WITHOUT_RETRIES = `[ -z "$SLURM_JOB_ID" ] || for name in \${!SLURM_@}; do
+  case $name in ${JOB_SCOPED.join('|')}) unset "$name";; esac
+done
+exec sbatch "$@" 2> >(while IFS= read -r line || [ -n "$line" ]; do
+  printf '%s\\n' "$line" >&2
+  case $line in *'sleeping and retrying'*|*'disabled, retrying'*) kill -- -$$ 2>/dev/null || kill $$;; esac
+done)`;
+
+/**
+ * Submits the script that is stored at `path` to the host's cluster. Its options outrank the user's variables.
+ * A warning does not make a failure, and a failure does not prove that there is no job: see `isInDoubt`.
+ */
+export function sbatch(host: Host, path: string, script: string): Promise<Submitted> {
+  const unsetEnv = [...CLUSTER_VARIABLES, ...rivalVariables(script)];
+  return callSbatch(host, [path], { unsetEnv }, (refusal) => adviceOn(host, refusal));
+}
+
+/** One call of sbatch. `advise` gives the next step after a refusal. */
+export async function callSbatch(
+  host: Host,
+  words: readonly string[],
+  options: RunOptions,
+  advise: (refusal: string) => Promise<string> | string,
+): Promise<Submitted> {
+  const aim = clusterOf(host);
+  const args = ['--parsable', ...(aim === undefined ? [] : [`--clusters=${aim}`]), ...words];
+  let result = await host.run(['bash', '--norc', '-c', WITHOUT_RETRIES, 'bash', ...args], options);
+  if (result.exitCode === NOT_FOUND_EXIT_CODE) {
+    const unsetEnv = [...JOB_SCOPED, ...(options.unsetEnv ?? [])];
+    result = await host.run(['sbatch', ...args], { ...options, unsetEnv });
+  }
+  const said = result.stderr.trim();
+  const [, id, cluster] = [...result.stdout.matchAll(/^(\d+)(?:;(\S+))?\s*$/gm)].at(-1) ?? [];
+  if (result.exitCode === 0 && id !== undefined) return { id: Number(id), cluster, message: inOneLine(said) };
+  if (NO_ROOM.test(said)) {
+    const reason = `The queue has no more room: ${quoteRefusal(said)}`;
+    throw new SlurmError(said, 'full', reason, 'Try again when jobs have ended.');
+  }
   if (result.exitCode === 0 || result.exitCode === null) {
     const reason = `sbatch ${result.exceeded ? 'did not answer in time' : 'ended without naming a job'}.`;
-    throw new SlurmError(
-      result.stderr.trim(),
-      'unreachable',
-      reason,
-      'Slurm may be busy. Try again in a while.',
-    );
+    throw new SlurmError(said, 'unreachable', reason, 'Slurm may be busy. Try again in a while.');
   }
-  throw slurmError(host, 'sbatch', result, await adviceOn(host, result.stderr));
+  throw slurmError(host, 'sbatch', result, await advise(said));
+}
+
+/** The cause of a refusal for want of room, as a sentence. */
+export function quoteRefusal(words: string): string {
+  const line = words.split('\n').find((one) => NO_ROOM.test(one)) ?? words;
+  return `Slurm said "${inOneLine(line).replace(/,( sleeping and)? retrying.*/, '')}".`;
 }
 
 /** Whether Slurm refused because too many jobs are queued, so that the same request may pass later. */
 export function isOutOfRoom(error: unknown): error is SlurmError {
-  return error instanceof SlurmError && NO_ROOM.test(error.words);
+  return error instanceof SlurmError && error.kind === 'full';
 }
 
 /** A controller that was reconfigured but not restarted shows one MaxArraySize and holds to another. */
@@ -68,12 +84,19 @@ export function isInDoubt(error: unknown): boolean {
   return !(error instanceof SlurmError) || error.kind === 'unreachable';
 }
 
+function inOneLine(said: string): string {
+  return said
+    .replace(/^sbatch: (error: )?/gm, '')
+    .replace(/\s*\n\s*/g, ' ')
+    .trim();
+}
+
 async function adviceOn(host: Host, refusal: string): Promise<string> {
   if (/invalid account/i.test(refusal)) {
     return 'Set account under [slurm] to one that you may use in this partition; "sacctmgr show user $USER withassoc" lists yours.';
   }
   if (!/invalid partition/i.test(refusal))
-    return 'Change [slurm] or the resource limits to suit the cluster, then run again.';
+    return 'Change [slurm] or the resource limits to suit the cluster.';
   const { stdout } = await host.run(['sinfo', '-h', '-o', '%R'], QUERY_OPTIONS);
   return `Set partition under [slurm] to one of: ${[...new Set(stdout.match(/\S+/g))].join(', ')}.`;
 }

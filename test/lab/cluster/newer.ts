@@ -10,6 +10,7 @@ const SUITE = 'trixie';
 const PACKAGES = [
   '?essential',
   'slurm-wlm',
+  'slurm-wlm-jwt-plugin',
   'slurmdbd',
   'openssh-server',
   'python3',
@@ -19,7 +20,7 @@ const PACKAGES = [
   'tcsh',
 ];
 /** Change its number with the packages. */
-const CACHE = join(homedir(), '.cache/trellis-lab', `${SUITE}-1`);
+const CACHE = join(homedir(), '.cache/trellis-lab', `${SUITE}-2`);
 
 /**
  * A command that runs with Debian 13's /usr in place of this machine's, as do its children. All else is shared:
@@ -27,7 +28,8 @@ const CACHE = join(homedir(), '.cache/trellis-lab', `${SUITE}-1`);
  */
 export function inNewer(command: readonly string[]): [string, ...string[]] {
   const script = '[ /usr -ef "$0" ] || mount --bind "$0" /usr; exec "$@"';
-  return ['unshare', '--mount', 'sh', '-c', script, CACHE, ...command];
+  // sh would drop exported functions.
+  return ['unshare', '--mount', 'bash', '--norc', '-c', script, CACHE, ...command];
 }
 
 /** Unpacks the packages from the mirror that apt already uses, once. Nothing is installed on the machine itself. */

@@ -71,7 +71,7 @@ function prepareSite(cluster: Cluster): void {
   for (const folder of ['.', 'lab2'])
     writeFileSync(cluster.path(folder, 'cgroup.conf'), 'CgroupPlugin=disabled\n');
   for (const name of CLIENTS) {
-    const script = `#!/bin/sh\nexec ${quoteCommand(inNewer([`/usr/bin/${name}`]))} "$@"\n`;
+    const script = `#!/bin/bash\nexec ${quoteCommand(inNewer([`/usr/bin/${name}`]))} "$@"\n`;
     writeFileSync(cluster.path('bin', name), script, { mode: 0o755 });
   }
 }

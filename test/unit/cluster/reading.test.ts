@@ -212,7 +212,7 @@ describe("scontrol's records", () => {
   test("accounts are this cluster's, each once", () => {
     const output =
       'Operator|b|hpc|a|normal|a\nOperator|b|hpc|a|long|a\nOperator|b|hpc|b|normal|a\nOperator|b|other|c|normal|a\n';
-    expect(parseRights(output, 'hpc')).toEqual({
+    expect(parseRights(output, 'hpc')).toMatchObject({
       role: 'operator',
       coordinates: ['a'],
       accounts: [

@@ -55,7 +55,7 @@ describe('a batch script', () => {
   test.each([
     ['-p gpu -t 5:00:00', 2, 'This asks for 5h, but partition gpu allows at most 4h.'],
     [
-      '-p gpu -t 5:00:00 -q long',
+      '-p gpu -t 5:00:00 -q normal',
       3,
       'This asks for 5h, but partition gpu allows at most 4h, unless the QOS lifts that limit.',
     ],

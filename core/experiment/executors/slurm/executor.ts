@@ -1,5 +1,7 @@
 import { UserError } from '../../../errors';
 import type { SlurmConfig } from '../../../gourd/config';
+import type { Host } from '../../../hosts/host';
+import { onCluster } from '../../../slurm/clusters';
 import type { Store } from '../../store/store';
 import type { Executor } from '../executor';
 import { cancelTasks } from './cancel';
@@ -12,12 +14,21 @@ import { isSubmitted } from './tasks';
 export function slurmExecutor(store: Store, slurm: SlurmConfig): Executor {
   const { layout } = store;
   const observer = new ArrayObserver(store);
+  const there = (host: Host) => onCluster(host, slurm.cluster);
+  const said = new Set<string>();
+  let told = 0;
   return {
-    launch: (host, save, ids, task) => submitRuns({ store, host, save, slurm }, ids, task),
-    settle: (host, save, tag) => settleSubmission(store, host, save, tag),
+    launch: (host, save, ids, task) =>
+      submitRuns({ store, host: there(host), save, slurm: store.record.slurm ?? slurm, said }, ids, task),
+    settle: (host, save, tag) => settleSubmission(store, there(host), save, tag),
+    takeMessages() {
+      const messages = [...said].slice(told);
+      told = said.size;
+      return messages;
+    },
     async observe(host, open, source, observation) {
       const lookedAt = Date.now();
-      const queue = await source().catch((error: unknown) => {
+      const queue = await source(slurm.cluster).catch((error: unknown) => {
         if (!(error instanceof UserError)) throw error;
         observation.notices.push(
           `Slurm's queue could not be read, so only result files count. ${error.reason}`,
@@ -28,9 +39,9 @@ export function slurmExecutor(store: Store, slurm: SlurmConfig): Executor {
       const submitted = open.flatMap(([batch, ids]) =>
         isSubmitted(batch) ? [[batch, ids.filter((id) => store.isOpen(id))] as const] : [],
       );
-      await observer.observe({ host, queue, observation, lookedAt }, new Map(submitted));
+      await observer.observe({ host: there(host), queue, observation, lookedAt }, new Map(submitted));
     },
-    cancel: (host, unwanted) => cancelTasks(store, host, unwanted),
+    cancel: (host, unwanted) => cancelTasks(store, there(host), unwanted),
     explain(id) {
       const batch = store.index.batchOf[id];
       if (typeof batch?.jobId !== 'number') return null;

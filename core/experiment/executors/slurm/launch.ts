@@ -1,11 +1,12 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { UserError } from '../../../errors';
 import type { SlurmConfig } from '../../../gourd/config';
 import type { Host } from '../../../hosts/host';
 import { RUNNER_FILE } from '../../../runner/protocol';
-import { QUERY_OPTIONS } from '../../../slurm/commands';
+import { QUERY_OPTIONS, SlurmError } from '../../../slurm/commands';
 import { readQueue } from '../../../slurm/submit/queue';
 import { readSubmitLimits, roomUnder, type Cap, type SubmitLimits } from '../../../slurm/submit/room';
-import { isArrayTooLarge, isInDoubt, isOutOfRoom, sbatch } from '../../../slurm/submit/sbatch';
+import { isArrayTooLarge, isInDoubt, isOutOfRoom, quoteRefusal, sbatch } from '../../../slurm/submit/sbatch';
 import type { Task } from '../../../task';
 import { plural } from '../../../text/plural';
 import { confirmBatch, intendBatch, newTag, settleBatch } from '../batch';
@@ -20,20 +21,41 @@ import { isSubmitted } from './tasks';
 export const SCRIPT_FILE = 'job.sh';
 /** How often a submission is tried when Slurm neither takes nor refuses it. */
 const ATTEMPTS = 2;
+const BETWEEN_ATTEMPTS_MS = 1000;
 /** A cluster's limits seldom change, and a watcher may submit at every poll. */
 const LIMITS_KEPT_MS = 300_000;
 
-const knownLimits = new WeakMap<Store, { limits: SubmitLimits; at: number }>();
+const knownLimits = new WeakMap<Store, { limits: SubmitLimits; slurm: SlurmConfig; at: number }>();
 
 interface Submission {
   readonly store: Store;
   readonly host: Host;
   readonly save: Save;
   readonly slurm: SlurmConfig;
+  /** Gets what sbatch says when it takes a job. */
+  readonly said: Set<string>;
 }
 
 /** Submits as many of the runs as fit, parents first, and records why the rest must wait. */
 export async function submitRuns(submission: Submission, ids: readonly number[], task: Task): Promise<void> {
+  const { store, save } = submission;
+  try {
+    await submitWhatFits(submission, ids, task);
+  } catch (error) {
+    if (!(error instanceof SlurmError)) throw error;
+    const mayPass = error.kind === 'unreachable';
+    // A watcher tries again what is held, and must not what was refused.
+    await save({ heldBecause: mayPass ? `Slurm is busy or down: ${error.reason}` : null });
+    if (mayPass && task.isPatient) return;
+    if (!mayPass && store.state.batches.length === 0) throw error;
+    const { number } = store.record.info;
+    const changed = mayPass ? '' : `, or update it after a change ("trellis update ${number}")`;
+    const kept = `Experiment ${number} is kept: continue it to launch what is left${changed}.`;
+    throw new SlurmError(error.words, error.kind, error.reason, `${error.nextStep} ${kept}`);
+  }
+}
+
+async function submitWhatFits(submission: Submission, ids: readonly number[], task: Task): Promise<void> {
   const { store, host, save, slurm } = submission;
   const limits = await limitsFor(submission);
   let arraySize = usableArraySize(slurm, limits);
@@ -65,7 +87,8 @@ export async function submitRuns(submission: Submission, ids: readonly number[],
         at += part.length;
         sent += part.length;
       } catch (error) {
-        if (isOutOfRoom(error)) gauge.refused(tasks, `Slurm said "${error.words.split('\n')[0] ?? ''}".`);
+        if (isOutOfRoom(error) && limits.blockedBy) throw blocked(error, limits.blockedBy);
+        if (isOutOfRoom(error)) gauge.refused(tasks, quoteRefusal(error.words));
         else if (isArrayTooLarge(error) && tasks > 1) arraySize = Math.ceil(tasks / 2);
         else throw error;
       }
@@ -73,6 +96,11 @@ export async function submitRuns(submission: Submission, ids: readonly number[],
   }
   const heldBecause = sent < ids.length ? `The queue has no more room: ${gauge.reason}` : null;
   if (heldBecause !== store.state.heldBecause) await save({ heldBecause });
+}
+
+function blocked({ words }: SlurmError, limit: string): SlurmError {
+  const advice = "Choose another account or QOS, or ask the cluster's administrators.";
+  return new SlurmError(words, 'refused', `You may submit no jobs: ${limit} is 0.`, advice);
 }
 
 /** Looks for the job of a batch whose `sbatch` gave no id, and gives the batch up if there is none. */
@@ -93,7 +121,7 @@ export function usableArraySize(slurm: SlurmConfig, limits: Pick<SubmitLimits, '
   );
 }
 
-async function submitArray({ store, host, save, slurm }: Submission, group: RunGroup): Promise<void> {
+async function submitArray({ store, host, save, slurm, said }: Submission, group: RunGroup): Promise<void> {
   const { ids } = group;
   const { layout } = store;
   const { runsPerTask } = slurm;
@@ -109,7 +137,9 @@ async function submitArray({ store, host, save, slurm }: Submission, group: RunG
     await intendBatch(store, host, save, { tag, ids, runsPerTask, threads: 1, enforce: 'time', job });
     let jobId: number;
     try {
-      jobId = await sbatch(host, path, script);
+      const { id, message } = await sbatch(host, path, script);
+      if (message !== '') said.add(`Slurm says: ${message}`);
+      jobId = id;
     } catch (error) {
       // When the doubt cannot be settled now, the intent stays for the next look.
       const settled = (isInDoubt(error) ? settleSubmission : settleBatch)(store, host, save, tag);
@@ -117,8 +147,9 @@ async function submitArray({ store, host, save, slurm }: Submission, group: RunG
       // The claim stays behind to stop a job that turns up late.
       const useless = isInDoubt(error) ? [] : [SCRIPT_FILE, RUNNER_FILE, 'plan'];
       await Promise.all(useless.map((file) => host.remove(store.layout.batch(tag, file))));
-      if (isInDoubt(error) && !isOutOfRoom(error) && attempt < ATTEMPTS) continue;
-      throw error;
+      if (!isInDoubt(error) || attempt >= ATTEMPTS) throw error;
+      await pause(BETWEEN_ATTEMPTS_MS);
+      continue;
     }
     await confirmBatch(store, save, tag, jobId);
     if (seconds && runsPerTask === 1) await noteGrantedTime(host, jobId, layout.batch(tag, 'granted'));
@@ -150,9 +181,10 @@ function awaitedJobs(store: Store, slurm: SlurmConfig, ids: readonly number[]): 
 
 async function limitsFor({ store, host, slurm }: Submission): Promise<SubmitLimits> {
   const known = knownLimits.get(store);
-  if (known && Date.now() - known.at < LIMITS_KEPT_MS) return known.limits;
+  if (known?.slurm === slurm && !known.limits.blockedBy && Date.now() - known.at < LIMITS_KEPT_MS)
+    return known.limits;
   const limits = await readSubmitLimits(host, destinationOf(slurm));
-  knownLimits.set(store, { limits, at: Date.now() });
+  knownLimits.set(store, { limits, slurm, at: Date.now() });
   return limits;
 }
 

@@ -1,5 +1,5 @@
 import type { Host } from '../../../hosts/host';
-import { explainReason } from '../../../slurm/reasons';
+import { explainReason, isStuck } from '../../../slurm/reasons';
 import { hasEnded, type Queue, type QueuedJob } from '../../../slurm/submit/queue';
 import { yieldingForEach } from '../../../yielding';
 import type { Store } from '../../store/store';
@@ -7,7 +7,7 @@ import type { Observation, Sighting } from '../observation';
 import type { Outcome } from '../../store/outcome';
 import { readResults } from '../result-file';
 import { explainEnded, type EndedTask } from './explain';
-import { byTask, TaskTable, type SubmittedBatch } from './tasks';
+import { byTask, jobsOf, TaskTable, type SubmittedBatch } from './tasks';
 import { readTraces, type Traces } from './traces';
 
 /** One look at the host. The queue must be older than the files that are read, or a task could end in between. */
@@ -75,7 +75,11 @@ export class ArrayObserver {
         const waits =
           job && !ON_A_NODE.has(job.state) && (current === undefined || (look.queue?.askedAt ?? 0) >= since);
         if (waits) {
-          const sighting = waiting.get(job) ?? { state: 'pending', reason: whyWaiting(job) };
+          const sighting = waiting.get(job) ?? {
+            state: 'pending',
+            reason: whyWaiting(job),
+            isStuck: isStuck(job.reason),
+          };
           waiting.set(job, sighting);
           for (const id of ids) if (!results.has(id)) look.observation.sightings.set(id, sighting);
         }
@@ -101,8 +105,9 @@ export class ArrayObserver {
     open: ReadonlyMap<SubmittedBatch, readonly number[]>,
   ): Promise<OpenArray[]> {
     const allTraces = await readTraces(this.store, host, [...open.keys()]);
-    const table = new TaskTable(queue?.jobs ?? []);
-    const living = new Set(queue?.jobs.filter((job) => !hasEnded(job.state)).map((job) => job.id.job));
+    const jobs = jobsOf([...open.keys()], queue?.jobs ?? [], this.store.record.slurm?.experimentName);
+    const table = new TaskTable(jobs);
+    const living = new Set(jobs.filter((job) => !hasEnded(job.state)).map((job) => job.id.job));
     return [...open].flatMap(([batch, ids], position) => {
       const traces = allTraces[position];
       if (!traces) return [];

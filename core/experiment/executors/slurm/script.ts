@@ -18,7 +18,7 @@ export interface ArrayRequest extends ArrayNeeds {
 
 export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRequest): string {
   const { tag, runs, limits, after } = request;
-  const extra = extraOptions(slurm);
+  const extra = extraOptions(slurm).filter(([name = '']) => !/^(-M|--clusters?(=|$))/.test(name));
   const option = (...[name, value]: Option) =>
     value === undefined ? [] : [directive(value === true ? `--${name}` : `--${name}=${value}`)];
   // Any ending will do: the runner looks at its parent's result, so a failure leaves nothing stuck.
@@ -30,6 +30,7 @@ export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRe
     slurm.modules.length > 0 || slurm.setup.length > 0 || request.hasSetup ? '#!/bin/bash' : '#!/bin/sh',
     ...option('job-name', slurm.experimentName.replace(/[\r\n]+/g, ' ')),
     ...option('comment', JOB_COMMENT_PREFIX + tag),
+    ...option('clusters', slurm.cluster),
     ...option('partition', limits.partition ?? slurm.partition),
     ...option('account', slurm.account),
     ...resourceOptions(slurm, request).flatMap((one) => option(...one)),
@@ -39,6 +40,10 @@ export function batchScript(slurm: SlurmConfig, layout: Layout, request: ArrayRe
     ...option('chdir', layout.work),
     ...option('output', `${literalFolder(slurm.outputFolder)}/${layout.slurmLogPrefix}%A_%a.out`),
     ...extra.map((words) => directive(...toBatchStep(words))),
+    // The last one wins, and a rerun's must not lose to the config's.
+    ...valueOf(extra, 'exclude', 'x').flatMap((nodes) =>
+      option('exclude', limits.exclude ? `${nodes},${limits.exclude}` : undefined),
+    ),
     ...option('dependency', dependencies.join(',') || undefined),
     ...option('array', `0-${Math.ceil(runs / slurm.runsPerTask) - 1}${throttle}`),
     '',

@@ -1,5 +1,6 @@
 import { eachIndex } from '../../../slurm/job-id';
 import type { QueuedJob } from '../../../slurm/submit/queue';
+import { JOB_COMMENT_PREFIX } from '../../model';
 import type { Batch } from '../../store/format';
 
 /** Slurm's word on array tasks, by job and index. */
@@ -27,6 +28,24 @@ export class TaskTable {
     // Tasks that were cancelled together while pending can show as the bare job.
     return tasks.get(index) ?? this.byJob.get(jobId)?.find((row) => !row.id.tasks);
   }
+}
+
+/**
+ * The batches' own rows. After a controller has lost its state, other jobs get their ids. A site may rewrite
+ * both the places that hold the tag, so a job that has no tag at all is known by its name.
+ */
+export function jobsOf(
+  batches: readonly SubmittedBatch[],
+  jobs: readonly QueuedJob[],
+  name?: string,
+): QueuedJob[] {
+  return jobs.filter((job) => {
+    const marks = `${job.command ?? ''} ${job.comment ?? ''}`;
+    const isUntagged = !marks.includes(JOB_COMMENT_PREFIX) && !marks.includes('.trellis/');
+    return batches.some(
+      ({ jobId, tag }) => jobId === job.id.job && (marks.includes(tag) || (isUntagged && job.name === name)),
+    );
+  });
 }
 
 /** Some runs of a batch, by their array task. */

@@ -11,20 +11,22 @@ export interface Cost {
 }
 
 /** Above any of these, the user is asked first. */
-export const LARGE = { runs: 1000, cpuHours: 1000, gpuHours: 100 } as const;
+const LARGE = { runs: 1000, cpuHours: 1000, gpuHours: 100 } as const;
 
 export function worstCaseCost(
   runs: readonly Pick<PlannedRun, 'program'>[],
-  programs: readonly Pick<ProgramInfo, 'limits'>[],
+  programs: readonly Pick<ProgramInfo, 'limits' | 'wholeNode'>[],
 ): Cost {
   const counts = programs.map(() => 0);
   for (const { program } of runs) counts[program] = (counts[program] ?? 0) + 1;
   let [cpuSeconds, gpuSeconds] = [0, 0];
-  for (const [index, { limits }] of programs.entries()) {
+  for (const [index, { limits, wholeNode }] of programs.entries()) {
     if (!limits.timeLimitSeconds) return { runs: runs.length, cpuHours: null, gpuHours: null };
     const seconds = limits.timeLimitSeconds * (counts[index] ?? 0);
-    cpuSeconds += seconds * (cpusAskedFor(limits) ?? 1);
-    gpuSeconds += seconds * gpusAskedFor(limits);
+    const [cpus, gpus] = [cpusAskedFor(limits) ?? 1, gpusAskedFor(limits)];
+    const nodes = wholeNode ? Math.max(limits.nodes ?? 1, Math.ceil(cpus / wholeNode.cpus)) : 0;
+    cpuSeconds += seconds * Math.max(cpus, nodes * (wholeNode?.cpus ?? 0));
+    gpuSeconds += seconds * Math.max(gpus, nodes * (wholeNode?.gpus ?? 0));
   }
   return { runs: runs.length, cpuHours: cpuSeconds / 3600, gpuHours: gpuSeconds / 3600 };
 }

@@ -14,6 +14,7 @@ import type { ProgramInfo, RunMode } from '../../model';
 import { isGourdsToo } from '../../store/numbers';
 import { worstCaseCost, type Cost } from './cost';
 import { buildCacheOf, repositoryOf } from './git-build';
+import { place, type ClusterChoice } from './placement';
 
 export interface DraftRequest {
   readonly config: Config;
@@ -23,6 +24,7 @@ export interface DraftRequest {
   readonly enforceTimeLimit?: boolean;
   /** One local run at a time, whatever the config says. */
   readonly sequential?: boolean;
+  readonly clusters?: ClusterChoice;
   /** For an update: the experiment's folders on its host, which stay whatever the config says now. */
   readonly folders?: { readonly outputPath: string; readonly metricsPath: string };
 }
@@ -58,7 +60,7 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     site.include(project.named.map(({ path }) => path));
   const onHost = (written: string) => site.resolve(written, 'folder');
   const links = Object.fromEntries(Object.entries(config.links).map(([name, path]) => [name, onHost(path)]));
-  const programs = config.programs.map((program): ProgramInfo => ({
+  const unplaced = config.programs.map((program): ProgramInfo => ({
     name: program.name,
     binary: binaryOf(program, site, outputPath),
     command: program.source.kind === 'command' ? program.source : null,
@@ -76,6 +78,8 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
   const experimentsFolder = resolveLocalPath(dirname(config.file), config.experimentsFolder);
   const known = await readKnownContents(experimentsFolder);
   const slurm = mode === 'slurm' ? config.slurm : undefined;
+  const placed = slurm && (await place(site.host, slurm, unplaced, request.clusters));
+  const programs = placed?.programs ?? unplaced;
   const withoutPython =
     mode === 'local' && site.host.name === null && (await findPython(site.host)) === undefined;
   return {
@@ -89,10 +93,13 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     experimentsFolder,
     outputPath,
     metricsPath: request.folders?.metricsPath ?? site.resolve(config.metricsPath, 'folder'),
-    slurm: slurm ? { ...slurm, outputFolder: site.resolve(slurm.outputFolder, 'folder') } : null,
+    slurm: slurm
+      ? { ...slurm, cluster: placed?.cluster, outputFolder: site.resolve(slurm.outputFolder, 'folder') }
+      : null,
     cost: worstCaseCost(plan.runs, programs),
     warnings: [...(await site.inspect()), ...project.warnings, ...(await missingFolders(site, programs))],
     notes: [
+      ...(placed?.notes ?? []),
       ...(withoutPython ? [WITHOUT_PYTHON] : []),
       ...((await isGourdsToo(experimentsFolder)) ? [BESIDE_GOURD] : []),
     ],

@@ -1,5 +1,6 @@
 import { WINDOWS } from '../../../hosts/programs';
 import { quoteWord } from '../../../hosts/quote';
+import { onCluster } from '../../../slurm/clusters';
 import { SlurmError } from '../../../slurm/commands';
 import { readSubmitLimits } from '../../../slurm/submit/room';
 import { plural } from '../../../text/plural';
@@ -63,10 +64,12 @@ export function previewRuns({ plan, programs }: Draft, most = Infinity): Preview
 export async function previewScripts(draft: Draft): Promise<PreviewedScript[]> {
   const { slurm, plan, programs, site } = asOnUnix(draft);
   if (!slurm) return [];
-  const limits = await readSubmitLimits(site.host, destinationOf(slurm)).catch((error: unknown) => {
-    if (error instanceof SlurmError) return ASSUMED_LIMITS;
-    throw error;
-  });
+  const limits = await readSubmitLimits(onCluster(site.host, slurm.cluster), destinationOf(slurm)).catch(
+    (error: unknown) => {
+      if (error instanceof SlurmError) return ASSUMED_LIMITS;
+      throw error;
+    },
+  );
   const layout = new Layout(
     asOnUnix(draft),
     await nextNumber(draft, site.host),

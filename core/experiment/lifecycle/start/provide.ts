@@ -48,6 +48,7 @@ export async function provide(draft: HashedDraft, id: string, task: Task): Promi
       metrics: config.metrics,
       parameters: parameterTraits(config.parameters),
       provenance,
+      cluster: draft.slurm?.cluster,
     },
     machine: site.host.name === null ? undefined : machineName(),
     experimentsFolder,

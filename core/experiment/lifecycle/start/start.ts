@@ -20,7 +20,11 @@ export class PartialLaunchError extends UserError {
     cause: UserError,
   ) {
     const kept = `Experiment ${experiment.info.number} is kept: continue it to launch what is left.`;
-    super(cause.reason, `${cause.nextStep} ${kept}`, { cause });
+    super(
+      cause.reason,
+      cause.nextStep.includes(' is kept: ') ? cause.nextStep : `${cause.nextStep} ${kept}`,
+      { cause },
+    );
   }
 }
 

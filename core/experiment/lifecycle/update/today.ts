@@ -32,6 +32,7 @@ export async function draftToday(store: Store, host: Host, options: TodayOptions
     mode: info.mode,
     sequential: local.sequential,
     enforceTimeLimit: local.enforceTimeLimit,
+    clusters: { asked: info.cluster ?? '' },
     folders: { outputPath, metricsPath },
   });
 }
