@@ -26,15 +26,19 @@ export function appear(program: BatchProgram, folder: string): () => void {
   const stage = stages.get(folder) ?? { users: 0, undo: [] };
   const make = ({ kind, name, source, instead }: Entry) => {
     const path = join(folder, name);
-    const isTaken = !fs.statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory() || fs.existsSync(path);
+    const isTaken =
+      !fs.statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory() || fs.existsSync(path);
     try {
       if (!isTaken) stage.undo.push(MAKERS[kind](source, path));
     } catch (error) {
       if (instead) instead.forEach(make);
       else if (kind !== 'link') throw error;
       else {
-        const advice = 'Put the project on a drive that has links, such as an NTFS one, or give the command the path itself';
-        throw new Error(`the link ${name} cannot be made (${codeOf(error) ?? 'failed'}). ${advice}`, { cause: error });
+        const advice =
+          'Put the project on a drive that has links, such as an NTFS one, or give the command the path itself';
+        throw new Error(`the link ${name} cannot be made (${codeOf(error) ?? 'failed'}). ${advice}`, {
+          cause: error,
+        });
       }
     }
   };
