@@ -10,14 +10,17 @@ type ProgramOf = (id: number) => Pick<ProgramInfo, 'name' | 'rules'> | undefined
  * programs in turns, back and forth, so that none is always first.
  */
 export function inTurns(runs: readonly PlannedRun[], ids: readonly number[]): number[] {
-  const byProgram = new Map<number, number[][]>();
+  const repeatOf = (id: number) => runs[id]?.repeat ?? 0;
+  const byProgram = new Map<number, number[]>();
   for (const id of ids) {
-    const { program = 0, repeat = 0 } = runs[id] ?? {};
-    const repetitions = byProgram.get(program) ?? [];
-    (repetitions[repeat] ??= []).push(id);
-    byProgram.set(program, repetitions);
+    const program = runs[id]?.program ?? 0;
+    if (byProgram.get(program)?.push(id) === undefined) byProgram.set(program, [id]);
   }
-  const queues = [...byProgram.values()].map((repetitions) => ({ ids: repetitions.flat(), taken: 0 }));
+  const queues = [...byProgram.values()].map((own) => ({
+    ids: own.sort((a, b) => repeatOf(a) - repeatOf(b)),
+    taken: 0,
+  }));
+  if (queues.length === 1) return queues[0]?.ids ?? [];
   const rounds = Math.max(0, ...queues.map((queue) => queue.ids.length));
   const order: number[] = [];
   for (let round = 1; round <= rounds; round++, queues.reverse()) {

@@ -27,7 +27,7 @@ export async function environmentOf(
   const key = JSON.stringify([program.home, program.setup]);
   if (program.setup !== null && !done.has(key)) done.set(key, runLines(batch, program, done.size));
   const env = (await done.get(key)) ?? process.env;
-  return env instanceof SetupError || !program.isCommand ? env : { PYTHONUNBUFFERED: '1', ...env };
+  return env instanceof SetupError ? env : { PYTHONUNBUFFERED: '1', ...env };
 }
 
 /** On Windows, `PATH` replaces `Path`. */

@@ -65,8 +65,7 @@ def prepare(site: Site) -> None:
 
         set_up(site, [program for program in programs if program.setup])
     for program in programs:
-        defaults = {**site.variables, **({b"PYTHONUNBUFFERED": b"1"} if program.is_command else {})}
-        program.environment = {**defaults, **program.environment}
+        program.environment = {b"PYTHONUNBUFFERED": b"1", **site.variables, **program.environment}
 
 
 class Crew:

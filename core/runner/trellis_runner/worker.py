@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Dict, List, Optional, Tuple
 
 from .attempt import Attempt, Watcher
 from .changes import changed_files
-from .files import APPEND, make_folder, write_all
+from .files import APPEND, CREATE, make_folder, write_all
 from .measuring import PARTIAL, Figures
 from .orders import Orders
 from .plan import Run
@@ -72,13 +72,14 @@ class Worker:
             return
         folder = self.plan.output_folder(run.place)
         make_folder(folder)
+        flags = APPEND if history.figures else CREATE
         try:
             # Making this file is what starts a run, so of two runners only one can.
-            stdout = os.open(folder + b"/stdout", APPEND if history.figures else APPEND | os.O_EXCL, 0o666)
+            stdout = os.open(folder + b"/stdout", flags if history.figures else flags | os.O_EXCL, 0o666)
         except FileExistsError:
             self.site.ended(run, None)
             return
-        stderr = os.open(folder + b"/stderr", APPEND, 0o666)
+        stderr = os.open(folder + b"/stderr", flags, 0o666)
         # A program in its pipeline's folder might overwrite the result that stands there.
         shared = run.work_place and self.plan.result_path(run.work_place)
         shared_result = read_result(shared) if shared else b""

@@ -29,8 +29,15 @@ export function groupRuns(sources: RunSources, ids: readonly number[], packed: b
     if (!keys.has(owner)) keys.set(owner, JSON.stringify(what()));
     return keys.get(owner);
   };
+  let last: { group: RunGroup; stage: number; limits: ResourceLimits; program?: ProgramInfo } | undefined;
   for (const id of ids) {
-    const [stage, limits, rules] = [stageOf(id), limitsOf(id), programOf(id)?.rules];
+    const [stage, limits, program] = [stageOf(id), limitsOf(id), programOf(id)];
+    // Neighbours are mostly alike, and a key for each of 100,000 runs would stall the editor.
+    if (last?.stage === stage && last.limits === limits && last.program === program) {
+      last.group.ids.push(id);
+      continue;
+    }
+    const rules = program?.rules;
     const key = [
       stage,
       packed && stage === 0 ? '' : runs[id]?.program,
@@ -46,6 +53,7 @@ export function groupRuns(sources: RunSources, ids: readonly number[], packed: b
     };
     group.ids.push(id);
     groups.set(key, group);
+    last = { group, stage, limits, program };
   }
   const sorted = [...groups.values()].sort((a, b) => a.stage - b.stage);
   return packed ? sorted.map((group) => ({ ...group, ids: inTurns(runs, group.ids) })) : sorted;
