@@ -58,6 +58,7 @@ export default defineConfig(
   layer('core', core),
   layer('core/text', { ...core, inner: ['gourd', 'slurm', 'hosts', 'experiment'] }),
   layer('core/hosts', { ...core, inner: ['gourd', 'slurm', 'experiment'] }),
+  layer('core/logs', { ...core, inner: ['gourd', 'slurm', 'experiment'] }),
   layer('core/slurm', { ...core, inner: ['gourd', 'experiment'] }),
   layer('core/gourd', { ...core, inner: ['experiment'] }),
   layer('core/project', { ...core, inner: ['slurm', 'experiment', 'analysis'] }),

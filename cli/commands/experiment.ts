@@ -57,6 +57,12 @@ export function addExperimentVerbs(program: Command): void {
     .option('--after-out', "show the afterscripts' output")
     .option('--after-raw', "with -i, print that run's afterscript output and nothing else");
 
+  verb('logs', async () => (await import('../experiment/logs')).logs)
+    .description("print a run's output, from whichever host it is on")
+    .requiredOption('-i, --run <run>', 'the run', wholeNumber)
+    .option('--stderr', 'its errors instead')
+    .option('-f, --follow', 'keep printing until the run ends');
+
   watching(verb('continue', async () => (await lifecycle()).resume))
     .description('launch the runs that are not scheduled yet')
     .option(...WAIT)

@@ -65,15 +65,20 @@ export function connectionOf({
   };
 }
 
-/** The experiment as it is now; or, with a warning, as last seen when its host is out of reach. */
+/** The experiment as it is now; or, with a warning, as last seen when its host is out of reach. `also` shares the login. */
 export async function readStatus(
   experiment: Experiment,
   options: ExperimentOptions,
+  also?: (host: Host) => Promise<void>,
 ): Promise<ExperimentStatus> {
   if (!experiment.needsHost) return experiment.status();
   try {
     const afterscripts = !options.dry && { timeoutSeconds: options.afterscriptTimeout };
-    return await withHostOf(experiment, options, (host) => experiment.refresh(host, { afterscripts }));
+    return await withHostOf(experiment, options, async (host) => {
+      const status = await experiment.refresh(host, { afterscripts });
+      await also?.(host);
+      return status;
+    });
   } catch (error) {
     if (!(error instanceof UserError) || experiment.info.host === null) throw error;
     console.error(`warning: this is the experiment as last seen. ${error.message}`);

@@ -4,6 +4,9 @@ import { describeCounts, placeOf } from '../../core/experiment/status/describe';
 import { describeRun } from '../../core/experiment/status/describe-run';
 import { Experiment } from '../../core/experiment/experiment';
 import type { RunStatus } from '../../core/experiment/model';
+import { lastWordsOf, type RunLog } from '../../core/experiment/status/run-logs';
+import type { Host } from '../../core/hosts/host';
+import type { LastWords } from '../../core/logs/last-words';
 import { localHost } from '../../core/hosts/local';
 import { LoginError } from '../../core/hosts/ssh/errors';
 import { formatTable, printable, printJson, printJsonWithList } from '../output';
@@ -18,18 +21,32 @@ const REFUSAL_KEPT_MS = 3_600_000;
 export async function status(options: ExperimentOptions, number?: number): Promise<void> {
   const experiment = await openExperiment(options, number);
   if (options.run !== undefined) experiment.paths(options.run);
-  await lookForFiles(experiment, options);
+  // On whichever login is made anyway.
+  let words: LastWords<RunLog> | undefined;
+  const readWords = async (host: Host) => {
+    if (options.run !== undefined && !options.json) words = await lastWordsOf(experiment, host, options.run);
+  };
+  await lookForFiles(experiment, options, readWords);
   const found =
     options.follow && experiment.needsHost
-      ? await withHostOf(experiment, options, (host) => watch(experiment, host, options, false))
-      : await readStatus(experiment, options);
+      ? await withHostOf(experiment, options, async (host) => {
+          const last = await watch(experiment, host, options, false);
+          await readWords(host);
+          return last;
+        })
+      : await readStatus(experiment, options, readWords);
   const { info, counts, notices, stale } = found;
   if (stale !== null && found.active) process.exitCode = 1;
 
   const chosen = found.runs[options.run ?? -1];
-  if (options.afterRaw) return printAfterscript(chosen);
+  if (options.afterRaw) {
+    printAfterscript(chosen);
+    return;
+  }
   if (!options.json) {
     console.log(chosen ? describeRun(experiment, chosen) : formatSummary(found, options));
+    if (words && (words.name === 'stderr' || chosen?.state !== 'succeeded'))
+      console.log(`\nThe end of its ${words.name}:\n${words.text.replace(/^/gm, '  ')}`);
     return;
   }
 
@@ -72,13 +89,18 @@ function printAfterscript(run: RunStatus | undefined): void {
 }
 
 /** An experiment that has ended can be read offline, so this asks no question and waits little. */
-async function lookForFiles(experiment: Experiment, options: ExperimentOptions): Promise<void> {
-  if (experiment.info.host === null || experiment.needsHost) return;
+async function lookForFiles(
+  experiment: Experiment,
+  options: ExperimentOptions,
+  also: (host: Host) => Promise<void>,
+): Promise<void> {
+  if (experiment.needsHost) return;
+  if (experiment.info.host === null) return also(localHost);
   const refused = join(experiment.storeFolder, 'login-refused');
   if (Date.now() - ((await localHost.stat(refused))?.modifiedMs ?? 0) < REFUSAL_KEPT_MS) return;
   try {
     const quietly = { ...options, script: true, patienceMs: PATIENCE_MS };
-    await withHostOf(experiment, quietly, (host) => experiment.checkFiles(host));
+    await withHostOf(experiment, quietly, (host) => Promise.all([experiment.checkFiles(host), also(host)]));
   } catch (error) {
     if (!(error instanceof UserError) && !isCancellation(error)) throw error;
     // Sites lock out those whose logins keep failing.
