@@ -54,7 +54,7 @@ test('the job is on the cells of the GPUs that Slurm gave it', async () => {
     .click();
   await card('gpu01').click();
   const expected = ['0', '1', '2', '3'].map(
-    (index) => index + (held.split(/[,-]/).includes(index) ? `#${id}` : 'free'),
+    (index) => `GPU ${index}` + (held.split(/[,-]/).includes(index) ? `#${id}` : 'free'),
   );
   await expect.poll(() => card('gpu01').locator('.gpu').allTextContents()).toEqual(expected);
   expect(await nodesThatAre('')).toEqual(['gpu01']);

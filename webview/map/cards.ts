@@ -55,13 +55,14 @@ function summary(scene: Scene, spot: Spot): Child[] {
     line(h('span', { class: 'muted label' }, label), bar, h('span', { class: 'value' }, value));
   const memory = node.usedMemoryMb / node.memoryMb || 0;
   const busyGpus = gpus.filter(({ use }) => use !== 'free').length;
-  const pips = gpus.map((gpu) => h('span', { class: gpuStateOf(gpu, spot) }));
+  // As in the bars above it, what is filled is in use.
+  const pips = gpus.map((gpu) => h('span', { class: gpu.use === 'used' ? 'load' : gpuStateOf(gpu, spot) }));
   const letters = scene.view.rowsOn(spot).flatMap((row) => scene.view.letterOf(row) ?? []);
   return [
-    gauge('CPU', meter(['load', node.usedCpus / node.cpus]), `${node.usedCpus}/${node.cpus}`),
-    gauge('Mem', meter(['load', memory]), `${Math.round(memory * 100)}%`),
+    gauge('CPU', meter(['load', node.usedCpus / node.cpus]), `${node.usedCpus}/${node.cpus} used`),
+    gauge('Mem', meter(['load', memory]), `${Math.round(memory * 100)}% used`),
     gpus.length > 0 &&
-      gauge('GPU', h('span', { class: 'meter pips' }, ...pips), `${busyGpus}/${gpus.length}`),
+      gauge('GPU', h('span', { class: 'meter pips' }, ...pips), `${busyGpus}/${gpus.length} used`),
     line(
       ...letters.slice(0, MAX_CHIPS).map(letterChip),
       letters.length > MAX_CHIPS && muted(`+${letters.length - MAX_CHIPS}`),
@@ -94,7 +95,7 @@ function gpuCell(scene: Scene, spot: Spot, gpu: Gpu): HTMLElement {
       attributes: { 'data-index': String(gpu.index) },
       style: isCounted ? { '--share': `${(used / total) * 100}%` } : {},
     },
-    h('strong', {}, String(gpu.index)),
+    h('strong', {}, `GPU ${gpu.index}`),
     h('span', {}, jobs.length === 1 && !isCounted ? shortId(jobs[0]?.jobId ?? '') : word),
   );
 }

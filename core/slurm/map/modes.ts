@@ -74,7 +74,7 @@ export const JOBS: ModeSpec<PlacedJob> = {
     {
       title: 'Where',
       grow: true,
-      text: ({ job, phase }) => (phase === 'pending' ? explainReason(job.reason ?? 'None') : job.nodes),
+      text: ({ job, phase }) => (phase === 'pending' ? whyPending(job.reason) : job.nodes),
     },
   ],
 };
@@ -115,7 +115,7 @@ export const RESERVATIONS: ModeSpec<WithSpots<Reservation>> = {
     ),
   name: ({ name }) => name,
   spots: ({ spots }) => spots,
-  occupies: ({ state }) => state === 'ACTIVE',
+  occupies: () => true,
   columns: [
     { title: 'Reservation', text: ({ name }) => name },
     { title: 'State', spare: 4, text: ({ state }) => state },
@@ -158,7 +158,7 @@ export const GRES: ModeSpec<Resource> = {
     {
       title: 'Used',
       numeric: true,
-      text: ({ gres }) => formatUse(gres),
+      text: describeUse,
       value: ({ gres }) => gres.used ?? 0,
     },
     {
@@ -169,6 +169,17 @@ export const GRES: ModeSpec<Resource> = {
     { title: 'State', spare: 2, text: ({ spot }) => spot.condition },
   ],
 };
+
+/** In brackets, as squeue has it, and with the telling words first, since the column is narrow. */
+function whyPending(reason: string | null): string {
+  return `(${explainReason(reason ?? 'None').replace(/^waiting for (the |its |an? )?/, '')})`;
+}
+
+/** Slurm does not count a GPU as used when jobs hold shards of it, yet it is not free. */
+function describeUse({ spot, gres }: Resource): string {
+  const shared = spot.gpus.filter(({ index, use }) => use === 'shared' && gres.indices.includes(index));
+  return formatUse(gres) + (gres.name === 'gpu' && shared.length > 0 ? `, ${shared.length} shared` : '');
+}
 
 /** `3 of 4`. Older releases say that shards are in use, but not how many. */
 export function formatUse({ used, total, consumable }: NodeGres): string {

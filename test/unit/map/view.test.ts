@@ -79,7 +79,7 @@ describe('as text', () => {
   test.each([
     ['jobs', 'c[1-5]  aa.#*\ng[1-2]  bc'],
     ['partitions', 'c[1-5]  aaa#a\ng[1-2]  bb'],
-    ['reservations', 'c[1-5]  .a.#.\ng[1-2]  ..'],
+    ['reservations', 'c[1-5]  ba.#.\ng[1-2]  ..'],
     ['gres', 'g1  .b.a.\ng2  c#'],
   ] as const)('the grid of %s', (mode, grid) => {
     expect(asText(view(mode)).split('\n\n')[0]).toBe(grid);
