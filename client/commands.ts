@@ -14,6 +14,8 @@ const SHOW = {
 
 export type Severity = keyof typeof SHOW;
 
+class UntrustedError extends UserError {}
+
 /** Registers a command whose failures reach the user through {@link reportError}. */
 export function registerCommand(
   context: vscode.ExtensionContext,
@@ -37,9 +39,12 @@ export function reportError(error: unknown): void {
   const expected = error instanceof UserError;
   log().error(!expected && error instanceof Error ? error : messageOf(error));
   const message = expected ? error.message : `Trellis met an unexpected error: ${messageOf(error)}`;
-  void showNotice('error', message, 'Show Log').then((choice) => {
-    if (choice) log().show();
-  });
+  void showNotice('error', message, error instanceof UntrustedError ? 'Manage Trust' : 'Show Log').then(
+    (choice) => {
+      if (choice === 'Show Log') log().show();
+      else if (choice) void vscode.commands.executeCommand('workbench.trust.manage');
+    },
+  );
 }
 
 /** The one way to show a notification, so that VS Code hides none. Resolves to the button that is pressed. */
@@ -60,10 +65,7 @@ export function withoutLinks(text: string): string {
 /** Call before anything that runs, fetches or connects. */
 export function requireTrust(): void {
   if (vscode.workspace.isTrusted) return;
-  throw new UserError(
-    'Trellis runs nothing in an untrusted workspace.',
-    'Use "Workspaces: Manage Workspace Trust" to trust this one.',
-  );
+  throw new UntrustedError('Trellis runs nothing in an untrusted workspace.', 'Trust this one to go on.');
 }
 
 /** Runs `work` under a progress notification with a Cancel button. */

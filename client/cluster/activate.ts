@@ -3,9 +3,13 @@ import type { Hosts } from '../hosts/activate';
 import { showCluster } from './cluster-view';
 import { registerClusterCommands } from './commands';
 import { publishContextKeys } from './context-keys';
+import { Documents } from './documents';
+import { JobLogs } from './job-logs';
 import { JobsView } from './jobs-view';
 import { ClusterMonitor } from './monitor';
 import { noticeEndedJobs } from './notices';
+import { ScriptLenses } from './scripts/lenses';
+import { ScriptMemory } from './scripts/memory';
 import { showJobCount } from './status-bar';
 
 export type { ClusterMonitor };
@@ -14,11 +18,14 @@ export type { ClusterMonitor };
 export function activateCluster(context: vscode.ExtensionContext, hosts: Hosts): ClusterMonitor {
   const monitor = new ClusterMonitor(hosts, context.workspaceState);
   context.subscriptions.push(monitor);
-  new JobsView(context, monitor);
+  const memory = new ScriptMemory(context.workspaceState);
+  const logs = new JobLogs(monitor, memory);
+  const lenses = new ScriptLenses(context, monitor, memory);
+  new JobsView(context, monitor, logs);
   showCluster(context, monitor);
   showJobCount(context, monitor);
-  noticeEndedJobs(context, monitor);
+  noticeEndedJobs(context, monitor, logs);
   publishContextKeys(context, monitor);
-  registerClusterCommands(context, monitor);
+  registerClusterCommands(context, { monitor, memory, logs, lenses, documents: new Documents(context) });
   return monitor;
 }

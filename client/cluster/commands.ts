@@ -1,25 +1,37 @@
 import * as vscode from 'vscode';
 import { COMMON_ACTIONS } from '../../core/slurm/control/table';
 import { registerCommand } from '../commands';
-import { commandOf, JOBS_VIEW } from './command-ids';
-import { Documents } from './documents';
+import { CLUSTER_VIEW, commandOf, JOBS_VIEW } from './command-ids';
 import type { ClusterMonitor } from './monitor';
+import type { Tools } from './tools';
 import { rowsIn } from './trees/row';
 
 /** Registers the commands on jobs and the cluster. Their code is loaded when one is first used. */
-export function registerClusterCommands(context: vscode.ExtensionContext, monitor: ClusterMonitor): void {
-  const documents = new Documents(context);
-  const tools = { monitor, documents };
+export function registerClusterCommands(context: vscode.ExtensionContext, tools: Tools): void {
+  const { monitor } = tools;
+  const scripts = () => import('./scripts/submit');
+  const show = async (view: string) => {
+    await vscode.commands.executeCommand(`${view}.focus`);
+    if (vscode.workspace.isTrusted && monitor.snapshot) await refresh(monitor);
+  };
   const files = () => import('./job-files');
   const commands: Record<string, (args: unknown[]) => unknown> = {
     refreshCluster: () => refresh(monitor),
     slurmActions: async (args) => (await import('./actions/take')).offerActions(tools, args),
-    openJobOutput: async (args) => (await files()).openJobFiles(monitor, 'output', args),
-    openJobErrors: async (args) => (await files()).openJobFiles(monitor, 'error', args),
-    showPastJob: async (args) => (await files()).showPast(monitor, documents, 'details', args),
-    showPastScript: async (args) => (await files()).showPast(monitor, documents, 'script', args),
-    submitScript: async ([uri]) => (await import('./submit')).submitDocument(monitor, uri, false),
-    submitScriptAfter: async ([uri]) => (await import('./submit')).submitDocument(monitor, uri, true),
+    showJobs: () => show(JOBS_VIEW),
+    showCluster: () => show(CLUSTER_VIEW),
+    openJobOutput: async (args) => (await files()).openJobFiles(tools, 'output', args),
+    openJobErrors: async (args) => (await files()).openJobFiles(tools, 'error', args),
+    openJobFailure: async (args) => (await files()).openJobFiles(tools, 'failure', args),
+    showPastJob: async (args) => (await files()).showPast(tools, 'details', args),
+    showPastScript: async (args) => (await files()).showPast(tools, 'script', args),
+    showJobUsage: async (args) => (await files()).showUsage(tools, args),
+    showHistory: async () => (await files()).showHistory(tools),
+    submitScript: async ([uri]) => (await scripts()).submitDocument(tools, uri),
+    submitScriptAfter: async ([uri]) => (await scripts()).submitDocument(tools, uri, true),
+    submitAgain: async (args) => (await scripts()).submitAgain(tools, args),
+    estimateStart: async ([uri]) => (await scripts()).showEstimate(tools, uri),
+    chooseScriptFolder: async ([uri]) => (await scripts()).chooseFolder(tools, uri),
     expandHostlist: async () => (await import('./hostlists')).rewriteHostlists('expand'),
     compressHostlist: async () => (await import('./hostlists')).rewriteHostlists('compress'),
     copySlurmNames: (args) => {

@@ -2,9 +2,7 @@ import * as vscode from 'vscode';
 import { mayTake } from '../../core/slurm/control/offers';
 import { actionId, COMMON_ACTIONS } from '../../core/slurm/control/table';
 import type { ClusterMonitor } from './monitor';
-
-/** Directives come first in a script. */
-const SCRIPT_HEAD = new vscode.Range(0, 0, 200, 0);
+import { isBatchScript } from './scripts/lenses';
 
 /** Keeps current the keys by which menus and the palette show only what applies. */
 export function publishContextKeys(context: vscode.ExtensionContext, monitor: ClusterMonitor): void {
@@ -19,12 +17,15 @@ export function publishContextKeys(context: vscode.ExtensionContext, monitor: Cl
     const { snapshot } = monitor;
     const offered = COMMON_ACTIONS.filter((action) => snapshot && mayTake(snapshot, action));
     publish('trellis.slurmActions', offered.map(actionId).join(' '));
+    if (snapshot?.jobs.some(({ user }) => user === snapshot.user.name)) publish('trellis.usesScripts', true);
     publish('trellis.slurmMissing', monitor.lacksSlurm);
   };
 
   const describeEditor = () => {
-    const head = vscode.window.activeTextEditor?.document.getText(SCRIPT_HEAD) ?? '';
-    publish('trellis.isBatchScript', head.startsWith('#!') && /^#SBATCH\b/m.test(head));
+    const document = vscode.window.activeTextEditor?.document;
+    const isScript = document !== undefined && isBatchScript(document);
+    publish('trellis.isBatchScript', isScript);
+    if (isScript) publish('trellis.usesScripts', true);
   };
 
   describeEditor();

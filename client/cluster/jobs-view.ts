@@ -9,6 +9,7 @@ import { plural } from '../../core/text/plural';
 import { registerCommand } from '../commands';
 import { readSetting } from '../settings';
 import { JOBS_VIEW } from './command-ids';
+import type { JobLogs } from './job-logs';
 import type { ClusterMonitor } from './monitor';
 import { settings } from './settings';
 import { historyRows } from './trees/history-rows';
@@ -19,7 +20,7 @@ import { WatchedTree, type TreeContent } from './trees/watched-tree';
 
 const ALL_USERS_KEY = 'cluster.allUsers';
 const NO_JOBS =
-  'You have no jobs in the queue. Run an experiment on Slurm, or open a batch script and choose "Submit This Script".';
+  'You have no jobs in the queue. Run an experiment on Slurm, or open a batch script and press Submit.';
 
 /** The Jobs view: the queue, and the history below it. */
 export class JobsView {
@@ -28,15 +29,19 @@ export class JobsView {
   private readonly history = new OnRequest<PastJob[]>();
   private allUsers: boolean;
   private filter = '';
+  /** While History is open, the jobs that it lists. Those leave the list above it. */
+  private inHistory = new Set<string>();
 
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly monitor: ClusterMonitor,
+    private readonly logs: JobLogs,
   ) {
     this.allUsers = context.workspaceState.get(ALL_USERS_KEY) === true;
     this.tree = new WatchedTree(context, JOBS_VIEW, monitor, {
       contentOf: (snapshot) => this.contentOf(snapshot),
       wantsAllUsers: () => this.allUsers,
+      tellsOutage: true,
     });
     registerCommand(context, 'trellis.showAllJobs', () => this.choose(true, this.filter));
     registerCommand(context, 'trellis.showMyJobs', () => this.choose(false, this.filter));
@@ -82,10 +87,17 @@ export class JobsView {
     const matches = jobFilter(this.filter);
     const jobs = (this.allUsers ? snapshot.jobs : ownJobs(snapshot)).filter(matches);
     const stepsOf = (job: Job) => this.stepsOf(snapshot, job);
-    const rows = jobRows({ snapshot, isFiltered: this.filter !== '', stepsOf }, jobs);
+    const listed = jobs.filter((job) => phaseOf(job.state) !== 'ended' || !this.inHistory.has(job.id));
+    const rows = jobRows(
+      { snapshot, isFiltered: this.filter !== '', stepsOf, lastLineOf: (job) => this.logs.lastLineOf(job) },
+      listed,
+    );
     const counts = describeCounts(jobs.filter(({ state }) => phaseOf(state) !== 'ended'));
     return {
-      rows: withFooter(rows, snapshot.info.hasAccounting ? [this.historyRow(snapshot)] : []),
+      rows: withFooter(rows, [
+        ...(rows.footer ?? []),
+        ...(snapshot.info.hasAccounting ? [this.historyRow(snapshot)] : []),
+      ]),
       description: joinParts(this.allUsers && 'everyone', this.filter && `"${this.filter}"`, counts),
       message: jobs.length > 0 ? undefined : this.explainEmpty(snapshot),
     };
@@ -110,11 +122,23 @@ export class JobsView {
       label: 'History',
       description: `your last ${days === 1 ? 'day' : plural(days, 'day')}`,
       icon: ['history'],
+      commands: ['showHistory'],
+      onToggle: (isOpen) => {
+        if (!isOpen) this.noteHistory([]);
+      },
       tooltip: () => 'Read from accounting when you open it, and again when you refresh.',
       children: async () => {
         const { value, readAt } = await this.history.get(JSON.stringify([host, days]), read);
-        return dated(historyRows(value.filter(jobFilter(this.filter))), readAt, polledAt);
+        this.noteHistory(value);
+        const rows = historyRows(value.filter(jobFilter(this.filter)), (job) => this.logs.lastLineOf(job));
+        return dated(rows, readAt, polledAt);
       },
     };
+  }
+
+  private noteHistory(jobs: readonly PastJob[]): void {
+    if (jobs.length === this.inHistory.size && jobs.every(({ id }) => this.inHistory.has(id))) return;
+    this.inHistory = new Set(jobs.map(({ id }) => id));
+    this.tree.update();
   }
 }

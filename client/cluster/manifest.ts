@@ -7,24 +7,30 @@ import { settings } from './settings';
 const HAS_SLURM = 'isWorkspaceTrusted && !trellis.slurmMissing';
 const IN_JOBS = `view == ${JOBS_VIEW}`;
 const IN_CLUSTER = `view == ${CLUSTER_VIEW}`;
-const IS_SCRIPT = `${HAS_SLURM} && (trellis.isBatchScript || resourceExtname =~ /^\\.(sbatch|slurm)$/)`;
+const IS_SCRIPT = `${HAS_SLURM} && trellis.isBatchScript`;
 const HAS_SELECTION = 'editorHasSelection && !editorReadonly';
 const NEVER = 'false';
 
 /** Each command with its title, when the palette offers it, and its icon. */
 const COMMANDS: readonly (readonly [name: string, title: string, when: string, icon?: string])[] = [
   ['refreshCluster', 'Refresh Jobs and Cluster', 'isWorkspaceTrusted', 'refresh'],
+  ['showJobs', 'Show Jobs (squeue)', 'true'],
+  ['showCluster', 'Show Nodes and Free GPUs (sinfo)', 'true'],
   ['showAllJobs', "Show Everyone's Jobs", `${HAS_SLURM} && !trellis.allJobs`, 'organization'],
   ['showMyJobs', 'Show Only My Jobs', `${HAS_SLURM} && trellis.allJobs`, 'person'],
   ['filterJobs', 'Filter Jobs…', HAS_SLURM, 'filter'],
   ['clearJobFilter', 'Clear Job Filter', 'trellis.jobsFiltered', 'filter-filled'],
   ['openJobOutput', "Open Job's Output", HAS_SLURM, 'output'],
   ['openJobErrors', "Open Job's Errors", HAS_SLURM],
+  ['showJobUsage', 'Show What the Job Uses', NEVER, 'pulse'],
+  ['showHistory', 'Show History as a Table', NEVER, 'table'],
+  ['submitAgain', 'Submit Again', NEVER],
+  ['estimateStart', 'When Would This Script Start?', NEVER],
   ['showPastJob', 'Show Job Details', NEVER],
   ['showPastScript', 'Show Batch Script', NEVER],
   ['copySlurmNames', 'Copy ID or Name', NEVER],
   ['slurmActions', 'Slurm Actions…', HAS_SLURM, 'tools'],
-  ['submitScript', 'Submit This Script', IS_SCRIPT, 'cloud-upload'],
+  ['submitScript', 'Submit This Script', IS_SCRIPT, 'play'],
   ['submitScriptAfter', 'Submit This Script After Another Job…', IS_SCRIPT],
   ['expandHostlist', 'Expand Selected Hostlist', HAS_SELECTION],
   ['compressHostlist', 'Compress Selected Host Names', HAS_SELECTION],
@@ -69,6 +75,10 @@ export default {
         itemEntry('jobCancel', 'inline@2'),
         itemEntry('openJobOutput', '0_open@1'),
         itemEntry('openJobErrors', '0_open@2'),
+        itemEntry('showHistory', 'inline@1'),
+        itemEntry('showHistory', '1_show@0'),
+        itemEntry('showJobUsage', '1_show@0'),
+        itemEntry('submitAgain', '2_act@0'),
         itemEntry('showPastJob', '1_show@1'),
         itemEntry('showPastScript', '1_show@2'),
         itemEntry('copySlurmNames', '1_show@99'),
@@ -80,6 +90,7 @@ export default {
       'editor/context': [
         entry('submitScript', IS_SCRIPT, 'trellis@1'),
         entry('submitScriptAfter', IS_SCRIPT, 'trellis@2'),
+        entry('estimateStart', IS_SCRIPT, 'trellis@2'),
         ...['expandHostlist', 'compressHostlist'].map((name) =>
           entry(
             name,

@@ -24,7 +24,7 @@ export class ClusterMonitor implements vscode.Disposable {
   private readonly usual = new Map<string | null, string | undefined>();
   private readonly listeners: { dispose(): unknown }[];
 
-  /** Fires after each poll, good or failed, and when another cluster becomes the active one. */
+  /** Fires after each poll, good or failed, when a link comes or goes, and when another cluster becomes the active one. */
   readonly onDidChange = this.changed.event;
 
   /** Fires when the user's own action causes a poll. */
@@ -41,6 +41,7 @@ export class ClusterMonitor implements vscode.Disposable {
         this.reschedule();
         this.changed.fire();
       }),
+      hosts.onDidChangeLink(() => this.changed.fire()),
       hosts.onDidConnect((name) => this.pollers.get(name)?.resume()),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (event.affectsConfiguration('trellis.cluster.pollSeconds')) this.reschedule();
@@ -63,6 +64,11 @@ export class ClusterMonitor implements vscode.Disposable {
   get lacksSlurm(): boolean {
     const { failure } = this;
     return this.hosts.active === null && failure instanceof SlurmError && failure.kind === 'missing';
+  }
+
+  /** Why the active cluster cannot be reached, from the moment that its link is lost. */
+  get outage(): Error | undefined {
+    return this.hosts.outageOf(this.hosts.active);
   }
 
   get pollSeconds(): number {
@@ -100,6 +106,33 @@ export class ClusterMonitor implements vscode.Disposable {
   refresh(changed?: Changed): Promise<void> {
     this.refreshing.fire();
     return this.activePoller().refresh(changed);
+  }
+
+  /** As `refresh`, after an action whose effects take some seconds to show. */
+  refreshAfterAction(changed?: Changed): Promise<void> {
+    const refreshed = this.refresh(changed);
+    this.expectChange();
+    return refreshed;
+  }
+
+  /** Has the next few polls come sooner, if anything is watched. */
+  expectChange(): void {
+    this.activePoller().expectChange();
+  }
+
+  /** Reads the cluster if that has never been tried. It never prompts, and never rejects. */
+  readOnce(): Promise<void> {
+    if (!vscode.workspace.isTrusted || this.snapshot || this.failure) return Promise.resolve();
+    return new Promise((resolve) => {
+      const reading = vscode.Disposable.from(
+        this.watch(),
+        this.onDidChange(() => {
+          if (!this.snapshot && !this.failure) return;
+          reading.dispose();
+          resolve();
+        }),
+      );
+    });
   }
 
   /** The snapshot for a command: read now if there is none, or if it must be `fresh`, as for a list to pick from. */

@@ -6,12 +6,17 @@ import { plural } from '../../core/text/plural';
 import { reportError, showNotice } from '../commands';
 import { readSetting } from '../settings';
 import { JOBS_VIEW } from './command-ids';
+import type { JobLogs } from './job-logs';
 import type { ClusterMonitor } from './monitor';
 import { settings } from './settings';
 import { oneLine } from './trees/row';
 
 /** Tells the user when their jobs end, if they asked for that. Experiments have a notice of their own. */
-export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: ClusterMonitor): void {
+export function noticeEndedJobs(
+  context: vscode.ExtensionContext,
+  monitor: ClusterMonitor,
+  logs: JobLogs,
+): void {
   const trackers = new Map<string, Endings>();
   let watching: vscode.Disposable | undefined;
 
@@ -31,7 +36,7 @@ export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: Clust
     const tracker = trackers.get(key) ?? new Endings();
     trackers.set(key, tracker);
     const endings = tracker.since(jobs).filter(({ failed }) => failed || wanted === 'always');
-    announce(monitor, snapshot.host, endings).catch(reportError);
+    announce(logs, snapshot.host, endings).catch(reportError);
   };
 
   context.subscriptions.push(
@@ -43,11 +48,7 @@ export function noticeEndedJobs(context: vscode.ExtensionContext, monitor: Clust
 }
 
 /** All that ended between two polls makes one notice. */
-async function announce(
-  monitor: ClusterMonitor,
-  host: string | null,
-  endings: readonly Ending[],
-): Promise<void> {
+async function announce(logs: JobLogs, host: string | null, endings: readonly Ending[]): Promise<void> {
   const [first] = endings;
   if (!first) return;
   const failed = endings.filter((ending) => ending.failed).length;
@@ -58,5 +59,5 @@ async function announce(
   const button = hasOutput ? 'Open Output' : 'Show Jobs';
   const chosen = await showNotice(failed > 0 ? 'warning' : 'info', text, button);
   if (chosen === 'Show Jobs') await vscode.commands.executeCommand(`${JOBS_VIEW}.focus`);
-  if (chosen === 'Open Output') await (await import('./job-files')).openFileOf(monitor, host, job, 'output');
+  if (chosen === 'Open Output') await logs.open(job, failed > 0 ? 'failure' : 'output', host);
 }

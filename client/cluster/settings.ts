@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { DEFAULT_POLL_SECONDS } from '../../core/slurm/cluster/poller';
 
 export const settings = {
-  'cluster.pollSeconds': z.number().min(1).max(86_400).default(60).meta({
+  'cluster.pollSeconds': z.number().min(1).max(86_400).default(DEFAULT_POLL_SECONDS).meta({
     markdownDescription:
-      'Seconds between two looks at the queue while jobs or experiments are watched. Some sites ask for 120 or more. Your own actions are shown at once.',
+      'Seconds between two looks at the queue while jobs or experiments are watched. Your own actions are shown at once, and followed by four looks within a minute. Some sites ask for 120 or more: above 60, those four are left out.',
   }),
   'cluster.historyDays': z.int().min(1).max(365).default(3).meta({
     markdownDescription: 'How many days of ended jobs the History in the Jobs view reads from accounting.',

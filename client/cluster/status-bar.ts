@@ -22,7 +22,7 @@ export function showJobCount(context: vscode.ExtensionContext, monitor: ClusterM
     const running = countJobs(jobs.filter(({ state }) => phaseOf(state) === 'running'));
     const counts = `$(play-circle) ${running} $(watch) ${countJobs(jobs) - running}`;
     const summary = `Your jobs on ${snapshot.info.name}: ${describeCounts(jobs)}`;
-    item.text = isOld || snapshot.stale ? `Jobs ${counts} (stale)` : `Jobs ${counts}`;
+    item.text = isOld || snapshot.stale || monitor.outage ? `Jobs ${counts} (stale)` : `Jobs ${counts}`;
     item.tooltip = `${summary}\nAs of ${formatMoment(snapshot.polledAt)}`;
     item.accessibilityInformation = { label: summary };
     item.show();

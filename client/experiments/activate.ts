@@ -24,6 +24,8 @@ const COMMANDS: readonly CommandName[] = [
   'showRunDetails',
   'openRunOutput',
   'openRunErrors',
+  'openRunFailure',
+  'openRunFolder',
   'openRunScript',
   'openRunSlurmLog',
   'openExperimentConfig',
@@ -48,6 +50,7 @@ export function activateExperiments(
       onDidChangeTreeData: changed.event,
       getChildren: async (node) => (await load()).tree.getChildren(node),
       getTreeItem: async (node) => (await load()).tree.getTreeItem(node),
+      resolveTreeItem: async (item, node) => (await load()).tree.resolveTreeItem(item, node),
     },
   });
   context.subscriptions.push(configs, changed, view);

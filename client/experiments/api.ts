@@ -31,8 +31,10 @@ export interface ExperimentItem {
 export interface TrackedExperiment {
   readonly ref: ExperimentRef;
   readonly info: ExperimentInfo;
+  /** With its project in front, where two projects number their experiments alike. */
+  readonly name: string;
   /** What reading its logs takes. */
-  readonly experiment: Pick<Experiment, 'folder' | 'paths'>;
+  readonly experiment: Pick<Experiment, 'folder' | 'info' | 'paths' | 'slurmPaths'>;
   /** As last seen; it asks no host. */
   status(): Promise<ExperimentStatus>;
   readonly onDidChange: vscode.Event<ExperimentStatus>;

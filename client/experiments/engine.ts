@@ -9,6 +9,7 @@ import { experimentOf } from './commands/targets';
 import { updateExperiment } from './commands/update';
 import { UpdateOffers } from './update-offers';
 import { announceEndings } from './notices';
+import { showProgress } from './progress';
 import type { Services } from './services';
 import type { Surroundings } from './surroundings';
 import { TextPages } from './text-pages';
@@ -39,6 +40,8 @@ const HANDLERS = {
   showRunDetails: open.showRunDetails,
   openRunOutput: open.openRunOutput,
   openRunErrors: open.openRunErrors,
+  openRunFailure: open.openRunFailure,
+  openRunFolder: open.openRunFolder,
   openRunScript: open.openRunScript,
   openRunSlurmLog: open.openRunSlurmLog,
   openExperimentConfig: open.openExperimentConfig,
@@ -49,7 +52,14 @@ export function startEngine(surroundings: Surroundings): Engine {
   const offers = new UpdateOffers(tracker, () => surroundings.view.visible);
   const tree = new ExperimentTree(tracker, offers, surroundings);
   const pages = new TextPages();
-  surroundings.context.subscriptions.push(tracker, offers, tree, pages, announceEndings(tracker));
+  surroundings.context.subscriptions.push(
+    tracker,
+    offers,
+    tree,
+    pages,
+    announceEndings(tracker),
+    showProgress(tracker),
+  );
   const services: Services = { ...surroundings, tracker, tree, pages };
   return {
     tree,

@@ -7,6 +7,9 @@ const IS_CONFIG = 'resourceFilename =~ /(^|\\.)gourd\\.toml$/ || resourceLangId 
 const HAS_CONFIG = 'trellis.hasConfig || editorLangId == gourd || !trellis.hasSearched';
 const HAS_EXPERIMENTS = 'trellis.hasExperiments';
 
+/** Who works with batch scripts alone has the side bar for their jobs. */
+const WANTS_VIEW = `!trellis.usesScripts || trellis.hasConfig || ${HAS_EXPERIMENTS} || !trellis.hasSearched`;
+
 /** Each command's name, title, icon, and when the palette offers it. */
 const COMMANDS = [
   ['newExperiment', 'New Experiment...', 'add', 'true'],
@@ -23,6 +26,8 @@ const COMMANDS = [
   ['showRunDetails', 'Show Run Details', 'info', HAS_EXPERIMENTS],
   ['openRunOutput', 'Open Run Output', 'output', HAS_EXPERIMENTS],
   ['openRunErrors', 'Open Run Errors (stderr)', 'warning', HAS_EXPERIMENTS],
+  ['openRunFailure', 'Show Why the Run Failed', 'error', 'false'],
+  ['openRunFolder', "Show Run's Folder", 'folder-opened', 'false'],
   ['openRunScript', 'Open Batch Script', 'file-code', 'false'],
   ['openRunSlurmLog', "Open Slurm's Log", 'output', 'false'],
   ['openExperimentConfig', 'Open Experiment File', 'go-to-file', 'false'],
@@ -40,6 +45,7 @@ const ROW_MENU = [
   ['openRunOutput', '1_open@1', 'run started'],
   ['openRunErrors', '1_open@2', 'run started'],
   ['showRunDetails', '1_open@3', 'run'],
+  ['openRunFolder', '1_open@6', 'run started'],
   ['openRunScript', '1_open@4', 'run submitted'],
   ['openRunSlurmLog', '1_open@5', 'run submitted started'],
   ['updateExperiment', '2_act@0', 'experiment'],
@@ -68,7 +74,9 @@ export default {
   activationEvents: ['workspaceContains:gourd.toml', 'onLanguage:python'],
   settings,
   contributes: {
-    views: { trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)', initialSize: 2 }] },
+    views: {
+      trellis: [{ id: VIEW_ID, name: 'Experiments', icon: '$(beaker)', initialSize: 2, when: WANTS_VIEW }],
+    },
     viewsWelcome: [
       {
         view: VIEW_ID,

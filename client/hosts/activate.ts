@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
+import type { UserError } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
 import { localSite } from '../../core/hosts/local-site';
@@ -10,7 +11,7 @@ import type { ExperimentRef, ExperimentTracker } from '../experiments/api';
 import { connectByHand } from './by-hand';
 import { removeCluster, switchCluster } from './choose';
 import { Clusters } from './clusters';
-import { uriOfFile } from './file-uri';
+import { uriOfFile, type Log } from './file-uri';
 import { activateFiles } from './open-file';
 import { clusterSettings, configuredClusters, connectionOf, extraUploads } from './settings';
 import { showStatusBar } from './status-bar';
@@ -22,6 +23,9 @@ export interface Hosts {
   readonly onDidChangeActive: vscode.Event<string | null>;
   /** Fires at each login, so that what went stale without a link can be read again at once. */
   readonly onDidConnect: vscode.Event<string>;
+  /** Why a host is offline, from when its link is lost until the next login. */
+  readonly outageOf: (name: string | null) => UserError | undefined;
+  readonly onDidChangeLink: vscode.Event<unknown>;
   /**
    * The session's one link to a host; callers never close it. Only a call that the user's own action caused
    * is `interactive`, and may prompt. Throws a UserError in an untrusted workspace or when the host is out of reach.
@@ -35,8 +39,8 @@ export interface Hosts {
   site(name: string | null, configFile: string): Promise<Site>;
   /** The URI under which a host's file opens in the editor. */
   uriOf(name: string | null, path: string): vscode.Uri;
-  /** Opens a host's file, such as a run's output, and follows it as it grows. */
-  open(name: string | null, path: string): Promise<void>;
+  /** Opens a host's file. A log, and any file of another machine, is read-only and followed as it grows. */
+  open(name: string | null, path: string, log?: Log): Promise<void>;
 }
 
 export function activateHosts(context: vscode.ExtensionContext): Hosts {
@@ -68,6 +72,8 @@ export function activateHosts(context: vscode.ExtensionContext): Hosts {
         undefined,
         disposables,
       ),
+    outageOf: (name) => (name === null ? undefined : clusters.outages.get(name)),
+    onDidChangeLink: clusters.onDidChangeState,
     connect,
     noteExperiment: (name, experiment) => void namedBy.push([name, experiment]),
     connectionOf(name) {

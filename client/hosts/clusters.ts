@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { messageOf } from '../../core/errors';
+import { messageOf, type UserError } from '../../core/errors';
 import type { RemoteHost } from '../../core/hosts/remote/host';
 import type { Session, SessionState } from '../../core/hosts/remote/session';
 import { requireTrust } from '../commands';
@@ -14,6 +14,8 @@ const ACTIVE_KEY = 'activeHost';
 export class Clusters implements vscode.Disposable {
   readonly secrets: SavedSecrets;
   active: string | null;
+  /** Why hosts are offline. An entry outlasts the attempts to log in again. */
+  readonly outages = new Map<string, UserError>();
   private readonly activeChanged = new vscode.EventEmitter<string | null>();
   private readonly stateChanged = new vscode.EventEmitter<string | null>();
   private readonly sessions = new Map<string, Session>();
@@ -103,6 +105,8 @@ export class Clusters implements vscode.Disposable {
   private noteState(name: string, state: SessionState): void {
     if ('error' in state) log().warn(messageOf(state.error));
     else if (state.kind === 'connected') log().info(`Logged in to ${name}.`);
+    if ('error' in state) this.outages.set(name, state.error);
+    else if (state.kind !== 'connecting') this.outages.delete(name);
     if (name === this.active) {
       clearTimeout(this.retry);
       if (state.kind === 'lost')

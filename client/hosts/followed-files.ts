@@ -4,22 +4,24 @@ import { messageOf, UserError } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
 import { SeenFiles } from '../../core/hosts/remote/seen-files';
 import { readTail, textOfTail, type Tail } from '../../core/hosts/tail';
+import { renderLog, type RenderedLog } from '../../core/logs/render';
 import { log } from '../log';
 import { FILE_SCHEME, fileOfUri } from './file-uri';
+import { LogLooks } from './log-looks';
 
 /** A file on the screen is looked at this often while it grows, and ever less often once it stops. */
-const FOLLOW_MS = { shortest: 1000, longest: 10_000 };
+const FOLLOW_MS = { shortest: 1000, longest: 5000 };
 
 interface Followed {
   tail: Tail | null;
-  text: string;
+  shown: RenderedLog;
 }
 
 /** Read-only documents that show the end of a host's file, and grow with it while they are on the screen. */
 export class FollowedFiles implements vscode.Disposable {
   private readonly files = new Map<string, Followed>();
   private readonly seen: SeenFiles;
-  private readonly listeners: vscode.Disposable[];
+  private readonly listeners: { dispose(): unknown }[];
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -29,6 +31,7 @@ export class FollowedFiles implements vscode.Disposable {
   ) {
     this.seen = new SeenFiles(join(context.globalStorageUri.fsPath, 'seen'));
     this.listeners = [
+      new LogLooks((uri) => this.files.get(uri.toString())?.shown.spans),
       vscode.window.onDidChangeVisibleTextEditors(() => this.schedule(0)),
       vscode.workspace.onDidCloseTextDocument(({ uri }) => this.files.delete(uri.toString())),
     ];
@@ -36,19 +39,19 @@ export class FollowedFiles implements vscode.Disposable {
 
   async textOf(uri: vscode.Uri): Promise<string> {
     const known = this.files.get(uri.toString());
-    if (known) return known.text;
-    const file: Followed = { tail: null, text: '' };
+    if (known) return known.shown.text;
+    const file: Followed = { tail: null, shown: { text: '', spans: [] } };
     try {
       await this.update(uri, file);
     } catch (error) {
       const { host, path } = fileOfUri(uri);
       const copy = host !== null && error instanceof UserError ? await this.seen.recall(host, path) : null;
       if (copy === null) throw error;
-      file.text = `[As last seen. ${messageOf(error)}]\n${copy}`;
+      file.shown = show(uri, `[As last seen. ${messageOf(error)}]\n${copy}`);
     }
     this.files.set(uri.toString(), file);
     this.schedule(FOLLOW_MS.shortest);
-    return file.text;
+    return file.shown.text;
   }
 
   async hasCopy(host: string, path: string): Promise<boolean> {
@@ -64,15 +67,14 @@ export class FollowedFiles implements vscode.Disposable {
   /** Returns whether the text changed. */
   private async update(uri: vscode.Uri, file: Followed): Promise<boolean> {
     const { host, path } = fileOfUri(uri);
-    const before = file.text;
     const tail = await readTail(await this.connect(host), path, file.tail);
-    if (tail === null) file.text = '[This file does not exist. It will be shown once it does.]\n';
-    else if (tail !== file.tail) file.text = textOfTail(tail);
-    if (tail !== null && tail !== file.tail && host !== null) {
-      await this.seen.keep(host, path, file.text).catch((error: unknown) => log().warn(messageOf(error)));
-    }
-    file.tail = tail;
-    return file.text !== before;
+    if (tail !== null && tail === file.tail) return false;
+    const text = tail ? textOfTail(tail) : '[This file does not exist. It will be shown once it does.]\n';
+    if (tail !== null && host !== null)
+      await this.seen.keep(host, path, text).catch((error: unknown) => log().warn(messageOf(error)));
+    const before = file.shown.text;
+    Object.assign(file, { tail, shown: show(uri, text) });
+    return file.shown.text !== before;
   }
 
   private schedule(delay: number): void {
@@ -96,4 +98,8 @@ export class FollowedFiles implements vscode.Disposable {
     const { shortest, longest } = FOLLOW_MS;
     this.schedule(grew ? shortest : Math.min(longest, Math.max(shortest, lastDelay * 1.5)));
   }
+}
+
+function show(uri: vscode.Uri, text: string): RenderedLog {
+  return fileOfUri(uri).log ? renderLog(text) : { text, spans: [] };
 }

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { UserError } from '../../core/errors';
 import type { Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
-import { FILE_SCHEME, uriOfFile } from './file-uri';
+import { FILE_SCHEME, uriOfFile, type Log } from './file-uri';
 import type { FollowedFiles } from './followed-files';
 
 /** A larger file of this machine is shown by its tail too; the editor would refuse it or choke on it. */
@@ -14,9 +14,8 @@ type Connect = (name: string | null, options: { interactive: boolean }) => Promi
 export function activateFiles(
   context: vscode.ExtensionContext,
   connect: Connect,
-): (name: string | null, path: string) => Promise<void> {
+): (name: string | null, path: string, log?: Log) => Promise<void> {
   const changed = new vscode.EventEmitter<vscode.Uri>();
-  const opened = new WeakSet<vscode.TextDocument>();
   let loading: Promise<FollowedFiles> | undefined;
   const followed = () =>
     (loading ??= import('./followed-files').then(({ FollowedFiles }) => {
@@ -33,34 +32,35 @@ export function activateFiles(
       provideTextDocumentContent: async (uri) => (await followed()).textOf(uri),
     }),
     vscode.workspace.onDidChangeTextDocument((event) => {
-      if (event.document.uri.scheme === FILE_SCHEME || opened.has(event.document)) keepEndInView(event);
+      if (event.document.uri.scheme === FILE_SCHEME) keepEndInView(event);
     }),
   );
 
-  return async (host, path) => {
+  return async (host, path, log) => {
     // A file seen before opens without a login, as it was, and catches up when there is one.
     if (host !== null && !(await (await followed()).hasCopy(host, path)))
       await connect(host, { interactive: true });
     const found = host === null ? await localHost.stat(path) : null;
-    const isWhole = found !== null && found.size <= MAX_WHOLE_FILE_BYTES;
+    const isWhole = !log && found !== null && found.size <= MAX_WHOLE_FILE_BYTES;
     if (found?.isFolder) throw new UserError(`${path} is a folder.`, 'Open a file in it.');
-    const uri = isWhole ? vscode.Uri.file(path) : uriOfFile({ host, path });
+    const uri = isWhole ? vscode.Uri.file(path) : uriOfFile({ host, path, log });
     // Unlike showTextDocument, this lets the editor offer its other viewers for a binary file.
     await vscode.commands.executeCommand('vscode.open', uri);
     const editor = vscode.window.activeTextEditor;
-    if (editor?.document.uri.toString() !== uri.toString()) return;
-    opened.add(editor.document);
-    if (!isWhole) revealEnd(editor);
+    if (isWhole || editor?.document.uri.toString() !== uri.toString()) return;
+    const { end } = editor.document.lineAt(editor.document.lineCount - 1).range;
+    editor.selection = new vscode.Selection(end, end);
+    revealEnd(editor);
   };
 }
 
-/** Scrolls along with a growing file, unless the user has scrolled away from its end or is typing in it. */
+/** Scrolls along with a growing file, unless the user has scrolled away from its end. */
 function keepEndInView({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
   const added = contentChanges.reduce(
     (sum, { text, range }) => sum + text.split('\n').length - 1 - (range.end.line - range.start.line),
     0,
   );
-  if (added <= 0 || document.isDirty) return;
+  if (added <= 0) return;
   for (const editor of vscode.window.visibleTextEditors) {
     const lastShown = editor.visibleRanges.at(-1)?.end.line ?? 0;
     if (editor.document === document && lastShown >= document.lineCount - added - 2) revealEnd(editor);

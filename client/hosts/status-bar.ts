@@ -15,6 +15,16 @@ export const STATES = {
 export function showStatusBar(clusters: Clusters): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('trellis.host', vscode.StatusBarAlignment.Left, 1);
   item.name = 'Trellis: Active Cluster';
+  const reconnect = vscode.window.createStatusBarItem(
+    'trellis.reconnect',
+    vscode.StatusBarAlignment.Left,
+    0.9,
+  );
+  Object.assign(reconnect, {
+    name: 'Trellis: Reconnect',
+    text: '$(plug) Reconnect',
+    command: 'trellis.connect',
+  });
   const update = () => {
     const name = clusters.active;
     const state = name === null ? undefined : clusters.stateOf(name);
@@ -31,7 +41,9 @@ export function showStatusBar(clusters: Clusters): vscode.Disposable {
     item.command = 'trellis.switchCluster';
     if (hasClusters) item.show();
     else item.hide();
+    if (error) reconnect.show();
+    else reconnect.hide();
   };
   update();
-  return vscode.Disposable.from(item, clusters.onDidChangeState(update));
+  return vscode.Disposable.from(item, reconnect, clusters.onDidChangeState(update));
 }

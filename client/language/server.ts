@@ -1,5 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
-import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
+import { LanguageClient, State, TransportKind, type Middleware } from 'vscode-languageclient/node';
 import { clusterFactsOf } from '../../core/language/cluster-facts';
 import {
   CLUSTER_CHANGED,
@@ -11,8 +12,12 @@ import type { ClusterMonitor } from '../cluster/activate';
 import { reportError } from '../commands';
 import type { Hosts } from '../hosts/activate';
 import { log } from '../log';
-import { DOCUMENT_FILTERS } from './documents';
+import { DOCUMENT_FILTERS, needsServer } from './documents';
 import { showReleaseStatus } from './status';
+
+/** The first completion waits so long for the cluster's partitions. */
+const CLUSTER_PATIENCE_MS = 2000;
+const FOR_SLURM = /^[ \t]*(#SBATCH|\[slurm\]|(partition|gres|gpus)[ \t]*=)/m;
 
 /** The running language server, kept informed of the cluster. */
 export class LanguageServer {
@@ -23,15 +28,25 @@ export class LanguageServer {
     private readonly hosts: Hosts,
     private readonly cluster: ClusterMonitor,
   ) {
+    const middleware: Middleware = {
+      executeCommand,
+      provideCompletionItem: async (document, position, trigger, token, next) => {
+        await Promise.race([this.learnCluster(document), sleep(CLUSTER_PATIENCE_MS)]);
+        return next(document, position, trigger, token);
+      },
+    };
     this.client = new LanguageClient(
       'trellis',
       'Trellis',
       { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.stdio },
-      { documentSelector: DOCUMENT_FILTERS, outputChannel: log(), middleware: { executeCommand } },
+      { documentSelector: DOCUMENT_FILTERS, outputChannel: log(), middleware },
     );
     context.subscriptions.push(
       this.client,
       showReleaseStatus(cluster),
+      vscode.window.onDidChangeTextEditorSelection(({ kind, textEditor }) => {
+        if (kind !== undefined) this.learnCluster(textEditor.document).catch(reportError);
+      }),
       this.client.onDidChangeState(() => this.describeCluster().catch(reportError)),
       cluster.onDidChange(() => this.describeCluster().catch(reportError)),
     );
@@ -47,7 +62,15 @@ export class LanguageServer {
     return this.client.isRunning() ? this.client.restart() : this.client.start();
   }
 
-  /** Passes on what the views have read. A file in the editor never causes a poll. */
+  /** The first click or key in a file that is meant for Slurm reads the cluster, unless a view has. */
+  private async learnCluster(document: vscode.TextDocument): Promise<void> {
+    if (this.cluster.snapshot || this.cluster.failure || !needsServer(document)) return;
+    if (!FOR_SLURM.test(document.getText())) return;
+    await this.cluster.readOnce();
+    await this.describeCluster();
+  }
+
+  /** Passes on what was last read. */
   private async describeCluster(): Promise<void> {
     const { snapshot } = this.cluster;
     const facts = snapshot && (await clusterFactsOf(snapshot));

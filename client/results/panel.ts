@@ -38,7 +38,7 @@ export class ResultsPanel {
     private readonly panel: vscode.WebviewPanel,
     private readonly experiment: TrackedExperiment,
   ) {
-    panel.title = `Results ${experiment.info.number}: ${experiment.info.name}`;
+    panel.title = `Results ${experiment.info.number}: ${experiment.name}`;
     this.files = new RunFiles(services.hosts, experiment);
     this.page = new Page(services.context, panel, {
       name: 'results',
@@ -86,6 +86,8 @@ export class ResultsPanel {
       case 'readTail':
         page.post({ type: 'tail', run: message.run, tail: await files.tail(message.run) });
         return;
+      case 'openFrame':
+        return files.openFrame(message.run, message.frame);
       case 'followCurves':
         return this.shown?.followCurves(message.metric);
       case 'rerun':

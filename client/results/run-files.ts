@@ -1,24 +1,35 @@
-import { stripVTControlCharacters } from 'node:util';
 import * as vscode from 'vscode';
 import { messageOf, UserError } from '../../core/errors';
+import { lastWordsOf, originOf } from '../../core/experiment/status/run-logs';
 import type { Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
-import type { Tail } from '../../core/pages/results';
+import { findFrames, type Frame } from '../../core/logs/frames';
+import type { Tail, TailPart } from '../../core/pages/results';
 import type { TrackedExperiment } from '../experiments/api';
+import { openRunLog } from '../experiments/run-log';
 import type { Hosts } from '../hosts/activate';
-
-const TAIL_BYTES = 4096;
-const TAIL_LINES = 30;
+import { uriOfFrame } from '../hosts/log-looks';
 
 /** The output of an experiment's runs, on whichever host it is. */
 export class RunFiles {
+  /** By run, those of the tail that the page shows. It names one by its number, never by a path. */
+  private readonly frames = new Map<number, readonly Frame[]>();
+
   constructor(
     private readonly hosts: Hosts,
     private readonly experiment: TrackedExperiment,
   ) {}
 
   async open(run: number, stream: 'stdout' | 'stderr'): Promise<void> {
-    await this.hosts.open(this.experiment.info.host, (await this.experiment.paths(run))[stream]);
+    await openRunLog(this.hosts, this.experiment, run, stream);
+  }
+
+  async openFrame(run: number, index: number): Promise<void> {
+    const frame = this.frames.get(run)?.[index];
+    if (!frame) return;
+    const place = new vscode.Position(Math.max(0, frame.line - 1), Math.max(0, frame.column - 1));
+    const uri = uriOfFrame(this.experiment.info.host, frame).with({ fragment: '' });
+    await vscode.window.showTextDocument(uri, { selection: new vscode.Range(place, place) });
   }
 
   /** Shows a run of `other`, which may be these same files, beside one of ours. */
@@ -37,16 +48,19 @@ export class RunFiles {
   async tail(run: number): Promise<Tail> {
     try {
       const host = await this.host();
-      const { stderr } = await this.experiment.paths(run);
-      const [part] = await host.read([{ path: stderr, offset: -TAIL_BYTES, maxBytes: TAIL_BYTES }]);
-      if (!part) return { problem: 'This run has no stderr file.' };
-      const lines = stripVTControlCharacters(part.data.toString())
-        .trimEnd()
-        .split(/\r\n?|\n/);
-      // Where the file was cut, the first line is only the end of one.
-      if (part.size > part.data.length && lines.length > 1) lines.shift();
-      const text = lines.slice(-TAIL_LINES).join('\n');
-      return text ? { text } : { problem: 'Nothing was written to stderr.' };
+      const { experiment } = this.experiment;
+      const words = await lastWordsOf(experiment, host, run);
+      const found = (await this.experiment.status()).runs[run];
+      if (!words || !found) return { problem: 'Nothing was written to stderr or stdout.' };
+      const { name, text } = words;
+      const frames = findFrames(text, originOf(experiment, found), host.name !== null);
+      this.frames.set(run, frames);
+      const parts = frames.flatMap(({ start, end }, frame): TailPart[] => [
+        text.slice(frames[frame - 1]?.end ?? 0, start),
+        { text: text.slice(start, end), frame },
+      ]);
+      const note = name === 'stderr' ? [] : [`[stderr is empty. This is the end of its ${name}.]\n`];
+      return { parts: [...note, ...parts, text.slice(frames.at(-1)?.end ?? 0)] };
     } catch (error) {
       return { problem: `Cannot read stderr: ${messageOf(error)}` };
     }

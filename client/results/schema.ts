@@ -14,6 +14,7 @@ export const messageSchema: z.ZodType<FromResultsPage> = z.discriminatedUnion('t
   z.object({ type: z.literal('open'), run, file: z.enum(['stdout', 'stderr']) }),
   z.object({ type: z.literal('diff'), left: run, leftRole: z.enum(['shown', 'reference']), right: run }),
   z.object({ type: z.literal('readTail'), run }),
+  z.object({ type: z.literal('openFrame'), run, frame: z.int().nonnegative() }),
   z.object({ type: z.literal('followCurves'), metric: z.string() }),
   z.object({ type: z.literal('rerun'), runs: z.array(run) }),
   z.object({ type: z.literal('applyLimits'), changes: z.array(change) }),

@@ -14,8 +14,11 @@ export interface ExperimentAddress {
 /** The page shows one experiment, and may compare it with a second. */
 export type Role = 'shown' | 'reference';
 
-/** The end of a run's stderr, or why it cannot be shown. */
-export type Tail = { readonly text: string } | { readonly problem: string };
+/** A part of a log; `frame` numbers those that name a file which can be opened. */
+export type TailPart = string | { readonly text: string; readonly frame: number };
+
+/** What a run said last, or why it cannot be shown. */
+export type Tail = { readonly parts: readonly TailPart[] } | { readonly problem: string };
 
 export type ToResultsPage =
   /** Starts an experiment afresh, with no runs. */
@@ -42,6 +45,7 @@ export type FromResultsPage =
   | { readonly type: 'open'; readonly run: number; readonly file: 'stdout' | 'stderr' }
   | { readonly type: 'diff'; readonly left: number; readonly leftRole: Role; readonly right: number }
   | { readonly type: 'readTail'; readonly run: number }
+  | { readonly type: 'openFrame'; readonly run: number; readonly frame: number }
   | { readonly type: 'followCurves'; readonly metric: string }
   | { readonly type: 'rerun'; readonly runs: readonly number[] }
   | { readonly type: 'applyLimits'; readonly changes: readonly LimitChange[] }

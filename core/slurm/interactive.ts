@@ -10,7 +10,7 @@ import { JOB_SCOPED } from './submit/environment';
 export const OUTSIDE_ANY_JOB = { unsetEnv: [...JOB_SCOPED, 'SLURM_CLUSTERS'] } as const;
 
 /** srun, aimed at the host's cluster. */
-export function srunOn(host: Host): string[] {
+export function srunOn(host: Host): [string, ...string[]] {
   const cluster = clusterOf(host);
   return cluster === undefined ? ['srun'] : ['srun', `--clusters=${cluster}`];
 }

@@ -48,6 +48,17 @@ export function formatSpan(seconds: number): string {
     .trim();
 }
 
+/** The seconds in what `formatSpan` writes, also with units spelt out: `2h`, `1d 3h`, `5min`. */
+export function parseSpan(text: string): number | undefined {
+  const term = /(\d+) ?(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)(?![a-zA-Z]) ?/g;
+  if (text === '' || text.replace(term, '') !== '') return undefined;
+  const sizeOf = (unit: string) => [DAY, HOUR, MINUTE, 1]['dhms'.indexOf(unit.charAt(0))] ?? 0;
+  return [...text.matchAll(term)].reduce(
+    (sum, [, count, unit = '']) => sum + Number(count) * sizeOf(unit),
+    0,
+  );
+}
+
 /** `in 2h 5m` or `3d ago`, to the minute. */
 export function formatFromNow(moment: number, now: number): string {
   const minutes = Math.round(Math.abs(moment - now) / 1000 / MINUTE);

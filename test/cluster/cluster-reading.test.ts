@@ -4,7 +4,7 @@ import type { Command, Host } from '../../core/hosts/host';
 import { localHost } from '../../core/hosts/local';
 import { readGpuHolders } from '../../core/slurm/cluster/gpu-holders';
 import { efficiencyOf, readHistory } from '../../core/slurm/cluster/history';
-import { findJobFile, readPastDetails } from '../../core/slurm/cluster/job-files';
+import { findJobFiles, readPastDetails } from '../../core/slurm/cluster/job-files';
 import type { ClusterSnapshot } from '../../core/slurm/cluster/model';
 import { Poller } from '../../core/slurm/cluster/poller';
 import { ClusterReader, readCluster } from '../../core/slurm/cluster/reader';
@@ -140,11 +140,11 @@ test('first contact takes at most 9 commands, and a poll 3 in one round trip tha
 test("a job's steps, files and GPUs are found on request", async () => {
   const [job, task] = [await jobOf(ids.gpu), await jobOf(`${ids.array}_1`)];
   const read = async (of: typeof job, stream: 'output' | 'error') =>
-    readFileSync(await findJobFile(localHost, '22.05', of, stream), 'utf8');
+    readFileSync((await findJobFiles(localHost, '22.05', of))[stream].path, 'utf8');
   expect((await readSteps(localHost, [job])).map(({ name }) => name).sort()).toEqual(['batch', 'sleep']);
   expect([await read(job, 'output'), await read(job, 'error')]).toEqual(['out\n', 'err\n']);
   await expect.poll(() => read(task, 'error')).toBe('task 1\n');
-  await expect(read(await jobOf(`${ids.array}_[2-99%2]`), 'output')).rejects.toThrow('has no file at');
+  await expect(read(await jobOf(`${ids.array}_[2-99%2]`), 'output')).rejects.toThrow('ENOENT');
   expect(await readGpuHolders(localHost, 'gpu01')).toMatchObject(
     [0, 1].map((index) => ({ index, jobId: ids.gpu })),
   );
@@ -169,7 +169,9 @@ test('history has exit status and efficiency, and leads to the output of a job t
 
   const forgotten = { ...jobs[0]!, rawId: 999_999 };
   project.write({ 'burn-999999.log': 'kept' });
-  expect(await findJobFile(localHost, '22.05', forgotten, 'error')).toBe(project.path('burn-999999.log'));
+  expect((await findJobFiles(localHost, '22.05', forgotten)).error.path).toBe(
+    project.path('burn-999999.log'),
+  );
   expect(await readPastDetails(localHost, forgotten)).toContain('ExitCode=3:0');
 });
 

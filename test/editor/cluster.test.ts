@@ -21,8 +21,6 @@ describe('an administrator, with Slurm on this machine', async () => {
 
   test('sees a GPU job, its steps, its output and the GPUs that it leaves free', async () => {
     await editor.openSidebar();
-    // Only rows on the screen exist, so the other two views get all the room.
-    await editor.view('Experiments').locator('.pane-header .title').click();
     await item('a100: 4 of 4 free').waitFor();
     const flags = ['-p', 'gpu', '--gres=gpu:a100:3', '-J', HOSTILE_NAME, '-o', 'my out-%j.txt'];
     const id = await cluster.submit('echo epoch 1; srun sleep 600', flags);
@@ -30,6 +28,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await refresh();
 
     const row = job(`${id} ${HOSTILE_NAME}`);
+    await editor.view('Experiments').waitFor({ state: 'detached' });
     await expect.poll(() => row.innerText()).toMatch(/\d+s of 4h · 3× a100 · gpu01/);
     await expect.poll(() => item('a100: 1 of 4 free').innerText()).toContain('on gpu01');
     await expect.poll(() => item(/^gpu01/).innerText()).toContain('■■■□');
@@ -72,7 +71,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.contextMenu(row, 'Cancel Job');
     await editor.dialog().waitFor();
     expect(await stateOf(id)).toContain('PENDING');
-    expect(await editor.answerDialog('Cancel Job', 'Run scancel')).toContain(`scancel --verbose ${id}`);
+    expect(await editor.answerDialog('Cancel Job', 'Cancel Job')).toContain(`scancel --verbose ${id}`);
     await expect.poll(() => row.innerText()).toContain('cancelled');
     expect(await stateOf(id)).toContain('CANCELLED');
   });
@@ -91,7 +90,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.command('Trellis: Cancel Step');
     await editor.pick(`${id} steps`);
     await editor.pick(`${id}.0`);
-    await editor.answerDialog(`${id}.0`, 'Run scancel');
+    await editor.answerDialog(`${id}.0`, 'Cancel Step');
     await expect.poll(steps).not.toContain(`${id}.0`);
     expect(await stateOf(id)).toContain('RUNNING');
     await editor.expand(job(`${id} steps`), false);
@@ -131,9 +130,13 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.command('Trellis: Create Reservation…');
     await editor.answer('The name of the new reservation', 'course');
     await editor.answer('StartTime:', 'now+1day');
-    await editor.answer('Duration:', '30');
+    await editor.answer('Duration:', '2h');
+    await editor.quickPickRows().filter({ hasText: 'gpu02' }).waitFor();
+    await editor.quickInput().getByRole('button', { name: /^Back/ }).click();
+    await editor.answer(/\(2\/4\).*Duration:/s, '30m');
     await editor.answer('Nodes:', 'cpu09');
-    await editor.answer('Users:', 'labuser');
+    await editor.pick('root');
+    await editor.quickInput().getByRole('button', { name: 'OK' }).click();
     await editor.pick('Apply');
     await editor.answerNotification('Invalid node name', 'Change and Try Again');
     await editor.pick(/^Nodes/);
@@ -157,7 +160,9 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.command('Trellis: Filter Jobs…');
     await editor.answer('Filter Jobs', `sweep ${id}_`);
     await editor.expand(job('History'));
-    await expect.poll(() => editor.treeItems('Jobs').count()).toBe(3);
+    await expect
+      .poll(() => editor.treeItems('Jobs').allInnerTexts())
+      .toEqual([expect.stringMatching(/^History/), expect.stringContaining('sweep')]);
     await editor.expand(editor.treeItems('Jobs', 'sweep').last());
     await expect.poll(() => job(`${id}_2`).innerText()).toContain('failed with exit code 2');
     await editor.expand(job('History'), false);

@@ -34,7 +34,7 @@ describe('in a trusted workspace', async () => {
     await editor.clearNotifications();
   });
 
-  test('cancels one run from the tree and the rest from the progress notification', async () => {
+  test('cancels one run from the tree and then the rest', async () => {
     useConfig(3, AT_GATE, '[local]\nnum_threads = 3');
     await editor.command('Trellis: Run Experiment Locally');
     await row(/^#1 .*0\/3, 3 running/).waitFor();
@@ -43,7 +43,8 @@ describe('in a trusted workspace', async () => {
     await editor.answerDialog('Cancel 1 run of Experiment 1', 'Cancel Run');
     await row(/^#1 .*1\/3, 2 running, 1 cancelled/).waitFor();
 
-    await editor.answerNotification('2 running, 1 cancelled', 'Cancel');
+    await editor.statusBar().getByText('2 running, 1 cancelled').waitFor();
+    await editor.contextMenu(row(/^#1 /), 'Cancel Runs');
     await editor.answerDialog('Cancel 2 runs', 'Cancel Runs');
     await row(/^#1 .*3 cancelled/).waitFor();
     expect((await runsOf(project)).map(({ state }) => state)).toEqual([
@@ -57,7 +58,7 @@ describe('in a trusted workspace', async () => {
     openGate(project);
     await editor.contextMenu(row(/^1: n=1/), 'Rerun');
     await row(/^#1 .*1 succeeded, 2 cancelled/).waitFor();
-    await editor.expand(row(/^3: n=1/));
+    await editor.expand(row(/^1 → 3: n=1/));
     await row(/^1: n=1.*earlier attempt/).waitFor();
     expect(starts(project)).toEqual(['p 1']);
   });
@@ -177,7 +178,7 @@ describe('in an untrusted workspace', async () => {
     expect(existsSync(project.path('out/2.trellis'))).toBe(false);
     expect(starts(project)).toEqual([]);
 
-    await editor.command('Workspaces: Manage Workspace Trust');
+    await editor.answerNotification('untrusted workspace', 'Manage Trust');
     await editor.page.locator('.workspace-trust-buttons .monaco-button').first().click();
     await editor.treeItem('Experiments', /^#1 .*1 succeeded/).waitFor();
     await expect.poll(() => starts(project)).toHaveLength(1);

@@ -117,7 +117,10 @@ describe('a cluster over SSH', async () => {
     wire.down = true;
     wire.cut();
     await status('certified: offline').waitFor();
-    await editor.view('Cluster').getByText('Stale since').waitFor();
+    await editor
+      .view('Cluster')
+      .getByText(/^stale/)
+      .waitFor();
     await row(/^1: n=1/).click();
     await expect.poll(() => editor.editorText()).toMatch(/As last seen.*1 as labuser/s);
     wire.down = false;

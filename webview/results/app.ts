@@ -119,7 +119,7 @@ export class App {
         if (message.draws) this.draw();
         break;
       case 'tail':
-        showTail(message.run, message.tail);
+        showTail(message.run, message.tail, this.actions);
         break;
       case 'applied':
         this.views.limits.markApplied(message.changes);

@@ -1,6 +1,7 @@
 import type { Tail } from '../../core/pages/results';
 import { h } from '../shared/dom';
 import type { Actions } from './view';
+import { link } from './widgets';
 
 /** Holding an arrow key down in the table should not read a file for every row. */
 const SETTLE_MS = 120;
@@ -15,10 +16,15 @@ export function tailBox(run: number, actions: Actions): HTMLElement {
   return box;
 }
 
-export function showTail(run: number, tail: Tail): void {
+export function showTail(run: number, tail: Tail, actions: Actions): void {
   for (const box of document.querySelectorAll(`[data-tail="${run}"]`)) {
-    box.textContent = 'text' in tail ? tail.text : tail.problem;
-    box.classList.toggle('muted', !('text' in tail));
+    const parts = ('parts' in tail ? tail.parts : [tail.problem]).map((part) =>
+      typeof part === 'string'
+        ? part
+        : link(part.text, () => actions.send({ type: 'openFrame', run, frame: part.frame })),
+    );
+    box.replaceChildren(...parts);
+    box.classList.toggle('muted', 'problem' in tail);
     box.scrollTop = box.scrollHeight;
   }
 }

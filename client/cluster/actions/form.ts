@@ -8,6 +8,7 @@ import { isOpenTo } from '../../../core/slurm/control/offers';
 import { askedFields, isUpdate } from '../../../core/slurm/control/table';
 import { literal, pickOne, type Option } from './pickers';
 import { askField } from './prompts';
+import { GoBack, type Step } from './steps';
 
 export interface Form {
   readonly title: string;
@@ -25,17 +26,25 @@ export async function fillForm(form: Form, refused: readonly Assignment[] = []):
   const { action, snapshot } = form;
   const fields = (action.fields ?? []).filter((field) => isOpenTo(snapshot, field));
   const given = new Map(refused.map((assignment) => [assignment.field, assignment]));
-  const ask = async (field: Field) => {
+  const ask = async (field: Field, step: Partial<Step> = {}) => {
     const earlier = given.get(field);
     const wasSet = field.kind === 'flag' && earlier !== undefined;
     const current = earlier ? earlier.operator.replace(/^=/, '') + earlier.value : currentValue(form, field);
-    const answer = wasSet ? undefined : await askField({ ...form, field, current });
+    const answer = wasSet ? undefined : await askField({ ...form, ...step, field, current });
     // There is nothing to clear in something new.
     if (answer && (answer.value !== '' || !action.creates)) given.set(field, answer);
     else given.delete(field);
   };
   const hasList = fields.some(({ need }) => need !== 'required');
-  if (refused.length === 0 || !hasList) for (const field of askedFields(action)) await ask(field);
+  const asked = refused.length === 0 || !hasList ? askedFields(action) : [];
+  for (let at = 0, field; (field = asked[at]); at++) {
+    try {
+      await ask(field, asked.length > 1 ? { step: at + 1, totalSteps: asked.length } : {});
+    } catch (error) {
+      if (!(error instanceof GoBack)) throw error;
+      at -= 2;
+    }
+  }
   while (hasList) {
     const field = await pickOne(form.title, 'Choose a field to set', optionsOf(form, fields, given));
     if (!field) break;

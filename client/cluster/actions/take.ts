@@ -1,5 +1,4 @@
 import * as vscode from 'vscode';
-import { CancelledError } from '../../../core/errors';
 import type { Host } from '../../../core/hosts/host';
 import { quoteCommand } from '../../../core/hosts/quote';
 import type { Selection } from '../../../core/slurm/cluster/model';
@@ -10,19 +9,15 @@ import { checkRelease, planAction, type ActionPlan } from '../../../core/slurm/c
 import { readCurrentFields, runPlan } from '../../../core/slurm/control/run';
 import { actionsOn, ENTITIES } from '../../../core/slurm/control/table';
 import { showNotice } from '../../commands';
+import { confirm } from '../../experiments/prompts';
 import { log } from '../../log';
-import type { Documents } from '../documents';
-import type { ClusterMonitor } from '../monitor';
+import { showDetails } from '../job-files';
+import type { Tools } from '../tools';
 import { oneLine, rowsIn } from '../trees/row';
 import { fillForm } from './form';
 import { pickOne, type Option } from './pickers';
 import { subjectsOf, suitableNames } from './subjects';
 import { switchSlurmCluster } from './switch';
-
-export interface Tools {
-  readonly monitor: ClusterMonitor;
-  readonly documents: Documents;
-}
 
 const DONE_MESSAGE_MS = 6000;
 
@@ -43,7 +38,7 @@ export async function takeAction(tools: Tools, action: Action, args: readonly un
     const request = { action, ...subjects, assignments };
     checkRelease(request, snapshot.info.release);
     const plan = planAction(request);
-    if (plan.dangers.length > 0) await confirm(plan, title, snapshot.info.name);
+    if (plan.dangers.length > 0) await confirmPlan(plan, title, snapshot.info.name);
     const shown = assignments[0]?.value ?? (subjects.targets.join(',').slice(0, 40) || action.verb);
     try {
       await carryOut(tools, host, plan, action.shows ? `${action.entity} ${shown}` : title);
@@ -107,7 +102,7 @@ function isSelection(value: unknown): value is Selection {
   );
 }
 
-async function confirm(
+async function confirmPlan(
   { action, commands, dangers }: ActionPlan,
   title: string,
   cluster: string,
@@ -115,10 +110,7 @@ async function confirm(
   const detail = [dangers.join(' '), `This runs on ${cluster}:`, commands.map(quoteCommand).join('\n')].join(
     '\n\n',
   );
-  // The dialog's own button is "Cancel", so ours must not be.
-  const button = action.verb === 'cancel' ? 'Run scancel' : action.title;
-  if (!(await vscode.window.showWarningMessage(`${title}?`, { modal: true, detail }, button)))
-    throw new CancelledError();
+  await confirm(`${title}?`, detail, action.title);
 }
 
 /** `name` is that of the document, for an action that shows one. */
@@ -139,14 +131,15 @@ async function carryOut(
   );
   // A refusal may be for only some of the items, so the views are refreshed in any case.
   const output = await running.finally(() => {
-    if (!action.shows) void monitor.refresh(action.changes);
+    if (!action.shows) void monitor.refreshAfterAction(action.changes);
   });
   if (action.shows === 'secret') {
     await vscode.env.clipboard.writeText(output.trim());
     void showNotice('info', 'The token is on the clipboard, as SLURM_JWT=…. Trellis keeps no copy.');
   } else if (action.shows === 'document') {
     const file = name.replace(/^controller /, 'Slurm ') + (action.verb === 'script' ? '.sh' : '');
-    await documents.show(file, output.trim() === '' ? 'Slurm has nothing to show.\n' : output);
+    if (action.entity === 'job' && action.verb === 'show') await showDetails(documents, file, output);
+    else await documents.show(file, output.trim() === '' ? 'Slurm has nothing to show.\n' : output);
   } else if (output.trim() !== '') void showNotice('info', output.trim());
   else vscode.window.setStatusBarMessage(`$(check) ${name.replaceAll('$(', '\\$(')}`, DONE_MESSAGE_MS);
 }

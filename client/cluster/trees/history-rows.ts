@@ -1,39 +1,70 @@
 import { describeOutcome } from '../../../core/slurm/cluster/endings';
 import { byPlace, describeCounts, familiesOf } from '../../../core/slurm/cluster/families';
 import { efficiencyOf, type PastJob } from '../../../core/slurm/cluster/history';
+import { hasFailed } from '../../../core/slurm/cluster/states';
 import { formatMemory } from '../../../core/slurm/cluster/values';
 import { formatGres } from '../../../core/slurm/gres';
 import { formatFromNow, formatMoment, formatSpan } from '../../../core/slurm/time';
 import { plural } from '../../../core/text/plural';
-import { jobIcon, leadingMember } from './job-text';
+import { formatTable } from '../../../core/text/table';
+import { jobIcon, leadingMember, type LastLineOf } from './job-text';
 import { factLines, joinParts, rowsOf, type Row, type Rows } from './row';
 
 /** One row for each job, array or heterogeneous job, in the order given. */
-export function historyRows(jobs: readonly PastJob[]): Rows {
+export function historyRows(jobs: readonly PastJob[], lastLineOf?: LastLineOf): Rows {
   if (jobs.length === 0) return [{ key: 'none', label: '', description: 'Accounting lists no ended jobs' }];
   return rowsOf([...familiesOf(jobs)], ([number, members]) => {
     const lead = leadingMember(members);
     const label = `${number} ${lead.name}`;
-    if (lead.id === String(number)) return pastRow(lead, label);
+    if (lead.id === String(number)) return pastRow(lead, label, lastLineOf);
     return {
       key: String(number),
       label,
       description: joinParts(describeCounts(members), describeEfficiency(members)),
       icon: jobIcon(lead),
-      children: () => rowsOf(members.toSorted(byPlace), (member) => pastRow(member, member.id)),
+      commands: ['submitAgain'],
+      job: lead,
+      children: () => rowsOf(members.toSorted(byPlace), (member) => pastRow(member, member.id, lastLineOf)),
     };
   });
 }
 
-function pastRow(job: PastJob, label: string): Row {
+export function historyTable(jobs: readonly PastJob[]): string {
+  const head = [
+    'JOB',
+    'NAME',
+    'OUTCOME',
+    'TIME',
+    'CPUS',
+    'CPU USED',
+    'MEMORY',
+    'MEMORY USED',
+    'GRES',
+    'ENDED',
+  ];
+  const rows = jobs.map((job) => {
+    const { cpu, memory } = efficiencyOf([job]);
+    return [
+      ...[job.id, job.name, describeOutcome(job), formatSpan(job.usedSeconds)],
+      ...[String(job.cpus), cpu === null ? '' : percent(cpu)],
+      ...[job.memoryMb === null ? '' : formatMemory(job.memoryMb), memory === null ? '' : percent(memory)],
+      ...[formatGres(job.gres), job.endTime === null ? '' : formatMoment(job.endTime)],
+    ];
+  });
+  return jobs.length > 0 ? `${formatTable([head, ...rows])}\n` : 'Accounting lists no ended jobs.\n';
+}
+
+function pastRow(job: PastJob, label: string, lastLineOf: LastLineOf | undefined): Row {
   const hasRun = job.nodes !== '';
+  const explains = hasRun && hasFailed(job.state);
   const ran = hasRun && `ran ${formatSpan(job.usedSeconds)}`;
   return {
     key: job.id,
     label,
     description: (now) =>
       joinParts(
-        describeOutcome(job),
+        // The icon says as much, and a narrow view needs the room.
+        job.state !== 'COMPLETED' && describeOutcome(job),
         describeEfficiency([job]),
         ran,
         job.endTime !== null && formatFromNow(job.endTime, now),
@@ -43,10 +74,12 @@ function pastRow(job: PastJob, label: string): Row {
     commands: [
       'showPastJob',
       'showPastScript',
+      'submitAgain',
       'copySlurmNames',
       ...(hasRun ? ['openJobOutput', 'openJobErrors'] : []),
     ],
-    click: hasRun ? 'openJobOutput' : 'showPastJob',
+    ...(explains && { lastLine: async () => lastLineOf?.(job) }),
+    click: explains ? 'openJobFailure' : hasRun ? 'openJobOutput' : 'showPastJob',
     selection: { entity: 'job', names: [job.id] },
     job,
   };
@@ -54,7 +87,7 @@ function pastRow(job: PastJob, label: string): Row {
 
 function describeEfficiency(jobs: readonly PastJob[]): string {
   const { cpu, memory } = efficiencyOf(jobs);
-  return joinParts(cpu !== null && `CPU ${percent(cpu)}`, memory !== null && `memory ${percent(memory)}`);
+  return joinParts(cpu !== null && `CPU ${percent(cpu)}`, memory !== null && `mem ${percent(memory)}`);
 }
 
 function pastTooltip(job: PastJob): string {

@@ -1,6 +1,7 @@
+import { JOB_COMMENT_PREFIX } from '../../../core/experiment/model';
 import { byPlace, describeCounts, familiesOf } from '../../../core/slurm/cluster/families';
 import type { ClusterSnapshot, Job } from '../../../core/slurm/cluster/model';
-import { phaseOf } from '../../../core/slurm/cluster/states';
+import { hasFailed, phaseOf } from '../../../core/slurm/cluster/states';
 import type { Step } from '../../../core/slurm/cluster/steps';
 import { mayTake, suitsJob, suitsStep } from '../../../core/slurm/control/offers';
 import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
@@ -14,16 +15,21 @@ import {
   jobTooltip,
   leadingMember,
   urgencyOf,
+  type LastLineOf,
 } from './job-text';
 import { dated, type Answer } from './on-request';
-import { factLines, joinParts, rowsOf, type Row, type Rows } from './row';
+import { factLines, joinParts, rowsOf, withFooter, type Row, type Rows } from './row';
 
 export interface JobSource {
   readonly snapshot: ClusterSnapshot;
   /** Under a filter, an array's row stands only for the tasks that are shown. */
   readonly isFiltered: boolean;
-  readonly stepsOf: (job: Job) => Promise<Answer<readonly Step[]>>;
+  readonly stepsOf?: (job: Job) => Promise<Answer<readonly Step[]>>;
+  readonly lastLineOf?: LastLineOf;
 }
+
+/** More jobs that have ended are folded away, so that History stays in sight. */
+const ENDED_SHOWN = 4;
 
 type Family = readonly [Job, ...Job[]];
 
@@ -37,11 +43,21 @@ export function jobRows(source: JobSource, jobs: readonly Job[]): Rows {
     return { members, lead, group, order };
   });
   families.sort((a, b) => (a.group === b.group ? a.order - b.order : a.group - b.group));
-  return rowsOf(families, ({ members, lead }) =>
+  const toRow = ({ members, lead }: (typeof families)[number]) =>
     lead.id === String(lead.parsedId.job)
       ? jobRow(source, lead, `${lead.id} ${lead.name}`)
-      : familyRow(source, members),
-  );
+      : familyRow(source, members);
+  const ended = families.filter(({ group }) => group === Infinity).length;
+  if (source.isFiltered || ended <= ENDED_SHOWN + 1) return rowsOf(families, toRow);
+  const earlier = families.splice(ENDED_SHOWN - ended);
+  const fold: Row = {
+    key: 'earlier',
+    label: 'Ended earlier',
+    description: describeCounts(earlier.flatMap(({ members }) => members)),
+    icon: ['ellipsis'],
+    children: () => rowsOf(earlier, toRow),
+  };
+  return withFooter(rowsOf(families, toRow), [fold]);
 }
 
 function familyRow(source: JobSource, members: Family): Row {
@@ -72,17 +88,20 @@ function familyRow(source: JobSource, members: Family): Row {
         Partition: lead.partition,
       }),
     commands: commandsFor(snapshot, members),
+    ...(isArray && { job: lead }),
     selection: { entity: 'job', names: source.isFiltered ? members.map(({ id }) => id) : [number] },
     children: () => rowsOf(members.toSorted(byPlace), (member) => jobRow(source, member, member.id)),
   };
 }
 
 function jobRow(source: JobSource, job: Job, label: string): Row {
-  const { snapshot } = source;
+  const { snapshot, stepsOf } = source;
   const phase = phaseOf(job.state);
   const commands = commandsFor(snapshot, [job]);
-  if (job.state === 'RUNNING' && job.user === snapshot.user.name) commands.push('openJobTerminal');
+  if (job.state === 'RUNNING' && job.user === snapshot.user.name)
+    commands.push('openJobTerminal', 'showJobUsage');
   const hasOutput = commands.includes('jobScript') && job.nodes !== '';
+  const explains = hasOutput && hasFailed(job.state);
   const tasks = job.count > 1 && plural(job.count, 'task');
   return {
     key: job.id,
@@ -91,15 +110,22 @@ function jobRow(source: JobSource, job: Job, label: string): Row {
     icon: jobIcon(job),
     tooltip: (now) => jobTooltip(job, snapshot.polledAt, now),
     commands: hasOutput ? [...commands, 'openJobOutput', 'openJobErrors'] : commands,
-    click: hasOutput ? 'openJobOutput' : 'jobShow',
+    click: explains ? 'openJobFailure' : hasOutput ? 'openJobOutput' : 'jobShow',
+    ...(explains && { lastLine: async () => source.lastLineOf?.(job) }),
     selection: { entity: 'job', names: [job.id] },
     job,
-    ...((phase === 'running' || phase === 'suspended') && { children: () => stepRows(source, job) }),
+    ...(stepsOf &&
+      (phase === 'running' || phase === 'suspended') && {
+        children: async () => stepRows(snapshot, job, await stepsOf(job)),
+      }),
   };
 }
 
-async function stepRows({ snapshot, stepsOf }: JobSource, job: Job): Promise<Rows> {
-  const { value: steps, readAt } = await stepsOf(job);
+function stepRows(
+  snapshot: ClusterSnapshot,
+  job: Job,
+  { value: steps, readAt }: Answer<readonly Step[]>,
+): Rows {
   const none: Row = { key: 'none', label: '', description: 'No steps are running' };
   const rows = steps.map((step): Row => {
     const used = (now: number) => step.usedSeconds + (job.state === 'RUNNING' ? (now - readAt) / 1000 : 0);
@@ -122,7 +148,14 @@ function commandsFor(snapshot: ClusterSnapshot, members: readonly Job[]): string
   const actions = actionsOn('job', COMMON_ACTIONS).filter((action) =>
     members.some((job) => suitsJob(action, job) && mayTake(snapshot, action, job)),
   );
-  return [...actions.map(actionId), 'copySlurmNames'];
+  const isRepeatable = members.every(
+    ({ state, isBatch, user, comment }) =>
+      phaseOf(state) === 'ended' &&
+      isBatch &&
+      user === snapshot.user.name &&
+      !comment?.startsWith(JOB_COMMENT_PREFIX),
+  );
+  return [...actions.map(actionId), ...(isRepeatable ? ['submitAgain'] : []), 'copySlurmNames'];
 }
 
 function ownerOf({ snapshot }: JobSource, job: Job): string | false {

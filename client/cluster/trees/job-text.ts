@@ -1,6 +1,7 @@
 // The words and icons of the Jobs view.
 import { describeOutcome } from '../../../core/slurm/cluster/endings';
 import { describeState } from '../../../core/slurm/cluster/families';
+import type { KnownJob } from '../../../core/slurm/cluster/job-files';
 import type { Job } from '../../../core/slurm/cluster/model';
 import { hasFailed, phaseOf, secondsUsed } from '../../../core/slurm/cluster/states';
 import { formatMemory } from '../../../core/slurm/cluster/values';
@@ -11,6 +12,8 @@ import { plural } from '../../../core/text/plural';
 import { BLUE, ERROR, factLines, GREEN, joinParts, MUTED, WARNING, type Icon } from './row';
 
 type Stated = Pick<Job, 'state'> & Partial<Pick<Job, 'reason'>>;
+
+export type LastLineOf = (job: KnownJob & Pick<Job, 'endTime'>) => Promise<string | undefined>;
 
 const PHASE_ORDER = ['running', 'suspended', 'pending'];
 

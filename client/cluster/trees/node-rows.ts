@@ -1,14 +1,28 @@
 import { describeState } from '../../../core/slurm/cluster/families';
 import { obstacleOf } from '../../../core/slurm/cluster/free-gpus';
 import type { ClusterNode, ClusterSnapshot, GpuHolder } from '../../../core/slurm/cluster/model';
-import { conditionOf, type NodeCondition } from '../../../core/slurm/cluster/states';
+import { conditionOf, phaseOf, type NodeCondition } from '../../../core/slurm/cluster/states';
 import { formatMemory } from '../../../core/slurm/cluster/values';
 import { mayTake, suitsNode } from '../../../core/slurm/control/offers';
 import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
 import { formatCount, gpusOf, gresLabel, type Gpu, type NodeGres } from '../../../core/slurm/gres';
+import { expandHostlist } from '../../../core/slurm/hostlist';
 import { plural } from '../../../core/text/plural';
+import { jobRows } from './job-rows';
 import { dated, type Answer } from './on-request';
-import { BLUE, ERROR, factLines, GREEN, joinParts, MUTED, WARNING, type Icon, type Row } from './row';
+import {
+  BLUE,
+  ERROR,
+  factLines,
+  GREEN,
+  joinParts,
+  MUTED,
+  WARNING,
+  withHeader,
+  type Icon,
+  type Row,
+  type Rows,
+} from './row';
 
 export interface NodeSource {
   readonly snapshot: ClusterSnapshot;
@@ -44,16 +58,40 @@ export function nodeRow(source: NodeSource, node: ClusterNode): Row {
   const actions = actionsOn('node', COMMON_ACTIONS).filter(
     (action) => mayTake(snapshot, action) && suitsNode(action, node),
   );
+  const opens = node.gres.length > 0 || node.usedCpus > 0;
   return {
-    key: node.name,
+    // The editor leaves the arrow on a row that it has seen with one.
+    key: opens ? node.name : `${node.name} bare`,
     label: node.name,
     description: joinParts(drawGpus(gpus), node.reason ? `${state}: ${node.reason}` : state, cpus, memory),
     icon: ICONS[condition],
     tooltip: () => nodeTooltip(snapshot, node),
     commands: [...actions.map(actionId), 'copySlurmNames'],
     selection: { entity: 'node', names: [node.name] },
-    ...(node.gres.length > 0 && { children: () => node.gres.map((gres) => gresRow(source, node, gres)) }),
+    ...(opens && { children: () => rowsUnder(source, node) }),
   };
+}
+
+/** Its resources, and the jobs that are on it. */
+function rowsUnder(source: NodeSource, node: ClusterNode): Rows {
+  const { snapshot } = source;
+  const stem = node.name.replace(/\d.*/, '');
+  const jobs = snapshot.jobs.filter(
+    ({ state, nodes }) =>
+      phaseOf(state) !== 'ended' && nodes.includes(stem) && expandHostlist(nodes).includes(node.name),
+  );
+  const others: Row = {
+    key: 'others',
+    label: "Show everyone's jobs",
+    icon: ['organization', MUTED],
+    click: 'showAllJobs',
+  };
+  const mayHaveOthers = !snapshot.allUsers && jobs.reduce((sum, { cpus }) => sum + cpus, 0) < node.usedCpus;
+  const rows = withHeader(
+    node.gres.map((gres) => gresRow(source, node, gres)),
+    jobRows({ snapshot, isFiltered: true }, jobs),
+  );
+  return { ...rows, footer: mayHaveOthers ? [others] : [] };
 }
 
 /** A box for each GPU, in the order of their indices. */

@@ -36,6 +36,8 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
       this.view,
       this.changed,
       this.view.onDidChangeVisibility(() => this.keepTime()),
+      this.view.onDidExpandElement(({ element }) => element.row.onToggle?.(true)),
+      this.view.onDidCollapseElement(({ element }) => element.row.onToggle?.(false)),
       new vscode.Disposable(() => clearInterval(this.timer)),
     );
     registerCommand(context, `${id}.showMore`, (list) => {
@@ -83,9 +85,10 @@ export class RowTree implements vscode.TreeDataProvider<Item> {
     return shown;
   }
 
-  resolveTreeItem(shown: vscode.TreeItem, { row }: Item): vscode.TreeItem {
-    shown.tooltip = row.tooltip?.(Date.now());
+  async resolveTreeItem(shown: vscode.TreeItem, { row }: Item): Promise<vscode.TreeItem> {
     if (row.tooltip) this.quietUntil = Date.now() + READING_MS;
+    shown.tooltip =
+      [await row.lastLine?.(), row.tooltip?.(Date.now())].filter(Boolean).join('\n') || undefined;
     return shown;
   }
 

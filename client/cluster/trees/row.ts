@@ -11,15 +11,18 @@ export interface Row {
   readonly icon?: Icon;
   /** Plain text, so that no job's name can become a link. */
   readonly tooltip?: (now: number) => string;
+  /** What heads the tooltip. It is read when that opens. */
+  readonly lastLine?: () => Promise<string | undefined>;
   /** The commands that its context menu offers, without `trellis.`. */
   readonly commands?: readonly string[];
   /** The command that a click runs, without `trellis.`. */
   readonly click?: string;
   readonly selection?: Selection;
-  /** The single job whose files it leads to. */
+  /** The job whose files it leads to; for an array, one of its tasks. */
   readonly job?: KnownJob;
   readonly children?: () => Rows | Promise<Rows>;
   readonly expanded?: boolean;
+  readonly onToggle?: (isOpen: boolean) => void;
 }
 
 /** A list whose rows are made only when they are shown. An array is one. */
@@ -47,6 +50,15 @@ export function rowsOf<T>(items: readonly T[], toRow: (item: T) => Row): Rows {
 
 export function withFooter(rows: Rows, footer: readonly Row[]): Rows {
   return { length: rows.length, slice: (start, end) => rows.slice(start, end), footer };
+}
+
+export function withHeader(header: readonly Row[], rows: Rows): Rows {
+  const { length } = header;
+  const slice = (start: number, end: number) => [
+    ...header.slice(start, end),
+    ...rows.slice(Math.max(0, start - length), Math.max(0, end - length)),
+  ];
+  return { length: length + rows.length, slice, footer: rows.footer };
 }
 
 /** The parts of a description, leaving out the empty ones. */

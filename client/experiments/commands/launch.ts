@@ -16,7 +16,6 @@ import { requireTrust, withProgress } from '../../commands';
 import { log } from '../../log';
 import { readSetting } from '../../settings';
 import { VIEW_ID } from '../names';
-import { followProgress } from '../notices';
 import { confirm, notify, pick } from '../prompts';
 import type { Services } from '../services';
 import { settings } from '../settings';
@@ -121,7 +120,7 @@ async function start({ hosts, tracker, view }: Services, draft: Draft): Promise<
   const experiment = await withProgress(`Starting ${draft.name}`, (task) =>
     startExperiment(draft, { ...task, connection }),
   );
-  followProgress(await tracker.adopt(draft.experimentsFolder, experiment));
+  await tracker.adopt(draft.experimentsFolder, experiment);
   if (!view.visible) await vscode.commands.executeCommand(`${VIEW_ID}.open`, { preserveFocus: true });
 }
 
@@ -157,7 +156,13 @@ function remediesFor(
       vscode.commands.executeCommand(command, ...args);
   if (error instanceof ConfigError) return { 'Go to Problem': () => showProblem(error) };
   if (error instanceof BuildError)
-    return { 'Open Build Log': () => services.hosts.open(error.host, error.log) };
+    return {
+      'Open Build Log': () =>
+        services.hosts.open(error.host, error.log, {
+          title: 'Build log',
+          origin: { projects: [dirname(file)], roots: [] },
+        }),
+    };
   if (error instanceof PartialLaunchError) return { 'Show Experiments': execute(`${VIEW_ID}.focus`) };
   if (!(error instanceof SlurmError)) return undefined;
   if (error.kind !== 'missing')

@@ -3,7 +3,6 @@ import { describeLimits } from '../../../core/experiment/status/describe';
 import { isFinished, type RunStatus } from '../../../core/experiment/model';
 import { plural } from '../../../core/text/plural';
 import { requireTrust, withProgress } from '../../commands';
-import { followProgress } from '../notices';
 import { confirm, notify } from '../prompts';
 import type { Services } from '../services';
 import type { Tracker } from '../tracking/tracker';
@@ -30,7 +29,6 @@ export async function continueExperiment(
     const launched = await withProgress(`Continuing ${tracked.title}`, (task) =>
       tracked.act((experiment, host) => experiment.continue(host, task)),
     );
-    followProgress(tracked);
     if (launched === 0)
       notify(
         'info',

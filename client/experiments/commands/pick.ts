@@ -28,10 +28,10 @@ export async function pickExperiment(
   const items = (await tracker.listings()).flatMap((listing) => {
     const status = tracker.all.get(listing)?.latest;
     if (!listing.info || (wanted && status && !wanted.test(status))) return [];
-    const { number, name, createdAt, configFile } = listing.info;
+    const { number, createdAt, configFile } = listing.info;
     return {
       listing,
-      label: `#${number} ${name}`,
+      label: `#${number} ${tracker.nameOf(listing.info)}`,
       description: status && describeCounts(status.counts),
       detail: [
         new Date(createdAt).toLocaleString(),

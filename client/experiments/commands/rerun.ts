@@ -13,7 +13,6 @@ import {
 import type { ResourceLimits } from '../../../core/gourd/config';
 import { plural } from '../../../core/text/plural';
 import { withProgress } from '../../commands';
-import { followProgress } from '../notices';
 import { confirm, pick } from '../prompts';
 import type { Services } from '../services';
 import type { Tracked } from '../tracking/tracked';
@@ -48,7 +47,6 @@ export async function rerun(services: Services, clicked?: unknown, selection?: u
     await withProgress(`Rerunning ${plural(runs.length, 'run')} of ${tracked.title}`, (task) =>
       tracked.act((experiment, host) => experiment.rerun(host, idsOf(runs), { ...change, ...task })),
     );
-    followProgress(tracked);
   }
 }
 

@@ -2,7 +2,6 @@ import * as vscode from 'vscode';
 import { describeUpdate } from '../../../core/experiment/lifecycle/update/update';
 import { plural } from '../../../core/text/plural';
 import { requireTrust, withProgress } from '../../commands';
-import { followProgress } from '../notices';
 import { notify, pick } from '../prompts';
 import type { Services } from '../services';
 import type { Tracked } from '../tracking/tracked';
@@ -45,7 +44,6 @@ async function update(tracked: Tracked): Promise<void> {
   const done = await withProgress(title, (task) =>
     tracked.act((experiment, host) => experiment.update(host, today, { ...task, repeatOutdated })),
   );
-  followProgress(tracked);
   if (done.cost.runs > 0) return;
   notify(
     'info',

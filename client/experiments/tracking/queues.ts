@@ -1,5 +1,6 @@
 import type * as vscode from 'vscode';
 import type { Host } from '../../../core/hosts/host';
+import { LoginError, OutOfReachError } from '../../../core/hosts/ssh/errors';
 import type { ClusterSnapshot } from '../../../core/slurm/cluster/model';
 import { pollingQueue, type Queue, type QueueSource } from '../../../core/slurm/submit/queue';
 import type { ClusterMonitor } from '../../cluster/activate';
@@ -34,11 +35,14 @@ export class Queues {
   /** After the user's own action, the queue is read at once. */
   renew(host: Host): void {
     this.polled.delete(host);
-    if (host.name === this.hosts.active) void this.cluster.refresh();
+    if (host.name === this.hosts.active) void this.cluster.refreshAfterAction();
   }
 
   private fromSnapshot(): Promise<Queue | undefined> {
     const { snapshot, failure } = this.cluster;
+    // Whoever asks has a link, so a poll that failed for want of one is about to be made again.
+    if (failure instanceof OutOfReachError || failure instanceof LoginError)
+      return Promise.resolve(undefined);
     if (failure instanceof Error) return Promise.reject(failure);
     if (snapshot && !this.converted.has(snapshot)) {
       const own = snapshot.jobs.filter((job) => job.user === snapshot.user.name);

@@ -4,12 +4,14 @@ import type { Experiment } from '../../../core/experiment/experiment';
 import type { ExperimentInfo, ExperimentStatus, RunPaths } from '../../../core/experiment/model';
 import type { TodayOptions } from '../../../core/experiment/lifecycle/update/today';
 import type { Host } from '../../../core/hosts/host';
+import { localHost } from '../../../core/hosts/local';
 import { requireTrust, showNotice } from '../../commands';
 import type { Hosts } from '../../hosts/activate';
 import { extraUploads } from '../../hosts/settings';
 import { log } from '../../log';
 import type { ExperimentRef, TrackedExperiment } from '../api';
 import type { Queues } from './queues';
+import { Starts } from './starts';
 
 /** Looks at the result files are this far apart: further while nothing changes, and most when nobody watches. */
 const PAUSE_MS = { shortest: 500, watched: 2000, unwatched: 15_000 };
@@ -27,10 +29,6 @@ export function isGoing(status: ExperimentStatus): boolean {
   return status.active || status.waitingForRoom;
 }
 
-export function titleOf({ number, name }: ExperimentInfo): string {
-  return `Experiment ${number} (${name})`;
-}
-
 /** An open experiment that keeps itself current, and submits what did not fit, for as long as it is busy. */
 export class Tracked implements TrackedExperiment, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<ExperimentStatus>();
@@ -45,6 +43,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
 
   readonly onDidChange = this.changed.event;
   readonly onDidDelete = this.deleted.event;
+  readonly starts = new Starts();
   latest: ExperimentStatus;
 
   constructor(
@@ -52,6 +51,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
     readonly experiment: Experiment,
     private readonly hosts: Hosts,
     private readonly queues: Queues,
+    private readonly nameOf: () => string,
   ) {
     this.latest = experiment.status();
     this.wake();
@@ -61,8 +61,12 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
     return this.experiment.info;
   }
 
+  get name(): string {
+    return this.nameOf();
+  }
+
   get title(): string {
-    return titleOf(this.info);
+    return `Experiment ${this.info.number} (${this.name})`;
   }
 
   status(): Promise<ExperimentStatus> {
@@ -100,6 +104,11 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
   /** Asks the experiment's host something on our own account, so with no prompt. */
   async ask<T>(question: (experiment: Experiment, host: Host) => Promise<T>): Promise<T> {
     return question(this.experiment, await this.hosts.connect(this.info.host, { interactive: false }));
+  }
+
+  /** As `ask`, for what only reads files: on this machine that needs no trust. */
+  read<T>(question: (experiment: Experiment, host: Host) => Promise<T>): Promise<T> {
+    return this.info.host === null ? question(this.experiment, localHost) : this.ask(question);
   }
 
   get todayOptions(): TodayOptions {
@@ -143,7 +152,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
   private async look(): Promise<void> {
     [this.looking, this.lookAgain] = [true, false];
     const start = Date.now();
-    const hasChanged = this.publish(await this.read());
+    const hasChanged = this.publish(await this.readStatus());
     this.looking = false;
     this.holdQueue();
     const pause = this.nextPause(hasChanged, Date.now() - start);
@@ -161,7 +170,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
   }
 
   /** Never rejects: what cannot be asked stays as last seen, with the reason. */
-  private async read(): Promise<ExperimentStatus> {
+  private async readStatus(): Promise<ExperimentStatus> {
     const { experiment } = this;
     try {
       if (!experiment.needsHost) await experiment.reload();
@@ -183,6 +192,7 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
   private publish(status: ExperimentStatus): boolean {
     for (const message of this.experiment.takeMessages()) void showNotice('info', message);
     if (this.disposed || isSame(status, this.latest)) return false;
+    this.starts.note(this.latest, status);
     this.latest = status;
     this.changed.fire(status);
     return true;

@@ -1,12 +1,14 @@
 import * as vscode from 'vscode';
 import { messageOf, UserError } from '../../../core/errors';
 import { Experiment } from '../../../core/experiment/experiment';
+import type { ExperimentInfo } from '../../../core/experiment/model';
 import { experimentsFolderOf } from '../../../core/gourd/load';
 import { reportError } from '../../commands';
 import { log } from '../../log';
 import type { ExperimentRef } from '../api';
 import type { Surroundings } from '../surroundings';
 import { affordableAmong } from './budget';
+import { projectPrefixes } from './project-names';
 import { Queues } from './queues';
 import { Shelf, type Listing } from './shelf';
 import { isBusy, isGoing, Tracked } from './tracked';
@@ -34,6 +36,7 @@ export class Tracker implements vscode.Disposable {
   private disposed = false;
   private current: readonly Listing[] = [];
   private affordable = new Set<Listing>();
+  private prefixes = new Map<string, string>();
 
   readonly onDidChangeList = this.listChanged.event;
   /** Fires when an experiment has been opened, and whenever its status changes. */
@@ -55,7 +58,7 @@ export class Tracker implements vscode.Disposable {
         if (await this.addConfig(file)) await this.scan();
       }),
       cluster.onDidChange(() => this.wake(({ info }) => info.mode === 'slurm' && info.host === hosts.active)),
-      hosts.onDidConnect((name) => this.wake(({ info }) => info.host === name)),
+      hosts.onDidChangeLink(() => this.wake(({ info }) => info.host !== null)),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.wake(() => true)),
     );
     this.lastScan = configs.list().then(async (files) => {
@@ -73,6 +76,12 @@ export class Tracker implements vscode.Disposable {
   /** The experiments that are open now. */
   get all(): ReadonlyMap<Listing, Tracked> {
     return this.opened;
+  }
+
+  /** See `TrackedExperiment.name`. */
+  nameOf({ configFile, name }: ExperimentInfo): string {
+    const prefix = this.prefixes.get(configFile) ?? name;
+    return prefix === name ? name : `${prefix}/${name}`;
   }
 
   /** Whether an experiment is open already, or may be opened without the user's asking. */
@@ -174,6 +183,7 @@ export class Tracker implements vscode.Disposable {
     for (const listing of this.current.filter((known) => !present.has(known))) this.forget(listing);
     this.current = listings;
     this.affordable = affordableAmong(listings);
+    this.prefixes = projectPrefixes(listings);
     void vscode.commands.executeCommand('setContext', 'trellis.hasExperiments', listings.length > 0);
     // Later, so that `adopt` can first hand over an experiment that is loaded already.
     setImmediate(() => {
@@ -193,7 +203,9 @@ export class Tracker implements vscode.Disposable {
 
   private track(listing: Listing, experiment: Experiment): Tracked {
     this.surroundings.hosts.noteExperiment(experiment.info.host, listing.ref);
-    const tracked = new Tracked(listing.ref, experiment, this.surroundings.hosts, this.queues);
+    const tracked = new Tracked(listing.ref, experiment, this.surroundings.hosts, this.queues, () =>
+      this.nameOf(experiment.info),
+    );
     if (this.disposed || !this.opening.has(listing)) {
       tracked.dispose();
       return tracked;
@@ -204,7 +216,10 @@ export class Tracker implements vscode.Disposable {
       wasGoing = !hasEnded && (wasGoing || isGoing(tracked.latest));
       this.remember(listing.ref, wasGoing);
       this.changed.fire(listing);
-      if (hasEnded) this.ended.fire(tracked);
+      if (!hasEnded) return;
+      const { hosts, cluster } = this.surroundings;
+      if (tracked.info.mode === 'slurm' && tracked.info.host === hosts.active) cluster.expectChange();
+      this.ended.fire(tracked);
     };
     this.opened.set(listing, tracked);
     tracked.onDidChange(update);

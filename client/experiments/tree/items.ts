@@ -14,9 +14,10 @@ import type {
   StateCounts,
 } from '../../../core/experiment/model';
 import { nameOf } from '../../../core/experiment/status/run-name';
+import { quoteCommand } from '../../../core/hosts/quote';
 import { plural } from '../../../core/text/plural';
-import { titleOf } from '../tracking/tracked';
-import { countOf, iconOf, leadingState, summarise, tally, type Tally } from './look';
+import type { Tracked } from '../tracking/tracked';
+import { countOf, hasFailed, iconOf, leadingState, summarise, tally, type Tally } from './look';
 import type { ExperimentNode, GroupNode, NoticeNode, OlderNode, ProgramNode, RunNode } from './nodes';
 import { earlierAttempts, runsOfProgram } from './paging';
 
@@ -26,16 +27,20 @@ export type Look = Omit<vscode.TreeItem, 'id'>;
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 const TOOLTIP_LINE_LENGTH = 500;
 
-export function experimentItem(status: ExperimentStatus, isNewest: boolean, update: string | null): Look {
+export function experimentItem(
+  { latest: status, name, title }: Tracked,
+  isNewest: boolean,
+  update: string | null,
+): Look {
   const { info, stale } = status;
   const runs = tally(status, status.runs.keys());
   return {
     ...groupItem(update === null ? 'experiment' : 'experiment changed', runs, status),
-    label: `#${info.number} ${info.name}`,
+    label: `#${info.number} ${name}`,
     description: `${stale === null ? '' : 'last seen: '}${update === null ? '' : `update: ${update} · `}${summarise(runs)} · ${placeOf(info)}`,
     collapsibleState: isNewest ? Expanded : Collapsed,
     tooltip: lines(
-      titleOf(info),
+      title,
       describeCounts(status.counts),
       `Started ${new Date(info.createdAt).toLocaleString()} on ${placeOf(info)}`,
       info.configFile,
@@ -47,11 +52,11 @@ export function experimentItem(status: ExperimentStatus, isNewest: boolean, upda
   };
 }
 
-export function unopenedItem(info: ExperimentInfo, runCount: number): Look {
+export function unopenedItem(info: ExperimentInfo, name: string, runCount: number): Look {
   return {
-    label: `#${info.number} ${info.name}`,
+    label: `#${info.number} ${name}`,
     description: `${plural(runCount, 'run')} · ${placeOf(info)}`,
-    tooltip: lines(titleOf(info), 'Expand it to see how its runs stand.'),
+    tooltip: lines(info.configFile, 'Expand it to see how its runs stand.'),
     iconPath: new vscode.ThemeIcon('beaker'),
     collapsibleState: Collapsed,
     contextValue: contextOf('experiment', info, {}),
@@ -108,15 +113,16 @@ export function pageItem({ kind, runs }: GroupNode, status: ExperimentStatus): L
   return { ...groupItem('page', tally(status, runs), status), label };
 }
 
-export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus): Look {
+export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus, elapsed?: string): Look {
   const started = hasStarted(run);
   const isCurrent = run.replacedBy === null;
   const failedByLabel = run.state === 'succeeded' && isFailure(run, status.info);
   const item = { experiment: node.experiment, program: node.program, run: run.id };
-  const label = `${run.id}: ${nameOf(run, status)}`;
+  const first = firstAttempt(status, run.id);
+  const label = `${first === run.id ? '' : `${first} → `}${run.id}: ${nameOf(run, status)}`;
   return {
     label,
-    description: outcomeOf(run),
+    description: outcomeOf(run, elapsed),
     iconPath: iconOf(failedByLabel ? 'failed' : run.state, status),
     accessibilityInformation: { label: `Run ${label}, ${run.state}` },
     collapsibleState: isCurrent && run.rerunOf !== null ? Collapsed : None,
@@ -129,19 +135,27 @@ export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus)
     }),
     command: {
       title: 'Open',
-      command: started ? 'trellis.openRunOutput' : 'trellis.showRunDetails',
+      command: `trellis.${started ? (hasFailed(run) ? 'openRunFailure' : 'openRunOutput') : 'showRunDetails'}`,
       arguments: [item],
     },
-    tooltip: lines(
-      `Run ${run.id} on ${run.input.name}: ${run.state}`,
-      run.reason,
-      commandLineOf(run, status.info, (words) => words.join(' ')),
-      status.info.revision > 1 ? `Revision ${run.revision}` : null,
-      run.slurmId === null ? null : `Slurm job ${run.slurmId}`,
-      run.afterscript,
-      run.afterscriptError,
-    ),
   };
+}
+
+/** `lastLine` is what a run that failed said last. */
+export function runTooltip(run: RunStatus, status: ExperimentStatus, lastLine?: string): string {
+  const { info } = status;
+  const time = run.metrics ? ` after ${describeSeconds(run.metrics.wallSeconds)}` : '';
+  return lines(
+    lastLine ?? null,
+    `Run ${run.id} on ${nameOf(run, status)}: ${run.state}${time}`,
+    run.reason,
+    commandLineOf(run, info, quoteCommand),
+    run.rerunOf === null ? null : `A rerun of run ${run.rerunOf}`,
+    info.revision > 1 ? `Revision ${run.revision}` : null,
+    run.slurmId === null ? null : `Slurm job ${run.slurmId}`,
+    run.afterscript,
+    run.afterscriptError,
+  );
 }
 
 /** Whether a run may have written something. */
@@ -149,15 +163,15 @@ function hasStarted({ state, metrics }: RunStatus): boolean {
   return metrics !== null || !['unscheduled', 'pending', 'skipped'].includes(state);
 }
 
-function outcomeOf(run: RunStatus): string {
+function outcomeOf(run: RunStatus, elapsed: string | undefined): string {
   const failure = run.signal ?? (run.exitCode ? `exit ${run.exitCode}` : null);
   const state = run.state === 'failed' ? (failure ?? run.state) : run.state;
   const parts = [
     run.replacedBy === null ? null : 'earlier attempt',
     run.state === 'succeeded' ? null : state,
+    run.metrics ? describeSeconds(run.metrics.wallSeconds) : elapsed,
     run.outdated ? 'outdated' : null,
     run.label,
-    run.metrics && describeSeconds(run.metrics.wallSeconds),
     run.afterscriptError === null ? null : 'afterscript failed',
     run.state === 'failed' && failure !== null ? null : run.reason,
   ];

@@ -20,6 +20,10 @@ const ICONS: Record<RunState, readonly [icon: string, colour: string]> = {
 
 const FAILED: readonly RunState[] = ['failed', 'timeout', 'out-of-memory', 'lost'];
 
+export function hasFailed({ state }: { state: RunState }): boolean {
+  return FAILED.includes(state);
+}
+
 /** The runs under a row. Replaced attempts are not counted. */
 export interface Tally {
   readonly counts: StateCounts;

@@ -49,11 +49,12 @@ export interface RunNode extends ExperimentRow {
 
 type Parent = ExperimentNode | ProgramNode | GroupNode | RunNode;
 
-export function childrenOf(node: Parent, status: ExperimentStatus): TreeNode[] {
+/** `isOutageTold` when the status bar already says that the experiment's host is offline. */
+export function childrenOf(node: Parent, status: ExperimentStatus, isOutageTold = false): TreeNode[] {
   switch (node.kind) {
     case 'experiment':
       return [
-        ...noticesOf(status).map((text, place) => noticeNode(node, text, place)),
+        ...noticesOf(status, isOutageTold).map((text, place) => noticeNode(node, text, place)),
         ...status.info.programs.map((_, program): ProgramNode => ({
           ...below(node, program),
           kind: 'program',
@@ -73,8 +74,8 @@ export function noticeNode(parent: Row, text: string, place = 0): NoticeNode {
   return { kind: 'notice', id: `${parent.id}/notice ${place}`, text };
 }
 
-function noticesOf({ stale, notices }: ExperimentStatus): readonly string[] {
-  return stale === null ? notices : [`As last seen. ${stale}`, ...notices];
+function noticesOf({ stale, notices }: ExperimentStatus, isOutageTold: boolean): readonly string[] {
+  return stale === null || isOutageTold ? notices : [`As last seen. ${stale}`, ...notices];
 }
 
 /** A few failures among many pages would be hard to find, so they are gathered too. */

@@ -36,6 +36,19 @@ const STEPS = [
       'Put your partition and account in the file, [preview the batch scripts](command:trellis.previewExperiment), and submit.\n[Run on Slurm](command:trellis.runOnSlurm)',
     completionEvents: ['onCommand:trellis.runOnSlurm'],
   },
+  {
+    id: 'scripts',
+    title: 'Submit a batch script',
+    description:
+      'Your own scripts need no gourd.toml. Open one, and press Submit above its first line.\n[Show Jobs](command:trellis.jobs.focus)',
+    completionEvents: ['onCommand:trellis.submitScript'],
+  },
+  {
+    id: 'configs',
+    title: "Check a cluster's configuration",
+    description: 'For administrators: open slurm.conf or gres.conf, and Trellis checks it as you type.',
+    completionEvents: ['onStepSelected'],
+  },
 ];
 
 export default {

@@ -64,9 +64,11 @@ export async function deriveStatus(
 
   const { heldBecause } = store.state;
   const waitingForRoom = heldBecause !== null && counts.unscheduled > 0;
+  const active = counts.pending + counts.running > 0;
   const badNode = info.mode === 'slurm' && counts.failed > 0 ? findBadNode(runs) : undefined;
   const notices = [
-    ...observation.notices,
+    // Nothing looks at an experiment that is over, so what its last look complained of would stay for good.
+    ...(active || counts.unscheduled > 0 ? observation.notices : []),
     ...[...stuck].map(
       ([reason, count]) =>
         `${plural(count, 'run')} can never start. ${reason ?? ''} Change the config and update the experiment, or cancel it.`,
@@ -86,7 +88,6 @@ export async function deriveStatus(
     ...labeller.notices,
     ...(store.cache.writeFailure === null ? [] : [store.cache.writeFailure]),
   ];
-  const active = counts.pending + counts.running > 0;
   return { info, runs, counts, countsByProgram, active, waitingForRoom, afterscriptsDue, notices, stale };
 }
 

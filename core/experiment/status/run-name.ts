@@ -1,7 +1,15 @@
-import type { ExperimentStatus, RunStatus } from '../model';
+import type { RunStatus } from '../model';
 import { partsOf } from '../../gourd/input-parts';
 import type { PlannedInput } from '../../gourd/plan-model';
 import { shortestEndings } from '../../text/endings';
+
+type Named = Pick<RunStatus, 'program' | 'input' | 'parent' | 'repeat'>;
+
+/** An experiment's status, or a plan that has not been launched. */
+interface Among {
+  readonly info: { readonly programs: readonly { readonly name: string }[] };
+  readonly runs: readonly Named[];
+}
 
 /** What naming needs to know of all inputs. */
 interface Inputs {
@@ -18,9 +26,9 @@ const known = new WeakMap<PlannedInput, Inputs>();
  * gives the file and the values, and for a `next` run the program that began its pipeline:
  * `valley.txt size=500 from two-opt`.
  */
-export function nameOf(run: RunStatus, { info, runs }: Pick<ExperimentStatus, 'info' | 'runs'>): string {
+export function nameOf(run: Named, { info, runs }: Among): string {
   const { input, repeat } = run;
-  let root: RunStatus | undefined = run;
+  let root: Named | undefined = run;
   while (typeof root?.parent === 'number') root = runs[root.parent];
   const origin = root && root !== run ? info.programs[root.program]?.name : undefined;
   const values = Object.entries(input.parameters).map(([name, value]) => `${name}=${value}`);
@@ -35,7 +43,7 @@ export function nameOf(run: RunStatus, { info, runs }: Pick<ExperimentStatus, 'i
   ].join(' ');
 }
 
-function inputsOf(runs: readonly RunStatus[], first: PlannedInput): Inputs {
+function inputsOf(runs: readonly Named[], first: PlannedInput): Inputs {
   let inputs = known.get(first);
   if (inputs?.runCount === runs.length) return inputs;
   const parts = [...new Set(runs.map(({ input }) => input))].map((input) => ({ input, ...partsOf(input) }));

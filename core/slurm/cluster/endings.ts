@@ -46,6 +46,9 @@ export class Endings {
   }
 }
 
+/** The exit code of `timeout`, and of an experiment's task that stops its run just before Slurm would. */
+const TIMED_OUT = 124;
+
 /** Such as `failed with exit code 3`. */
 export function describeOutcome({
   state,
@@ -54,6 +57,7 @@ export function describeOutcome({
 }: Pick<Job, 'state' | 'exitCode' | 'signal'>): string {
   if (state !== 'FAILED') return describeState(state);
   if (signal > 0) return `failed on signal ${signal}`;
+  if (exitCode === TIMED_OUT) return `timed out, with exit code ${exitCode}`;
   return exitCode > 0 ? `failed with exit code ${exitCode}` : 'failed';
 }
 

@@ -14,21 +14,35 @@ import { optional } from './values';
 export type Stream = 'output' | 'error';
 export type KnownJob = Pick<Job, 'id' | 'parsedId' | 'rawId' | 'name' | 'nodes'>;
 
-/** The file that holds a job's standard output or error. It exists, or this throws. */
-export async function findJobFile(
-  host: Host,
-  release: string,
-  job: KnownJob,
-  stream: Stream,
-): Promise<string> {
+/** Where a job's standard output and error are, or will be. */
+export interface JobFiles extends Record<Stream, { readonly path: string; readonly exists: boolean }> {
+  readonly workDir: string;
+}
+
+export async function findJobFiles(host: Host, release: string, job: KnownJob): Promise<JobFiles> {
   const reported = (await askQueue(host, release, job)) ?? (await askAccounting(host, release, job));
   const facts = { ...job, ...reported, firstNode: firstHosts(job.nodes, 1)[0] ?? '' };
-  const candidates = outputCandidates(reported[stream] ?? reported.output, facts);
-  for (const path of candidates) if (await host.stat(path)) return path;
-  throw new UserError(
-    `Job ${job.id} has no file at ${candidates[0] ?? reported.workDir}.`,
-    "It may not have started, the file may have been moved, or it is on a node's own disk.",
-  );
+  const find = async (pattern: string | null) => {
+    const candidates = outputCandidates(pattern, facts);
+    for (const path of candidates) if (await host.stat(path)) return { path, exists: true };
+    return { path: candidates[0] ?? reported.workDir, exists: false };
+  };
+  const [output, error] = await Promise.all([find(reported.output), find(reported.error ?? reported.output)]);
+  return { output, error, workDir: reported.workDir };
+}
+
+/** Why a job that has started has no file at `path`. */
+export async function explainMissing(host: Host, job: KnownJob, path: string): Promise<UserError> {
+  const folder = posix.dirname(path);
+  return (await host.stat(folder))
+    ? new UserError(
+        `Job ${job.id} has no file at ${path}.`,
+        "It may have been moved, or be on a node's own disk.",
+      )
+    : new UserError(
+        `Job ${job.id} has no output, since the folder ${folder} does not exist.`,
+        'Slurm ends such a job as it starts. Create the folder, then submit it again.',
+      );
 }
 
 /** The script of a job that the controller has forgotten. Few sites store them. */
@@ -123,7 +137,7 @@ async function firstScript(host: Host, folder: string, words: readonly string[])
   return '';
 }
 
-async function askSacct(host: Host, job: KnownJob, fields: readonly string[], env = {}) {
+export async function askSacct(host: Host, job: KnownJob, fields: readonly string[], env = {}) {
   const token = newToken();
   const selected = [...new Set(['JobID', ...fields])];
   const wanted = job.parsedId.tasks && job.id.includes('[') ? job.parsedId.job : job.id;

@@ -31,9 +31,11 @@ export function outputCandidates(reported: string | null, facts: PatternFacts): 
   return [...new Set(names.map((name) => posix.resolve(facts.workDir, name)))];
 }
 
-/** The value of `--output` or `--error` on an sbatch command line or in a script's directives. */
-export function findOutputOption(text: string, option: 'output' | 'error'): string | undefined {
-  const flag = String.raw`(?:-${option.charAt(0)} *|--${option}[= ] *)`;
+const SHORT_OPTIONS = { output: 'o', error: 'e', chdir: 'D', 'job-name': 'J' };
+
+/** The value of an option that decides where output goes, on an sbatch command line or in a script's directives. */
+export function findOutputOption(text: string, option: keyof typeof SHORT_OPTIONS): string | undefined {
+  const flag = String.raw`(?:-${SHORT_OPTIONS[option]} *|--${option}[= ] *)`;
   const value = String.raw`(?:"([^"]*)"|'([^']*)'|(\S+))`;
   const pattern = new RegExp(String.raw`^(?:#SBATCH|\S*sbatch)(?:[ \t].*)?[ \t]${flag}${value}`, 'gm');
   const [, double, single, bare] = [...text.matchAll(pattern)].at(-1) ?? [];

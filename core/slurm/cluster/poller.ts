@@ -6,6 +6,10 @@ import { ClusterReader, type Changed, type ReadOptions } from './reader';
 /** Failures double the wait up to this, or leave it at the user's interval if that is longer. */
 export const MAX_BACKOFF_SECONDS = 600;
 
+export const DEFAULT_POLL_SECONDS = 60;
+/** The waits after a poll that found things in motion. A longer interval than the default is a site's rule, and allows none. */
+const FOLLOW_UP_SECONDS = [3, 6, 12, 24];
+
 export interface PollerOptions {
   /** `interactive` when the user's own action caused the poll, so that it may prompt for a login. */
   readonly connect: (interactive: boolean) => Promise<Host>;
@@ -29,6 +33,7 @@ export class Poller {
   private queued: Promise<void> | undefined;
   private lastEnded = -Infinity;
   private failures = 0;
+  private followUps: number[] = [];
   private disposed = false;
 
   constructor(private readonly options: PollerOptions) {
@@ -42,7 +47,13 @@ export class Poller {
     if (!demand || this.running || this.queued || this.disposed) return;
     const lacksJobs = demand.allUsers === true && this.snapshot?.allUsers === false && this.failures === 0;
     const wait = lacksJobs ? 0 : this.lastEnded + this.waitSeconds() * 1000 - Date.now();
-    this.timer = setTimeout(() => void this.start(false), Math.max(0, wait));
+    this.timer = setTimeout(
+      () => {
+        this.followUps.shift();
+        void this.start(false);
+      },
+      Math.max(0, wait),
+    );
   }
 
   /** Resolves after a poll that began after this call. It never rejects: see `failure`. */
@@ -54,6 +65,12 @@ export class Poller {
       this.queued = undefined;
       return this.start(true);
     }));
+  }
+
+  /** Call when jobs are about to change, as after a submission: the next few polls come sooner. */
+  expectChange(): void {
+    if (this.options.intervalSeconds() <= DEFAULT_POLL_SECONDS) this.followUps = [...FOLLOW_UP_SECONDS];
+    this.reschedule();
   }
 
   /** Call when a lost link is back: stale data need not wait out the back-off. */
@@ -69,6 +86,7 @@ export class Poller {
 
   private waitSeconds(): number {
     const interval = this.options.intervalSeconds();
+    if (this.failures === 0) return Math.min(interval, this.followUps[0] ?? interval);
     return Math.max(interval, Math.min(MAX_BACKOFF_SECONDS, interval * 2 ** this.failures));
   }
 

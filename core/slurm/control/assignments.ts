@@ -2,7 +2,7 @@ import { UserError } from '../../errors';
 import { closest } from '../../text/suggest';
 import { parseCount } from '../gres';
 import { HostlistError, tryParseHostlist } from '../hostlist';
-import { parseSlurmDuration } from '../time';
+import { formatSlurmDuration, parseSlurmDuration, parseSpan } from '../time';
 import type { Action, Assignment, Field, FieldKind } from './model';
 
 /** Reads `Key=value`, `Key+=value`, `Key-=value` or a bare flag. Keys ignore case, as in scontrol. */
@@ -59,7 +59,7 @@ const FORMS: Partial<Record<FieldKind, { fits: (value: string) => boolean; advic
   limit: matching(/^(\d{1,10}|unlimited|infinite)$/i, 'Give a whole number, or UNLIMITED.'),
   duration: {
     fits: (value) => !/^-|\./.test(value) && parseSlurmDuration(value) !== undefined,
-    advice: 'Give minutes, H:MM:SS, D-HH:MM:SS or UNLIMITED.',
+    advice: 'Give minutes, a span such as 2h, H:MM:SS, D-HH:MM:SS or UNLIMITED.',
   },
   moment: matching(
     /^(now|today|tomorrow|midnight|noon|elevenses|fika|teatime|\d)[\w +:./-]*$/i,
@@ -89,6 +89,8 @@ function assign(field: Field, value: string, operator: Assignment['operator'] = 
   if (field.kind === 'duration' && field.adjustable && operator === '=' && /^[+-]/.test(value)) {
     return assign(field, value.slice(1), value.startsWith('+') ? '+=' : '-=');
   }
+  const span = field.kind === 'duration' ? parseSpan(value) : undefined;
+  if (span !== undefined) return assign(field, formatSlurmDuration(span), operator);
   // scontrol takes only megabytes here, unlike sbatch.
   if (field.kind === 'memory' && /^[\d.]+[MGT]B?$/i.test(value)) {
     const bytes = parseCount(value.replace(/B$/i, ''));

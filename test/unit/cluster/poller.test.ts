@@ -89,3 +89,19 @@ test('backing off never shortens a long interval', async () => {
   await pass(1900);
   expect(starts).toEqual([0, 900, 1800]);
 });
+
+test.each([
+  [60, [0, 10, 13, 19, 31, 55, 115]],
+  [120, [0, 10, 130]],
+])(
+  "an action is followed by a few polls, unless the site's interval is longer: %i s",
+  async (interval, times) => {
+    const { world, starts, poller } = setUp();
+    world.interval = interval;
+    await pass(10);
+    void poller.refresh();
+    poller.expectChange();
+    await pass(125);
+    expect(starts).toEqual(times);
+  },
+);

@@ -12,6 +12,7 @@ import { usableArraySize } from '../../executors/slurm/launch';
 import { destinationOf } from '../../executors/slurm/options';
 import { batchScript } from '../../executors/slurm/script';
 import { wordsOf } from '../../model';
+import { nameOf } from '../../status/run-name';
 import { describeCost } from './cost';
 import type { Draft } from './draft';
 
@@ -122,16 +123,31 @@ export function describeDraft(
   most: { runs: number; scripts: number },
 ): string {
   const runs = previewRuns(draft, most.runs);
+  const { plan, programs } = draft;
+  const named = {
+    info: { programs },
+    runs: plan.runs.slice(0, most.runs).flatMap((run) => {
+      const input = plan.inputs[run.input];
+      return input ? { ...run, input } : [];
+    }),
+  };
+  const names = named.runs.map((run) => nameOf(run, named));
   const rows = runs.map((run) => [
     String(run.id),
     run.program,
-    run.input,
+    names[run.id] ?? run.input,
     run.arguments.map(quoteWord).join(' '),
     run.parent === null ? (run.stdin ?? '') : `run ${run.parent}`,
   ]);
   const more = (count: number, what: string) =>
     count > 0 ? [`… and ${plural(count, `more ${what}`)}, which "trellis plan --full" shows.`] : [];
+  const counts = programs.map(
+    ({ name }, index) =>
+      `${plan.runs.filter((run) => run.program === index).length.toLocaleString('en')} of ${name}`,
+  );
+  const place = `${draft.mode === 'slurm' ? 'Slurm at ' : ''}${draft.site.host.name ?? 'this machine'}`;
   return [
+    printable(`${draft.name} on ${place}: ${plural(draft.cost.runs, 'run')} (${counts.join(', ')}).`),
     formatTable([['RUN', 'PROGRAM', 'INPUT', 'ARGUMENTS', 'STDIN'], ...rows]),
     ...more(draft.cost.runs - runs.length, 'run'),
     ...scripts
