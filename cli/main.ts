@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { isCancellation, messageOf, UserError } from '../core/errors';
 import { withSmapSpellings } from './commands/map';
+import { withGourdSpellings } from './gourd-spellings';
 import { createProgram } from './program';
 
 const EXIT_FAILURE = 1;
@@ -14,7 +15,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 try {
   // Left to itself, commander takes the script's path for the verb when the Node is Electron's.
-  await createProgram().parseAsync(withSmapSpellings(process.argv));
+  await createProgram().parseAsync(withSmapSpellings(withGourdSpellings(process.argv)));
 } catch (error) {
   process.exitCode = report(error);
 }

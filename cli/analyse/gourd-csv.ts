@@ -82,7 +82,13 @@ function cellOf(experiment: Experiment, run: RunStatus, column: Column): string 
   if (!column.metric || column.source !== 'built-in') return value;
   if (typeof value !== 'number' || !completed || (run.signal !== null && column.key !== 'wall-time'))
     return null;
-  return column.unit === 's' ? `${value.toFixed(5)}s` : value;
+  return column.unit === 's' ? `${inSinglePrecision(value).toFixed(5)}s` : value;
+}
+
+/** Gourd rounds seconds to 32 bits first, which decides the last digit of a time such as 0.000895. */
+function inSinglePrecision(seconds: number): number {
+  const whole = Math.floor(seconds);
+  return Math.fround(whole + Math.fround(Math.fround(Math.round((seconds - whole) * 1e9)) / 1e9));
 }
 
 /** As Rust's `{:?}` writes a string. */

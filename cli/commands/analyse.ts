@@ -45,18 +45,24 @@ export function addAnalyseVerbs(program: Command): void {
 
   tableVerb('table', 'list the runs', [...TABLE_FORMATS, 'gourd-csv'])
     .addOption(
-      new Option('-f, --format <columns>', 'the columns, with commas between, or "all"').argParser(list),
+      new Option('-f, --format <columns...>', 'the columns, with commas between, or "all"').argParser(list),
     )
     .addOption(
-      new Option('-g, --group <columns>', 'group by these, such as program,input,group').argParser(list),
+      new Option('-g, --group [columns...]', 'group by these, such as program,input,group').argParser(list),
     )
     .option('--sort <column>', 'order the runs by this column')
     .option('--descending', 'sort from the greatest down')
     .option('--summary', 'a row of statistics for each group, instead of its runs')
-    .action(async (options: Partial<tables.TableOptions>, command: Command) => {
-      const { showTable } = await import('../analyse/tables');
-      await showTable({ format: GOURD_DEFAULT_COLUMNS, group: [], ...options }, globalOptions(command));
-    });
+    .action(
+      async (
+        options: Partial<Omit<tables.TableOptions, 'group'>> & { group?: string[] | true },
+        command: Command,
+      ) => {
+        const { showTable } = await import('../analyse/tables');
+        const group = Array.isArray(options.group) ? options.group : [];
+        await showTable({ format: GOURD_DEFAULT_COLUMNS, ...options, group }, globalOptions(command));
+      },
+    );
 
   judgingVerb('best', 'rank the settings, with their repetitions folded').action(
     async (options: compare.BestOptions, command: Command) => {
@@ -123,24 +129,30 @@ export function addAnalyseVerbs(program: Command): void {
   analyse.helpOption(false);
 }
 
-/** Gourd puts the number before the verb, as in `analyse 3 table`, where commander looks for the verb. */
+/** Gourd puts the number and `-o FILE` before the verb, as in `analyse 3 -o a.csv table`. */
 async function dispatchAfterNumber(_first: unknown, _options: unknown, analyse: Command): Promise<void> {
-  const [number = '', name, ...rest] = analyse.args;
-  if (['-h', '--help'].includes(name ?? number)) analyse.help();
+  const words = [...analyse.args];
+  const before: string[] = [];
+  for (let word = words[0]; word !== undefined && /^(\d+$|-o|--output(=|$))/.test(word); word = words[0]) {
+    const taken = words.splice(0, /^(-o|--output)$/.test(word) ? 2 : 1);
+    before.push(...(/^\d/.test(word) ? ['--experiment', word] : taken));
+  }
+  const [name, ...rest] = words;
+  if (name === '-h' || name === '--help') analyse.help();
   if (name === undefined) analyse.help({ error: true });
   const verb = analyse.commands.find((command) => command.name() === name);
-  if (!verb || !/^\d+$/.test(number)) {
+  if (!verb) {
     analyse.error(
       'error: expected table, best, compare or plot, after the number of an experiment if you give one',
     );
   }
-  await verb.parseAsync(['--experiment', number, ...rest], { from: 'user' });
+  await verb.parseAsync([...before, ...rest], { from: 'user' });
 }
 
 /** Takes commas, and the flag given again. */
-function list(text: string, earlier: readonly string[] = []): string[] {
+function list(text: string, earlier: readonly string[] | true = []): string[] {
   return [
-    ...earlier,
+    ...(earlier === true ? [] : earlier),
     ...text
       .split(',')
       .map((item) => item.trim())

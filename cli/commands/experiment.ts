@@ -153,11 +153,14 @@ function duration(text: string): number {
 }
 
 export function runIds(text: string, earlier: number[] = []): number[] {
-  const ids = text.split(',').flatMap((part) => {
-    const [, first, last = first] = /^(\d{1,7})(?:-(\d{1,7}))?$/.exec(part) ?? [];
-    const length = Number(last) - Number(first) + 1;
-    if (!(length > 0)) throw new InvalidArgumentError('It must be a run id or a range, such as 3 or 7-9.');
-    return Array.from({ length }, (_, offset) => Number(first) + offset);
-  });
+  const ids = text
+    .trim()
+    .split(/[,\s]+/)
+    .flatMap((part) => {
+      const [, first, last = first] = /^(\d{1,7})(?:-(\d{1,7}))?$/.exec(part) ?? [];
+      const length = Number(last) - Number(first) + 1;
+      if (!(length > 0)) throw new InvalidArgumentError('It must be a run id or a range, such as 3 or 7-9.');
+      return Array.from({ length }, (_, offset) => Number(first) + offset);
+    });
   return earlier.concat(ids);
 }

@@ -1,9 +1,10 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { globalOptions } from '../options';
 
 interface InitFlags {
   readonly example?: string;
   readonly listExamples?: boolean;
+  readonly git?: boolean;
 }
 
 export function addInitVerb(program: Command): void {
@@ -14,10 +15,12 @@ export function addInitVerb(program: Command): void {
     )
     .argument('[folder]', 'where to write it, or a script to write it for', '.')
     .option('-e, --example <name>', 'write this example instead of asking questions')
-    .option('--list-examples', 'list the examples')
+    .option('-l, --list-examples', 'list the examples')
+    .option('--git', 'also make the folder a git repository, unless it is in one')
+    .addOption(new Option('--no-git').hideHelp())
     .action(async (folder: string, flags: InitFlags, command: Command) => {
       const { init, listExamples } = await import('../init/init');
       if (flags.listExamples) listExamples(globalOptions(command));
-      else await init(folder, flags.example, globalOptions(command));
+      else await init(folder, flags, globalOptions(command));
     });
 }

@@ -5,16 +5,17 @@ import type { Experiment } from '../../core/experiment/experiment';
 import { failedRuns, rerunClosure, suggestRaise } from '../../core/experiment/lifecycle/rerun';
 import { isFinished, type ExperimentStatus, type RunState } from '../../core/experiment/model';
 import type { ResourceLimits } from '../../core/gourd/config';
+import { isGourds } from '../../core/experiment/store/gourd/read-only';
 import { plural } from '../../core/text/plural';
 import { printable, printJson } from '../output';
 import { canPrompt, confirm } from '../prompt';
-import { ATTACH_HINT, findExperiments, openExperiment, readStatus, withHostOf } from './open';
+import { ATTACH_HINT, findExperiments, openOwnExperiment, readStatus, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { todayOptions } from './today';
 import { conclude, withTask } from './watch';
 
 export async function resume(options: ExperimentOptions, number?: number): Promise<void> {
-  const experiment = await openExperiment(options, number);
+  const experiment = await openOwnExperiment(options, number);
   if (options.dry) return reportDry(experiment, options, 'launch', (state) => state === 'unscheduled');
   await withHostOf(experiment, options, async (host) => {
     const launched = await withTask(options, (task) => experiment.continue(host, task));
@@ -24,11 +25,11 @@ export async function resume(options: ExperimentOptions, number?: number): Promi
 }
 
 export async function cancel(options: ExperimentOptions, number?: number): Promise<void> {
-  const numbers = options.all && number === undefined ? (await findExperiments(options)).numbers : [number];
+  const numbers = options.all && number === undefined ? await ownNumbers(options) : [number];
   if (numbers.length === 0) console.error(`note: This project has no experiments. ${ATTACH_HINT}`);
   const results: { experiment: number; cancelled: number[] }[] = [];
   for (const each of numbers) {
-    const experiment = await openExperiment(options, each);
+    const experiment = await openOwnExperiment(options, each);
     if (options.dry) {
       await reportDry(experiment, options, 'cancel', (state) => !isFinished(state));
       continue;
@@ -46,7 +47,7 @@ export async function cancel(options: ExperimentOptions, number?: number): Promi
 }
 
 export async function rerun(options: ExperimentOptions, number?: number): Promise<void> {
-  const experiment = await openExperiment(options, number);
+  const experiment = await openOwnExperiment(options, number);
   await withHostOf(experiment, options, async (host) => {
     const status = await experiment.refresh(host, {
       afterscripts: { timeoutSeconds: options.afterscriptTimeout },
@@ -82,7 +83,7 @@ export async function setLimits(options: ExperimentOptions, number?: number): Pr
   const limits = limitsIn(options);
   if (Object.keys(limits).length === 0)
     throw new UserError('No limit was given.', 'Use --time, --cpus, --mem, --gres or --exclude.');
-  const experiment = await openExperiment(options, number);
+  const experiment = await openOwnExperiment(options, number);
   if (options.dry) return reportDry(experiment, options, 'change', (state) => state === 'unscheduled');
   const runs = await withHostOf(experiment, options, (host) =>
     experiment.setLimits(host, limits, chosenRuns(experiment, options)),
@@ -94,6 +95,11 @@ export async function setLimits(options: ExperimentOptions, number?: number): Pr
     );
   }
   report(experiment, options, { runs }, `Set ${describeLimits(limits)} for ${plural(runs.length, 'run')}.`);
+}
+
+async function ownNumbers(options: ExperimentOptions): Promise<number[]> {
+  const { folder, numbers } = await findExperiments(options);
+  return numbers.filter((number) => !isGourds(folder, number));
 }
 
 /** The runs that the flags name; undefined when they name none in particular. */

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { UserError } from '../../core/errors';
 import { listExperiments } from '../../core/experiment/store/numbers';
+import { isGourds } from '../../core/experiment/store/gourd/read-only';
 import { Experiment } from '../../core/experiment/experiment';
 import type { ExperimentStatus } from '../../core/experiment/model';
 import { experimentsFolderOf } from '../../core/gourd/load';
@@ -18,10 +19,10 @@ export async function findExperiments(
   return { folder, numbers: await listExperiments(folder) };
 }
 
-/** The experiment with this number, or the newest. */
+/** The experiment with this number, or the newest: of ours if there is one, and else of Gourd's. */
 export async function openExperiment(options: ExperimentOptions, number?: number): Promise<Experiment> {
   const { folder, numbers } = await findExperiments(options);
-  const newest = numbers.at(-1);
+  const newest = numbers.findLast((one) => !isGourds(folder, one)) ?? numbers.at(-1);
   if (newest === undefined) {
     throw new UserError(
       `Trellis has no experiments in ${folder}.`,
@@ -35,6 +36,13 @@ export async function openExperiment(options: ExperimentOptions, number?: number
     );
   }
   return Experiment.open(folder, number ?? newest);
+}
+
+/** As `openExperiment`, for a verb that changes it. */
+export async function openOwnExperiment(options: ExperimentOptions, number?: number): Promise<Experiment> {
+  const experiment = await openExperiment(options, number);
+  experiment.requireOwn();
+  return experiment;
 }
 
 /** Lends `use` the experiment's host, reached as at launch unless the flags say otherwise. */

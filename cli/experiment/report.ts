@@ -27,12 +27,15 @@ export function formatSummary(status: ExperimentStatus, options: ExperimentOptio
     const ofProgram = countsByProgram[index];
     return [name, ofProgram ? describeCounts(ofProgram) : '', describeLabels(current, index)];
   });
+  const again = `; "trellis update ${info.number}" runs the failed ones again, with the project as it is now`;
   const advice = [
     ...notices.map(printable),
     whole ? '' : `--full lists all ${plural(status.runs.length, 'run')}.`,
-    counts.unscheduled > 0 ? `"trellis continue ${info.number}" launches the unscheduled runs.` : '',
+    counts.unscheduled > 0 && !info.isGourds
+      ? `"trellis continue ${info.number}" launches the unscheduled runs.`
+      : '',
     failures[0]
-      ? `"trellis status ${info.number} -i ${failures[0].id}" shows a failed run; "trellis update ${info.number}" runs them again with the project as it is now.`
+      ? `"trellis status ${info.number} -i ${failures[0].id}" shows a failed run${info.isGourds ? '' : again}.`
       : '',
   ];
   return [

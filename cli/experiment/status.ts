@@ -96,7 +96,7 @@ async function lookForFiles(
 ): Promise<void> {
   if (experiment.needsHost) return;
   if (experiment.info.host === null) return also(localHost);
-  const refused = join(experiment.storeFolder, 'login-refused');
+  const refused = join(experiment.folder, 'login-refused');
   if (Date.now() - ((await localHost.stat(refused))?.modifiedMs ?? 0) < REFUSAL_KEPT_MS) return;
   try {
     const quietly = { ...options, script: true, patienceMs: PATIENCE_MS };
@@ -116,7 +116,15 @@ export async function list(options: ExperimentOptions): Promise<void> {
     try {
       const { info, counts } = (await Experiment.open(folder, number)).status();
       const { name, createdAt, mode, host } = info;
-      experiments.push({ experiment: number, name, createdAt, mode, host, counts });
+      experiments.push({
+        experiment: number,
+        name,
+        createdAt,
+        mode,
+        host,
+        counts,
+        madeBy: info.isGourds ? 'gourd' : 'trellis',
+      });
       rows.push([
         String(number),
         name,

@@ -1,16 +1,17 @@
 import { basename } from 'node:path';
 import { describeFiles, describeUpdate, type Update } from '../../core/experiment/lifecycle/update/update';
 import { readRecord, storeFolder } from '../../core/experiment/store/files';
+import { isGourds } from '../../core/experiment/store/gourd/read-only';
 import { plural } from '../../core/text/plural';
 import { printable, printJson } from '../output';
 import { confirmCost, confirmDraft, printWarnings } from './launch';
-import { findExperiments, openExperiment, withHostOf } from './open';
+import { findExperiments, openOwnExperiment, withHostOf } from './open';
 import type { ExperimentOptions } from './options';
 import { todayOptions } from './today';
 import { conclude, withTask } from './watch';
 
 export async function update(options: ExperimentOptions, number?: number): Promise<void> {
-  const experiment = await openExperiment(options, number ?? (await newestOfConfig(options)));
+  const experiment = await openOwnExperiment(options, number ?? (await newestOfConfig(options)));
   await withHostOf(experiment, options, async (host) => {
     const draft = await experiment.draftToday(host, todayOptions(experiment, options));
     printWarnings(draft);
@@ -42,7 +43,7 @@ export async function update(options: ExperimentOptions, number?: number): Promi
 
 async function newestOfConfig(options: ExperimentOptions): Promise<number | undefined> {
   const { folder, numbers } = await findExperiments(options);
-  for (const number of numbers.toReversed()) {
+  for (const number of numbers.filter((one) => !isGourds(folder, one)).reverse()) {
     const record = await readRecord(storeFolder(folder, number)).catch(() => undefined);
     if (!record || basename(record.info.configFile) === basename(options.config)) return number;
   }

@@ -1,6 +1,8 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { UserError } from '../../core/errors';
 import { kindOf } from '../../core/gourd/paths';
+import { localHost } from '../../core/hosts/local';
+import { repositoryAround } from '../../core/project/list';
 import { quoteWord } from '../../core/hosts/quote';
 import { readCluster } from '../../core/slurm/cluster/reader';
 import { exampleNamed, EXAMPLES } from '../../core/templates/examples';
@@ -22,7 +24,7 @@ export function listExamples({ json }: GlobalOptions): void {
 
 export async function init(
   written: string,
-  example: string | undefined,
+  { example, git }: { readonly example?: string; readonly git?: boolean },
   options: GlobalOptions,
 ): Promise<void> {
   const path = resolve(written);
@@ -33,6 +35,11 @@ export async function init(
   const names = Object.keys(files);
   const [config = CONFIG_NAME] = names;
   await (options.dry ? requireRoom(folder, names) : writeTemplate(folder, files));
+  if (git && !options.dry && repositoryAround(folder) === undefined) {
+    const { exitCode } = await localHost.run(['git', 'init', '--quiet'], { cwd: folder });
+    if (exitCode !== 0)
+      console.error('warning: no repository was made. Install git, and run "git init" there.');
+  }
   if (options.json) {
     printJson({ config: join(folder, config), files: names.map((name) => join(folder, name)) });
     return;

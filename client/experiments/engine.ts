@@ -1,4 +1,6 @@
 // What activation loads on first need: the services, and the commands that use them.
+import * as vscode from 'vscode';
+import { ReadOnlyError } from '../../core/experiment/store/gourd/read-only';
 import type { ExperimentTracker } from './api';
 import { previewExperiment, runLocally, runOnSlurm } from './commands/launch';
 import { cancelRuns, continueExperiment, setLimits } from './commands/lifecycle';
@@ -10,6 +12,7 @@ import { updateExperiment } from './commands/update';
 import { UpdateOffers } from './update-offers';
 import { announceEndings } from './notices';
 import { showProgress } from './progress';
+import { notify } from './prompts';
 import type { Services } from './services';
 import type { Surroundings } from './surroundings';
 import { TextPages } from './text-pages';
@@ -65,8 +68,18 @@ export function startEngine(surroundings: Surroundings): Engine {
     tree,
     get: (ref) => tracker.get(ref),
     resolve: (argument, placeHolder) => experimentOf(tracker, argument, placeHolder),
-    execute: (name, args) => (HANDLERS[name] as Handler)(services, ...args),
+    execute: (name, args) => (HANDLERS[name] as Handler)(services, ...args).catch(offerNewExperiment),
   };
+}
+
+function offerNewExperiment(error: unknown): void {
+  if (!(error instanceof ReadOnlyError)) throw error;
+  const launch = (command: string) => () =>
+    vscode.commands.executeCommand(command, vscode.Uri.file(error.configFile));
+  notify('warning', `${error.reason} Do that with Gourd, or start a new experiment from its config.`, {
+    'Run Locally': launch('trellis.runLocally'),
+    'Run on Slurm': launch('trellis.runOnSlurm'),
+  });
 }
 
 async function refreshExperiments({ configs, tracker }: Services): Promise<void> {

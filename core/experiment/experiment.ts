@@ -67,8 +67,9 @@ export class Experiment {
   /** Reads the store alone; it runs nothing and needs no host. */
   static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Experiment> {
     const store = await Store.open(experimentsFolder, number, justStored);
-    const labeller = await createLabeller(store.record);
+    const labeller = await createLabeller(store);
     const executor = executorOf(store);
+    await executor.recall?.();
     const status = await deriveStatus(
       { store, executor, labeller, observation: new Observation(), stale: null },
       [],
@@ -82,10 +83,6 @@ export class Experiment {
     return this.store.record.info;
   }
 
-  get storeFolder(): string {
-    return this.store.folder;
-  }
-
   /** The command line's flags for reaching the host, as given at launch. */
   get connection(): Readonly<Record<string, string>> {
     return this.store.record.connection;
@@ -96,6 +93,11 @@ export class Experiment {
     const { runs, afterscriptsDue, waitingForRoom } = this.latest;
     const afterscripts = afterscriptsDue > 0 || runs.some((run) => run.afterscriptError !== null);
     return afterscripts || waitingForRoom || hasOpenRuns(this.store);
+  }
+
+  /** Throws a ReadOnlyError for an experiment of Gourd's. */
+  requireOwn(): void {
+    this.store.requireOwn();
   }
 
   /** As last seen. */
@@ -124,14 +126,14 @@ export class Experiment {
   }
 
   /** The batch script of a submitted run, and Slurm's own output for its task. */
-  slurmPaths(id: number): { script: string; log: string } | null {
+  slurmPaths(id: number): { script?: string; log: string } | null {
     return this.executor.explain(id);
   }
 
   /** Takes in what other processes have stored, without the host. `stale` says why it cannot be asked. */
   reload(stale: string | null = null): Promise<ExperimentStatus> {
     return this.inOrder(async () => {
-      await this.store.sync();
+      await this.sync();
       return this.derive(stale);
     });
   }
@@ -139,7 +141,7 @@ export class Experiment {
   /** Asks the host about the runs that have not finished, and runs the afterscripts that are due. */
   async refresh(host: Host, options: RefreshOptions = {}): Promise<ExperimentStatus> {
     await this.inOrder(async () => {
-      await this.store.sync();
+      await this.sync();
       await this.look(host, (change) => this.store.ifFree(host, change), options.queue);
       if (this.loss === undefined) await this.noteLoss(host);
     });
@@ -197,12 +199,13 @@ export class Experiment {
 
   /** A file of the project's folder for want of which runs failed, if there seems to be one. */
   async findMissingFile(host: Host): Promise<MissingFile | null> {
-    if (this.latest.counts.failed === 0) return null;
+    if (this.latest.counts.failed === 0 || this.store.gourd) return null;
     return (await import('./status/missing-file')).findMissingFile(this.store, host, this.latest.runs);
   }
 
   /** The experiment as its project would define it today. Changes nothing. */
   async draftToday(host: Host, options: TodayOptions = {}): Promise<Draft> {
+    this.requireOwn();
     return (await import('./lifecycle/update/today')).draftToday(this.store, host, options);
   }
 
@@ -301,6 +304,12 @@ export class Experiment {
     signal?.throwIfAborted();
   }
 
+  private async sync(): Promise<void> {
+    const before = this.info;
+    await this.store.sync();
+    if (this.info !== before) await this.executor.recall?.();
+  }
+
   private async tend(host: Host, queue: QueueSource | undefined): Promise<void> {
     const askedAt =
       this.observation.queueAskedAt ??
@@ -355,7 +364,7 @@ export class Experiment {
 
   private async derive(stale: string | null = null): Promise<ExperimentStatus> {
     const isRevised = this.latest.info !== this.info;
-    if (isRevised) this.labeller = await createLabeller(this.store.record);
+    if (isRevised) this.labeller = await createLabeller(this.store);
     const { store, executor, observation, labeller } = this;
     const status = await deriveStatus(
       { store, executor, observation, labeller, stale },

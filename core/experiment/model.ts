@@ -40,6 +40,8 @@ export interface ExperimentInfo {
   /** The Slurm cluster that runs it; absent for the login's own. */
   readonly cluster?: string;
   readonly configFile: string;
+  /** Made by Gourd, and so read-only. */
+  readonly isGourds?: boolean;
   /** Counted from 1, which is the launch. */
   readonly revision: number;
   /** A program keeps its index, also when the config no longer has it. For a run's own, see `programOf`. */

@@ -70,8 +70,11 @@ export const EXAMPLES: readonly Example[] = [
   },
 ];
 
+/** The first example of Gourd's tutorial. Its other one, grid-search, has the same name here. */
+const GOURDS_COMPARISON = 'fibonacci-comparison';
+
 export function exampleNamed(name: string): Example {
-  const example = EXAMPLES.find((known) => known.name === name);
+  const example = EXAMPLES.find((known) => known.name === (name === GOURDS_COMPARISON ? 'comparison' : name));
   if (example) return example;
   const names = EXAMPLES.map((known) => known.name);
   const guess = closest(name, names);

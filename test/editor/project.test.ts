@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { useEditor, useProject } from '../lab/fixtures';
+import { gourdExperiment } from '../lab/gourd-lock';
 import { useNode } from '../lab/ssh';
 
 const node = await useNode();
@@ -65,4 +66,16 @@ test('offers to add the ignored file that runs then fail for, and repeats no run
   await row(/^#1 (?!.*update).*5 succeeded/).waitFor();
   expect(starts()).toEqual([1, 2, 2, 2, 3, 4, 4, 5, 5].map((seed) => `${seed} on GPU 1`));
   await editor.codeLens('Update Experiment').waitFor({ state: 'hidden' });
+});
+
+test("shows an experiment of Gourd's with its results, and offers a new one instead of changing it", async () => {
+  await editor.clearNotifications();
+  const runs = [0, 256].map((result, id) => ({ input: `t_n_${id}_i_param`, args: [`${id + 5}`], result }));
+  const files = Object.entries(gourdExperiment(7, ['solve'], runs));
+  project.write(Object.fromEntries(files.map(([name, text]) => [name.replace('out', 'experiments'), text])));
+  await editor.expand(row(/^#1/), false);
+  await editor.contextMenu(row(/^#7 .*by Gourd/), 'Rerun');
+  await editor.notification("Experiment 7 is Gourd's").getByText('Run Locally').waitFor();
+  await editor.contextMenu(row(/^#7/), 'Show Results');
+  await editor.webview().getByText('n=6').first().waitFor();
 });

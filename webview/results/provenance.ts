@@ -41,7 +41,7 @@ function experimentSection(info: ExperimentInfo): HTMLElement {
     ],
     ['Host', info.host ?? 'This machine'],
     ['Slurm release', slurmRelease ?? (info.mode === 'local' ? 'None: run without Slurm' : 'Unknown')],
-    ['Trellis version', trellisVersion],
+    info.isGourds ? ['Made by', 'Gourd'] : ['Trellis version', trellisVersion],
   ];
   const list = h('dl', {}, ...facts.flatMap(([term, text]) => [h('dt', {}, term), h('dd', {}, text)]));
   return h('section', {}, h('h2', {}, 'Experiment'), list);

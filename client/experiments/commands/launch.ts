@@ -90,7 +90,9 @@ async function launch(services: Services, file: string, mode: RunMode, host: str
       });
       await confirmDraft(draft);
       await confirmIfLarge(draft.cost, mode);
-      for (const note of draft.notes) notify('info', note);
+      // The other warnings are underlined in the file, and this one is only a faint hint there.
+      const verdict = draft.config.warnings?.find(({ code }) => code === 'gourd/rerun-default');
+      for (const note of [...draft.notes, ...(verdict ? [verdict.message] : [])]) notify('info', note);
       await start(services, draft);
     });
   } finally {

@@ -76,14 +76,14 @@ export async function setLimits(
   }
 }
 
-export function eligibleTargets(
+export async function eligibleTargets(
   tracker: Tracker,
   clicked: unknown,
   selection: unknown,
   { adjective, test }: Eligible,
 ): Promise<Target[]> {
   requireTrust();
-  return targetsOf(tracker, clicked, selection, async () =>
+  const targets = await targetsOf(tracker, clicked, selection, async () =>
     tracker.open(
       await pickExperiment(tracker, 'Which experiment?', {
         has: `${adjective} runs`,
@@ -91,6 +91,8 @@ export function eligibleTargets(
       }),
     ),
   );
+  for (const { tracked } of targets) tracked.experiment.requireOwn();
+  return targets;
 }
 
 /** Throws a UserError when there are none. */

@@ -1,8 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { messageOf } from '../../../core/errors';
-import { listExperiments } from '../../../core/experiment/store/numbers';
+import { listExperiments, readFirstRecord } from '../../../core/experiment/store/numbers';
 import type { ExperimentInfo } from '../../../core/experiment/model';
-import { readRecord, storeFolder } from '../../../core/experiment/store/files';
+import { storeFolder } from '../../../core/experiment/store/files';
+import { isGourds, lockPath } from '../../../core/experiment/store/gourd/read-only';
 import type { ExperimentRef } from '../api';
 
 /** A stored experiment, as far as its small record tells. */
@@ -55,9 +56,13 @@ export class Shelf {
   }
 
   private async examine(number: number): Promise<Listing[]> {
-    const stamp = await stampOf(storeFolder(this.folder, number));
+    const stamp = await stampOf(
+      (isGourds(this.folder, number) ? lockPath : storeFolder)(this.folder, number),
+    );
     const before = this.known.get(number);
-    if (before?.stamp === stamp && before.listing.problem === null) return [];
+    // A large lock of Gourd's that cannot be read is not parsed again until it changes.
+    if (before?.stamp === stamp && (before.listing.problem === null || isGourds(this.folder, number)))
+      return [];
     const read = await readListing({ folder: this.folder, number });
     const isSame = before?.listing.id === read.id && before.listing.problem === read.problem;
     this.known.set(number, { listing: isSame ? before.listing : read, stamp });
@@ -67,7 +72,7 @@ export class Shelf {
 
 async function readListing(ref: ExperimentRef): Promise<Listing> {
   try {
-    const { id, info, runCount } = await readRecord(storeFolder(ref.folder, ref.number));
+    const { id, info, runCount } = await readFirstRecord(ref.folder, ref.number);
     return { ref, id, info, runCount, problem: null };
   } catch (error) {
     return { ref, id: null, info: null, runCount: 0, problem: messageOf(error) };

@@ -111,6 +111,12 @@ export class Tracked implements TrackedExperiment, vscode.Disposable {
     return this.info.host === null ? question(this.experiment, localHost) : this.ask(question);
   }
 
+  /** Finds out whether the host has purged the files of an experiment that has ended. Never rejects. */
+  async checkFiles(): Promise<void> {
+    await this.ask((experiment, host) => experiment.checkFiles(host)).catch(() => undefined);
+    this.wake();
+  }
+
   get todayOptions(): TodayOptions {
     return { uploads: extraUploads(this.info.configFile) };
   }

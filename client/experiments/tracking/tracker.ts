@@ -59,6 +59,9 @@ export class Tracker implements vscode.Disposable {
       }),
       cluster.onDidChange(() => this.wake(({ info }) => info.mode === 'slurm' && info.host === hosts.active)),
       hosts.onDidChangeLink(() => this.wake(({ info }) => info.host !== null)),
+      hosts.onDidConnect((name) => {
+        for (const tracked of this.opened.values()) if (tracked.info.host === name) void tracked.checkFiles();
+      }),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.wake(() => true)),
     );
     this.lastScan = configs.list().then(async (files) => {

@@ -11,6 +11,8 @@ export interface Executor {
   launch(host: Host, save: Save, ids: readonly number[], task: Task): Promise<void>;
   /** Decides for good whether a batch whose launch is in doubt runs, and returns that. */
   settle(host: Host, save: Save, tag: string): Promise<boolean>;
+  /** For runs whose outcomes no store keeps: reads them from this machine's files, and runs nothing. */
+  recall?(): Promise<void>;
   /** Stores the outcomes that the batches have come to, and adds what else it sees to `observation`. */
   observe(host: Host, open: OpenBatches, queue: QueueSource, observation: Observation): Promise<void>;
   /** Takes back what was reserved for `unwanted` runs. Runners learn of a cancellation from its file. */
@@ -20,7 +22,7 @@ export interface Executor {
   takeMessages?(): string[];
 
   /** The files that explain a run's launch: its batch script, and what was said outside its program. */
-  explain(id: number): { script: string; log: string } | null;
+  explain(id: number): { script?: string; log: string } | null;
   /** What it has written outside the experiment's folders. */
   strayFiles(host: Host): Promise<string[]>;
   /** A file on this machine that appears when the newest batch has ended. */

@@ -46,6 +46,8 @@ export interface DownloadPlan {
 export async function planDownload(request: DownloadRequest, host: Host, task: Task): Promise<DownloadPlan> {
   const { experiment, experimentsFolder, runs, target } = request;
   const { info } = experiment;
+  if (info.isGourds)
+    throw new UserError(`Experiment ${info.number} is Gourd's.`, 'Its files are on this machine.');
   const record = await readRecord(storeFolder(experimentsFolder, info.number));
   const folders = new Layout(record, info.number, info.host);
   if (!isRemote(host)) {

@@ -103,6 +103,7 @@ function scriptOf(store: Store, id: number): string | null {
 }
 
 function sourceOf(store: Store, id: number): string {
+  if (store.gourd) return '';
   const hash = store.record.info.programs[store.run(id).program]?.afterscriptSha256 ?? '';
   return store.cache.outcomes.get(id)?.metrics ? hash : `${hash} without a result`;
 }

@@ -1,8 +1,9 @@
 // Whether the runs' files on the host are still there, and still this experiment's.
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { UserError } from '../../errors';
 import type { Host } from '../../hosts/host';
+import { lockPath } from '../store/gourd/read-only';
 import type { Store } from '../store/store';
 
 export interface Loss {
@@ -16,6 +17,7 @@ const RESULT_BYTES = 4096;
 
 /** One round trip, however many runs there are: it looks at the claim, and at the first and last results. */
 export async function findLoss(store: Store, host: Host): Promise<Loss | null> {
+  if (store.gourd) return null;
   const { layout, record, cache, index } = store;
   const { number } = record.info;
   const hasResult = (_: unknown, id: number) => Boolean(cache.outcomes.get(id)?.metrics);
@@ -54,5 +56,5 @@ export function refuseIfTaken(loss: Loss | null): void {
 }
 
 export function hasGourdLock(folder: string, number: number): boolean {
-  return existsSync(join(folder, `${number}.lock`));
+  return existsSync(lockPath(folder, number));
 }

@@ -86,6 +86,7 @@ export async function deriveStatus(
         ]
       : []),
     ...labeller.notices,
+    ...(store.gourd?.notices ?? []),
     ...(store.cache.writeFailure === null ? [] : [store.cache.writeFailure]),
   ];
   return { info, runs, counts, countsByProgram, active, waitingForRoom, afterscriptsDue, notices, stale };
@@ -109,7 +110,8 @@ function standingOf(
   const sighting = observation.sightings.get(id);
   const dying = sighting?.state === 'running' && !executor.promisesToKill;
   if (cancelled.has(id) && !dying) return CANCELLED;
-  if (parent && isFinished(parent.state) && parent.state !== 'succeeded') return SKIPPED;
+  // Gourd follows up a run that failed too.
+  if (parent && isFinished(parent.state) && parent.state !== 'succeeded' && !store.gourd) return SKIPPED;
   const batch = batchOf[id];
   if (!batch || observation.unstarted.get(batch.tag)?.has(id)) return UNSCHEDULED;
   if (outcome?.state === 'running') return AWAITED;

@@ -43,7 +43,8 @@ export function describeSeconds(seconds: number): string {
 }
 
 /** Where an experiment runs, to follow "on". */
-export function placeOf({ mode, host, cluster }: ExperimentInfo): string {
+export function placeOf({ mode, host, cluster, isGourds }: ExperimentInfo): string {
+  if (isGourds) return `${mode === 'slurm' ? 'Slurm' : 'one machine'}, by Gourd`;
   const slurm = cluster === undefined ? 'Slurm' : `Slurm cluster ${cluster}`;
   if (mode === 'slurm') return host === null ? slurm : `${slurm} at ${host}`;
   return host ?? 'this machine';

@@ -1,6 +1,6 @@
 import { labelMatcher } from '../../gourd/labels';
 import { plural } from '../../text/plural';
-import type { ExperimentRecord } from '../store/format';
+import type { Store } from '../store/store';
 
 /** Labels runs by their afterscripts' output, and remembers which matched more than one label. */
 export interface Labeller {
@@ -8,11 +8,14 @@ export interface Labeller {
   readonly notices: readonly string[];
 }
 
-export async function createLabeller({ info, warnOnLabelOverlap }: ExperimentRecord): Promise<Labeller> {
+export async function createLabeller({ record, gourd, cache }: Store): Promise<Labeller> {
+  const { info, warnOnLabelOverlap } = record;
   const match = await labelMatcher(info.labels);
   const overlaps = new Map<string, Set<number>>();
   return {
     labelOf(id, output) {
+      // Gourd labels only the runs that exit with 0.
+      if (gourd && cache.outcomes.get(id)?.state !== 'succeeded') return null;
       const found = match(output);
       if (found && warnOnLabelOverlap && found.overlapping.length > 0) {
         const others = found.overlapping.map((label) => label.name).join(', ');

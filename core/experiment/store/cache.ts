@@ -59,17 +59,19 @@ export class Cache {
   readonly progress = new Map<string, JournalProgress>();
   /** Why the last lines could not be kept. They still hold in memory. */
   writeFailure: string | null = null;
-  private readonly path: string;
+  private readonly path: string | null;
   private offset = 0;
   /** Marks this object's own lines, which it need not read back. */
   private readonly writer = Math.random().toString(36).slice(2);
 
-  constructor(folder: string) {
-    this.path = join(folder, 'findings.jsonl');
+  /** Without a folder it lasts only as long as this object. */
+  constructor(folder: string | null) {
+    this.path = folder && join(folder, 'findings.jsonl');
   }
 
   /** Takes in what other processes have added. */
   async sync(): Promise<void> {
+    if (this.path === null) return;
     const own = `{"writer":"${this.writer}"`;
     let { offset } = this;
     for await (const data of readOn(localHost, this.path, offset)) {
@@ -84,6 +86,7 @@ export class Cache {
 
   async addOutcomes(outcomes: ReadonlyMap<number, Outcome>, progress?: JournalProgress): Promise<void> {
     const entries = [...outcomes];
+    if (this.path === null) return yieldingForEach(entries, ([id, outcome]) => this.setOutcome(id, outcome));
     const length = Math.ceil(entries.length / ROWS_A_LINE);
     const lines = await yieldingMap(Array.from({ length }), (_, index) => {
       const part = entries.slice(index * ROWS_A_LINE, (index + 1) * ROWS_A_LINE);
@@ -150,6 +153,7 @@ export class Cache {
   }
 
   private async append(lines: readonly string[]): Promise<void> {
+    if (this.path === null) return;
     try {
       for (const line of lines) await appendFile(this.path, line);
       if (lines.length > 0) this.writeFailure = null;

@@ -5,27 +5,36 @@ import type { Host } from '../../hosts/host';
 import { localHost } from '../../hosts/local';
 import { Layout } from './layout';
 import type { ExperimentRecord } from './format';
-import { RECORD_FILE, storeFolder } from './files';
+import { readRecord, RECORD_FILE, storeFolder } from './files';
+import { isGourds } from './gourd/read-only';
 
 type Folders = Pick<ExperimentRecord, 'experimentsFolder' | 'outputPath' | 'metricsPath'>;
 
 /** Holds the highest number ever deleted, so that a number never comes to mean another experiment. */
 const RETIRED_FILE = '.trellis-retired';
+const LOCK_NAME = /^([1-9]\d{0,8})\.lock$/;
 
-/** The numbers of the experiments that Trellis keeps in a folder, oldest first. */
+/** The numbers of the experiments in a folder, ours and Gourd's, oldest first. */
 export async function listExperiments(experimentsFolder: string): Promise<number[]> {
   const [names] = await localHost.list([experimentsFolder]);
-  const numbers = numbersIn(names ?? [], /^(\d{1,9})\.trellis$/).sort((a, b) => a - b);
+  const numbers = numbersIn(names ?? [], /^(\d{1,9})\.trellis$/);
   const records = await Promise.all(
     numbers.map((number) => localHost.stat(join(storeFolder(experimentsFolder, number), RECORD_FILE))),
   );
-  return numbers.filter((_, index) => records[index]);
+  const all = [...numbers.filter((_, index) => records[index]), ...numbersIn(names ?? [], LOCK_NAME)];
+  return [...new Set(all)].sort((a, b) => a - b);
+}
+
+/** An experiment's first record. For one of ours, nothing else is read. */
+export async function readFirstRecord(experimentsFolder: string, number: number): Promise<ExperimentRecord> {
+  if (!isGourds(experimentsFolder, number)) return readRecord(storeFolder(experimentsFolder, number));
+  return (await (await import('./gourd/translate')).translate(experimentsFolder, number)).revision.record;
 }
 
 /** Whether Gourd has made experiments in a folder. */
 export async function isGourdsToo(experimentsFolder: string): Promise<boolean> {
   const [names] = await localHost.list([experimentsFolder]);
-  return numbersIn(names ?? [], /^(\d{1,9})\.lock$/).length > 0;
+  return numbersIn(names ?? [], LOCK_NAME).length > 0;
 }
 
 /** One above every experiment of which Trellis or Gourd has left a trace. */

@@ -16,6 +16,7 @@ export interface Sharing {
 
 /** What the experiment shares with another project than the one of `configFiles`, if anything. */
 export function sharingOf(store: Store, configFiles: readonly string[]): Sharing | null {
+  store.requireOwn();
   const { record, layout, origin } = store;
   const original = dirname(origin.configFile);
   const isAbroad = record.info.host !== null && (record.machine ?? machineName()) !== machineName();

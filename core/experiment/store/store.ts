@@ -6,6 +6,8 @@ import type { ProgramInfo, RunPaths } from '../model';
 import { Cache } from './cache';
 import { FORMAT, type Batch, type ExperimentRecord, type State } from './format';
 import { lock, tryLock, type Lock } from './lock';
+import { isGourds, ReadOnlyError } from './gourd/read-only';
+import type { Translation } from './gourd/translate';
 import { HostCopy } from './host-copy';
 import { currentRecord, readRevision, type Revision } from './revisions';
 import type { Host } from '../../hosts/host';
@@ -29,15 +31,21 @@ export class Store {
     private readonly launch: ExperimentRecord,
     private loaded: readonly Revision[],
     private current: State,
+    /** For an experiment of Gourd's: its lock as last read. `folder` then holds only caches of ours. */
+    public gourd?: Translation,
   ) {
     this.newest = currentRecord(loaded);
     this.layout = new Layout(this.newest, launch.info.number, launch.info.host);
-    this.cache = new Cache(folder);
+    this.cache = new Cache(gourd ? null : folder);
   }
 
   /** `justStored` spares reading back a plan that the caller has in hand. */
   static async open(experimentsFolder: string, number: number, justStored?: StoredPlan): Promise<Store> {
     const folder = storeFolder(experimentsFolder, number);
+    if (isGourds(experimentsFolder, number)) {
+      const gourd = await (await import('./gourd/translate')).translate(experimentsFolder, number);
+      return new Store(gourd.cacheFolder, gourd.revision.record, [gourd.revision], gourd.state, gourd);
+    }
     const launch = await readRecord(folder);
     const state = await readState(folder);
     const store = new Store(folder, launch, [await readRevision(folder, '', launch, justStored)], state);
@@ -77,23 +85,37 @@ export class Store {
 
   /** Takes in what other windows and commands have done. */
   async sync(): Promise<void> {
+    if (this.gourd) {
+      const gourd = (this.gourd = await this.gourd.current());
+      [this.loaded, this.newest, this.current] = [[gourd.revision], gourd.revision.record, gourd.state];
+      return;
+    }
     const state = await readState(this.folder, this.current);
     if (state !== this.current) await this.adopt(state);
     await this.cache.sync();
   }
 
-  /** Does `work` as the only process that may change the experiment, on its newest state. Without a host, the copy there is left alone. */
+  /**
+   * Does `work` as the only process that may change the experiment, on its newest state. Without a host, the copy
+   * there is left alone.
+   */
   async exclusively<T>(
     host: Host | null,
     work: (save: Save) => Promise<T>,
     signal?: AbortSignal,
   ): Promise<T> {
+    this.requireOwn();
     return this.holding(await lock(this.folder, 'state', signal), host, work);
+  }
+
+  /** Throws for an experiment of Gourd's. */
+  requireOwn(): void {
+    if (this.gourd) throw new ReadOnlyError(this.record.info.number, this.record.info.configFile);
   }
 
   /** As `exclusively`, but leaves the work undone when another process is at it. */
   async ifFree(host: Host, work: (save: Save) => Promise<void>): Promise<void> {
-    const held = await tryLock(this.folder, 'state');
+    const held = !this.gourd && (await tryLock(this.folder, 'state'));
     if (held) await this.holding(held, host, work);
   }
 
@@ -171,8 +193,9 @@ export class Store {
     return `${this.run(id).program}/${id}`;
   }
 
-  /** The first run of its pipeline, in whose folder it works. */
+  /** The first run of its pipeline, in whose folder it works, unless it is Gourd's. */
   rootOf(id: number): number {
+    if (this.gourd) return id;
     let root = id;
     for (let { parent } = this.run(id); parent !== null; { parent } = this.run(parent)) root = parent;
     return root;
