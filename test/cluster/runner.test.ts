@@ -13,6 +13,7 @@ import { join } from 'node:path';
 import { csvParse } from 'd3-dsv';
 import { globSync } from 'tinyglobby';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { LAG_MS } from '../../core/experiment/store/outcome';
 import { all, AT_GATE, openGate, runsOf, statesOf, type Status } from '../lab/experiments';
 import { labCluster, tempProject } from '../lab/fixtures';
 import { waitFor } from '../lab/processes';
@@ -72,6 +73,7 @@ describe('a task', () => {
       `${ACCOUNT}[resource_limits]\nnodes = 2\ntasks = 3\n[program.p]\ncommand = "srun /usr/bin/python3 hold.py 3 2.5"`,
       { 'hold.py': HOLDER },
     );
+    expect((await project.trellis(['run', 'slurm', '--dry'])).stdout).toContain('About 12 files and folders');
     await project.trellis(['run', 'slurm', ...WAIT]);
     const [run] = await runsOf(project);
     const used = usedByHolders(run);
@@ -121,6 +123,11 @@ describe('a task', () => {
       { state: 'running', reason: expect.stringContaining('cannot be seen yet') },
     ]);
     expect((await project.trellis(['rerun', '-r', '0'])).stderr).toContain('still running');
+    const findings = 'experiments/1.trellis/findings.jsonl';
+    const fresh = project.read(findings);
+    project.write({ [findings]: fresh.replace(/\b\d{13}\b/, String(Date.now() - LAG_MS - 1)) });
+    expect(await statesOf(project)).toEqual(['lost']);
+    project.write({ [findings]: fresh });
     const waiting = project.trellis(['continue', '-v', ...WAIT]);
     await new Promise((resolve) => waiting.stderr.once('data', resolve));
     renameSync(`${result}.hidden`, result);
