@@ -35,7 +35,7 @@ export function clusterOf(host: Host): string | undefined {
   return views.get(host)?.cluster;
 }
 
-/** The clusters that `asked` lists, or else the host's SLURM_CLUSTERS. None stands for the login's own. */
+/** The clusters that `asked` lists, or else the host's variables. None stands for the login's own. */
 export async function clustersMeant(host: Host, asked?: string): Promise<string[]> {
   const list = asked ?? (await readVariable(host));
   const names = [...new Set(list.match(/[^\s,]+/g))];
@@ -73,6 +73,6 @@ export function clustersIn(options: string): string | undefined {
 }
 
 async function readVariable(host: Host): Promise<string> {
-  if (host.name === null) return process.env.SLURM_CLUSTERS ?? '';
-  return (await host.run(['printenv', 'SLURM_CLUSTERS'])).stdout;
+  if (host.name === null) return process.env.SLURM_CLUSTERS ?? process.env.SBATCH_CLUSTERS ?? '';
+  return (await host.run(['printenv', 'SLURM_CLUSTERS', 'SBATCH_CLUSTERS'])).stdout.split('\n')[0] ?? '';
 }

@@ -1,5 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { labCluster, useProject } from '../lab/fixtures';
+import { CLI } from '../lab/project';
+import { onTerminal } from '../lab/screen';
 
 const cluster = labCluster();
 const project = useProject();
@@ -57,6 +59,19 @@ test('draws again at an interval', async () => {
   await expect.poll(() => printed).toContain('cpu01  #');
   running.kill();
   await running;
+});
+
+test("takes smap's flags, and its keys on a terminal", async () => {
+  expect(await map('-c', '-h', '-Q', '-Ds')).toBe(await map('--noheader', '-Ds'));
+  expect(await map('--usage')).toContain('Usage: trellis map');
+  const screen = await onTerminal([process.execPath, CLI, 'map', '-i', '3600']);
+  await screen.shows(/JOB/);
+  screen.write(Buffer.from('s'));
+  await screen.shows(/PARTITION +STATE +LIMIT/);
+  screen.write(Buffer.from('h'));
+  await screen.shows(/secret/);
+  screen.write(Buffer.from('q'));
+  expect(await screen.ended).toBe(0);
 });
 
 test('refuses a hostlist that is malformed or names nothing', async () => {

@@ -99,6 +99,7 @@ test('--wait says when runs can never start', async () => {
   let said = '';
   waiting.stderr.on('data', (text: Buffer) => (said += text.toString()));
   await expect.poll(() => said).toContain("2 runs can never start. Its time limit is above the partition's.");
+  expect(said).toContain('A task of p asks for 5h, but its partition allows 4h');
   await project.trellis(['cancel']);
   await waiting;
 });

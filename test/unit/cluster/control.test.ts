@@ -160,3 +160,34 @@ describe("an array's targets", async () => {
     expect(jobSubjects(actionOf(action), jobsNamed(names, jobs), jobs).targets).toEqual(targets);
   });
 });
+
+test.each([
+  ['controller show topology node=cpu01', 'scontrol -a show topology node=cpu01'],
+  ['controller show aliases future', 'scontrol -a show aliases future'],
+  ['controller show node Future= Hide=', 'scontrol -a --future --hide show node'],
+  ['controller show bbstat --all', 'scontrol -a -- show bbstat --all'],
+  ['controller set-debug-flags +Gres -Backfill', 'scontrol -- setdebugflags +Gres -Backfill'],
+  ['job update 7 Comment=x Uid=ada', 'scontrol --uid=ada update JobId=7 Comment=x'],
+  ['job hold sBEHMA8F6D2J00', 'scontrol hold sBEHMA8F6D2J00'],
+  ['job show 7_[2-9] 8_1', 'scontrol -a -d show job 7;scontrol -a -d show job 8_1'],
+])('%s is spelt as %s', (line, spelt) => expect(commandsOf(line).join(';')).toBe(spelt));
+
+test.each([
+  ['node power-up n1', '23.11', '24.05'],
+  ['node power-down n1 Reason=x', '24.11', '25.05'],
+  ['partition update p Nodes+=n1', '23.02', '23.11'],
+  ['job hold sBEHMA8F6D2J00', '25.11', '26.05'],
+])('%s is refused on %s, and taken on %s', (line, before, first) => {
+  expect(() => checkRelease(requestOf(line), before)).toThrow(`It came with ${first}`);
+  expect(() => checkRelease(requestOf(line), first)).not.toThrow();
+});
+
+test('coordinators may suspend from 24.05', () => {
+  const { info, user } = snapshotOf();
+  const may = (release: string) =>
+    mayTake(
+      { info: { ...info, release }, user: { ...user, coordinates: ['physics'] } },
+      actionOf('job suspend'),
+    );
+  expect(['23.11', '24.05'].map(may)).toEqual([false, true]);
+});

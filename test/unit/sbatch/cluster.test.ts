@@ -86,6 +86,39 @@ describe('a batch script', () => {
     expect(await problemsOn({ ...LAB, ...changes }, SCRIPT, scriptWith(directive))).toEqual([]);
   });
 
+  test.each([
+    ['-n 16 --mem-per-cpu=99G', {}, ['too-much-memory']],
+    ['-n 4 --mem-per-cpu=100', { maxMemoryPerNodeMb: 150 }, ['too-much-memory']],
+    ['-n 3 --mem-per-cpu=100', { maxMemoryPerNodeMb: 150 }, []],
+    ['-n 3 --ntasks-per-node=1', {}, ['too-many-nodes']],
+    ['-n 9', { maxNodes: 1 }, ['too-many-cpus']],
+    ['-n 9', { maxNodes: 2 }, []],
+    // Nodes that Slurm does not list may be larger.
+    ['-c 99', { nodeCount: 3 }, []],
+  ])('%s is held to what it implies, under %j', async (options, caps, expected) => {
+    const capped = { ...LAB, partitions: [partition('gpu', 'gpu[01-02]', caps)] };
+    expect(codes(await problemsOn(capped, SCRIPT, scriptWith(`-p gpu ${options}`)))).toEqual(expected);
+  });
+
+  test.each([
+    ['', 'the QOS floor'],
+    ['-q normal', 'the QOS floor'],
+    ['-q over', 'the QOS over'],
+  ])('with "%s" takes its limit from %s', async (options, source) => {
+    const qos = ['normal', 'floor', 'over'].map((name) => ({
+      name,
+      limits: { cpu: 1 },
+      outranksPartition: name === 'over',
+    }));
+    const associations = [{ partition: null, defaultQos: null, limits: { cpu: 8 } }];
+    const accounts = [{ name: 'a', isDefault: true, qos: ['normal', 'over'], associations }];
+    const partitions = [partition('gpu', 'gpu[01-02]', { qos: 'floor' })];
+    const limited = { ...LAB, partitions, info: { ...LAB.info, qos }, user: { ...LAB.user, accounts } };
+    expect(await problemsOn(limited, SCRIPT, scriptWith(`-p gpu -c 2 ${options}`))).toMatchObject([
+      { message: `This asks for 2 CPUs, but ${source} allows a job at most 1 CPU.` },
+    ]);
+  });
+
   test("is held to a partition's own caps and its accounts", async () => {
     const caps = { maxCpusPerNode: 4, maxMemoryPerNodeMb: 100, maxNodes: 1, deniedAccounts: ['research'] };
     const capped = { ...LAB, partitions: [partition('gpu', 'gpu[01-02]', caps)] };

@@ -78,7 +78,7 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
   const experimentsFolder = resolveLocalPath(dirname(config.file), config.experimentsFolder);
   const known = await readKnownContents(experimentsFolder);
   const slurm = mode === 'slurm' ? config.slurm : undefined;
-  const placed = slurm && (await place(site.host, slurm, unplaced, request.clusters));
+  const placed = slurm && (await place(site.host, slurm, unplaced, plan.runs, request.clusters));
   const programs = placed?.programs ?? unplaced;
   const withoutPython =
     mode === 'local' && site.host.name === null && (await findPython(site.host)) === undefined;
