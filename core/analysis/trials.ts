@@ -55,9 +55,11 @@ export function stepOf(contender: string): number {
  * at the earliest step of the pipelines where several do.
  */
 export function likeliestFirst(results: Results, runs: Runs, metric: Column): string[] {
-  const measured = byContender(results, runs)
-    .filter(([, own]) => own.some((run) => !Number.isNaN(metric.number(run))))
-    .map(([name]) => name)
+  const { texts } = results.column('pipeline');
+  const hasValue = new Uint8Array(texts?.values.length ?? 0);
+  for (const run of runs) if (!Number.isNaN(metric.number(run))) hasValue[texts?.codes[run] ?? 0] = 1;
+  const measured = results.contenders
+    .filter((name) => hasValue[texts?.values.indexOf(name) ?? 0])
     .sort((a, b) => stepOf(a) - stepOf(b));
   const rivals = measured.filter((name) =>
     measured.some((other) => other !== name && stepOf(other) === stepOf(name)),

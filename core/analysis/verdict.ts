@@ -6,7 +6,7 @@ import { advantageOf, clearly, gainOf, needsDifferences, pairsOf, type Gain, typ
 import { formatCount, formatQuantity } from './numbers';
 import type { Results, Runs } from './results';
 import { differenceOfMeans, standardDeviation } from './statistics';
-import { likeliestFirst, stepOf, trialsOf, type Trials } from './trials';
+import { likeliestFirst, stepOf, trialsOf, type Trial, type Trials } from './trials';
 
 export interface Verdict {
   readonly headline: string;
@@ -21,14 +21,21 @@ const MOST_IN_WORDS = 5;
 interface Rival {
   readonly name: string;
   readonly trials: Trials;
+  readonly finished: readonly Trial[];
   readonly failed: number;
 }
 
 /** Who wins: the fewest failures first, and then the metric. Null unless two programs have finished the same case. */
 export function verdictOnPrograms(results: Results, runs: Runs, by: Measure): Verdict | null {
   const rivals = rivalsOf(results, runs, by);
-  const byDifference = needsDifferences(rivals.flatMap(({ trials }) => [...trials.values()]));
-  const gain = (one: Rival, other: Rival) => gainOf(pairsOf(one.trials, other.trials), by, byDifference);
+  const byDifference = rivals.some(({ finished }) => needsDifferences(finished));
+  const gains = new Map<string, Gain>();
+  const gain = (one: Rival, other: Rival) => {
+    const key = JSON.stringify([one.name, other.name]);
+    const found = gains.get(key) ?? gainOf(pairsOf(one.trials, other.trials), by, byDifference);
+    gains.set(key, found);
+    return found;
+  };
   const lead = (one: Rival, other: Rival) =>
     other.failed - one.failed || (advantageOf(gain(one, other), by)?.value ?? 0);
   const [winner, ...rest] = rivals.toSorted((one, other) => lead(other, one));
@@ -45,7 +52,7 @@ export function verdictOnPrograms(results: Results, runs: Runs, by: Measure): Ve
     undecided.length > 0
       ? `The data${soFar} cannot tell ${winner.name} from ${fewOf(undecided)} on ${what}.`
       : level.length === 0
-        ? `${winner.name} fails on the fewest inputs${soFar}: ${formatCount(winner.failed)} of ${formatCount(winner.trials.size)}.`
+        ? `${winner.name} fails on the fewest inputs${soFar}: ${formatCount(winner.failed)} of ${formatCount(winner.finished.length)}.`
         : `${winner.name} ${soFar ? 'leads' : 'wins'} on ${what}${soFar}.`;
   const details = margins.slice(0, MOST_IN_WORDS).map(({ other, gain: margin }) => {
     const failures =
@@ -115,25 +122,25 @@ export function verdictOnSettings(ranking: Ranking): Verdict | null {
 /** Those at the likeliest step that share a finished case with another, with their failures on the cases that all have. */
 function rivalsOf(results: Results, runs: Runs, { metric }: Measure): Rival[] {
   const step = stepOf(likeliestFirst(results, runs, metric)[0] ?? '');
-  const finished = [...trialsOf(results, runs, metric)]
+  const isFinished = (trial?: Trial) => trial !== undefined && trial.outcome !== Outcome.unfinished;
+  const hasValue = ({ values }: Trial) => values.length > 0;
+  const hasFailed = ({ outcome }: Trial) => outcome === Outcome.failed;
+  const caseOf = (trial: Trial) => String(results.cases.value(trial.runs[0]));
+  const candidates = [...trialsOf(results, runs, metric)]
     .filter(([name]) => stepOf(name) === step)
-    .map(([name, trials]) => ({
-      name,
-      trials: new Map([...trials].filter(([, { outcome }]) => outcome !== Outcome.unfinished)),
-    }))
-    .filter(({ trials }) =>
-      [...trials.values()].some((trial) => trial.values.length > 0 || trial.outcome === Outcome.failed),
-    );
-  const sharing = finished.filter((one) =>
-    finished.some((other) => other !== one && [...one.trials.keys()].some((key) => other.trials.has(key))),
+    .map(([name, trials]) => ({ name, trials, finished: [...trials.values()].filter(isFinished) }))
+    .filter(({ finished }) => finished.some((trial) => hasValue(trial) || hasFailed(trial)));
+  const sharing = candidates.filter((one) =>
+    candidates.some(
+      (other) => other !== one && one.finished.some((trial) => isFinished(other.trials.get(caseOf(trial)))),
+    ),
   );
-  const isMeasured = sharing.some(({ trials }) =>
-    [...trials.values()].some(({ values }) => values.length > 0),
-  );
-  return (isMeasured ? sharing : []).map(({ name, trials }) => {
-    const shared = [...trials].filter(([key]) => sharing.every((other) => other.trials.has(key)));
-    return { name, trials, failed: shared.filter(([, { outcome }]) => outcome === Outcome.failed).length };
-  });
+  if (!sharing.some(({ finished }) => finished.some(hasValue))) return [];
+  const isShared = (trial: Trial) => sharing.every(({ trials }) => isFinished(trials.get(caseOf(trial))));
+  return sharing.map((rival) => ({
+    ...rival,
+    failed: rival.finished.filter(hasFailed).filter(isShared).length,
+  }));
 }
 
 function fewOf(names: readonly string[]): string {

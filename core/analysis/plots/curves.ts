@@ -13,7 +13,7 @@ import { leftOut } from './source';
 import { combine, smoothed, startsOver, traceOf, type Stretch } from './trace';
 
 /** More curves get fewer stretches each, down to a least, so that drawing takes about the same time. */
-const STRETCHES = { all: 24_000, least: 32 };
+const STRETCHES = { all: 16_000, least: 32 };
 /** Beyond this nothing can be told apart, and drawing takes seconds. */
 export const MAX_CURVES = 2000;
 
@@ -52,7 +52,7 @@ export function curves({ results, runs: all, metric, request, series: byRun }: P
   const stretches = traced.flatMap(({ trace }) => trace);
   const y = metricAxis(
     metric,
-    stretches.flatMap(({ low, high }) => (Number.isNaN(low) ? [] : [low, high])),
+    [...stretches.map(({ low }) => low), ...stretches.map(({ high }) => high)].filter(Number.isFinite),
     request.scale,
   );
   const series = traced.map(({ trace, failures, runs: own, ...colour }): Series => {
@@ -70,7 +70,10 @@ export function curves({ results, runs: all, metric, request, series: byRun }: P
       ...(!isRaw && { band: bandOf(trace, y) }),
     };
   });
-  const [least, greatest] = extent(stretches.flatMap(({ x, lowX, highX }) => [x, lowX, highX]));
+  const [least, greatest] = extent([
+    ...stretches.map(({ lowX }) => lowX),
+    ...stretches.map(({ highX }) => highX),
+  ]);
   const room = (greatest - least) / 50 || 1;
   const caption = [
     lines.some((line) => line.runs.length > 1) &&

@@ -221,7 +221,7 @@ function curveMarks(figure: Figure, colour: Series, look: Look, frame: Frame): S
     points.length === 1 ? points : points.filter(({ partial }) => partial),
   );
   const width = look.fontSize / (figure.series.length > MOST_THICK_CURVES ? 14 : 8);
-  return [
+  const layers: SeriesOption[] = [
     {
       ...lines(figure, bands),
       name,
@@ -248,6 +248,8 @@ function curveMarks(figure: Figure, colour: Series, look: Look, frame: Frame): S
       })),
     },
   ];
+  const isUsed = [bands.some(({ length }) => length > 0), true, ends.length > 0];
+  return layers.filter((_, index) => isUsed[index]);
 }
 
 function lines({ x, y }: Figure, strokes: readonly Stroke[]) {
