@@ -1,6 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { isRelease, parseRelease, RELEASES } from '../../core/slurm/releases';
 import type { CheckOptions } from '../language/check';
+import type { SplitOptions } from '../language/split';
+import { wholeNumber } from '../options';
 
 export function addLanguageVerbs(program: Command): void {
   program
@@ -14,6 +16,28 @@ export function addLanguageVerbs(program: Command): void {
     .action(async (files: string[], _: unknown, command: Command) => {
       const { check } = await import('../language/check');
       await check(files, command.optsWithGlobals<CheckOptions>());
+    });
+
+  program
+    .command('split')
+    .description(
+      "split slurm.conf's nodes evenly into the switches or blocks of topology.conf, and print that file",
+    )
+    .argument('[folder]', 'the folder with slurm.conf', '.')
+    .requiredOption('--size <nodes>', 'the nodes in each', wholeNumber)
+    .option('--nodes <hostlist>', 'only these nodes (default: all)')
+    .addOption(
+      new Option('--into <kind>', 'default: what the file or TopologyPlugin has, or else switches').choices([
+        'switches',
+        'blocks',
+      ]),
+    )
+    .option('--prefix <name>', 'what their names start with (default: s or b)')
+    .option('--write', 'save topology.conf instead of printing it')
+    .option('--slurm-version <release>', 'write for this release (default: the newest)', knownRelease)
+    .action(async (folder: string, _: unknown, command: Command) => {
+      const { split } = await import('../language/split');
+      await split(folder, command.optsWithGlobals<SplitOptions>());
     });
 
   program

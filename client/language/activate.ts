@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
+import { COMPARE_COMMAND, PLAN_COMMAND } from '../../core/language/messages';
 import type { ClusterMonitor } from '../cluster/activate';
 import { registerCommand, reportError } from '../commands';
 import type { Hosts } from '../hosts/activate';
-import { needsServer } from './documents';
+import type { ClusterConfig } from './cluster-config';
+import { CONFIG_SCHEME, needsServer } from './documents';
 import type { LanguageServer } from './server';
 
 /** Starts the language server when the first document that needs it is open. It needs no trust: it only reads. */
@@ -24,9 +26,31 @@ export function activateLanguage(
     vscode.workspace.onDidOpenTextDocument(startFor),
     vscode.workspace.onDidChangeTextDocument(({ document }) => startFor(document)),
   );
-  registerCommand(context, 'trellis.restartLanguageServer', async () => (await server()).restart());
-  registerCommand(context, 'trellis.showNodeGres', async (uri) => {
-    const { showNodeGres } = await import('./node-gres');
-    await showNodeGres(context, await server(), uri);
+  const changed = new vscode.EventEmitter<vscode.Uri>();
+  let loaded: Promise<ClusterConfig> | undefined;
+  const config = () =>
+    (loaded ??= import('./cluster-config').then(
+      async ({ ClusterConfig }) => new ClusterConfig(await server(), cluster, changed),
+    ));
+  context.subscriptions.push(
+    changed,
+    vscode.workspace.registerTextDocumentContentProvider(CONFIG_SCHEME, {
+      onDidChange: changed.event,
+      provideTextDocumentContent: async (uri) => (await config()).textOf(uri),
+    }),
+  );
+  registerCommand(context, 'trellis.restartLanguageServer', async () => {
+    await (await server()).restart();
+    await (await loaded)?.resend();
   });
+  registerCommand(context, 'trellis.openClusterConfig', async () => (await config()).open());
+  registerCommand(context, 'trellis.showNodeGres', async (uri) =>
+    (await import('./reports')).showNodeGres(context, await server(), uri),
+  );
+  registerCommand(context, COMPARE_COMMAND, async (uri) =>
+    (await import('./reports')).compareWithCluster(context, await server(), cluster, uri),
+  );
+  registerCommand(context, PLAN_COMMAND, async (uri) =>
+    (await import('./planner')).showPlanner(context, await server(), uri),
+  );
 }

@@ -1,5 +1,8 @@
 import * as vscode from 'vscode';
 
+/** Of the read-only files of a cluster's configuration. */
+export const CONFIG_SCHEME = 'trellis-config';
+
 const OWN_LANGUAGES = ['gourd', 'gres-conf', 'slurm-conf', 'slurmdbd-conf', 'cgroup-conf', 'topology-conf'];
 
 /** By name too, since another extension may have claimed these files for its own language. */
@@ -7,6 +10,7 @@ export const OWN_FILES = [
   ...OWN_LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ scheme, language }))),
   { scheme: 'file', pattern: '**/{gourd.toml,*.gourd.toml,topology.yaml*}' },
   { scheme: 'file', pattern: '**/{gres,slurm,slurmdbd,cgroup,topology}.conf*' },
+  { scheme: CONFIG_SCHEME },
 ];
 
 /** Files that are ours only if their text shows it: batch scripts, input schemas and included files. */
@@ -39,4 +43,10 @@ export function needsServer(document: vscode.TextDocument): boolean {
     matches(OWN_FILES) ||
     SHARED_FILES.some(({ filters, sign }) => matches(filters) && sign.test(document.getText(HEAD)))
   );
+}
+
+/** The document of a command that a lens, a menu or the palette has invoked. */
+export function uriOfTarget(target: unknown): string {
+  const isNamed = typeof target === 'string' || target instanceof vscode.Uri;
+  return (isNamed ? target : vscode.window.activeTextEditor?.document.uri)?.toString() ?? '';
 }

@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import { COMPARE_COMMAND, PLAN_COMMAND } from '../../core/language/messages';
 import { RELEASES } from '../../core/slurm/releases';
 import type { Contribution } from '../contribution';
 
+const HAS_SLURM = 'isWorkspaceTrusted && !trellis.slurmMissing';
 const HAS_GRES = 'editorLangId == gres-conf || editorLangId == slurm-conf';
 
 // The language server asks for these itself, as it does in any editor.
@@ -26,7 +28,7 @@ export const settings = {
 };
 
 export default {
-  activationEvents: ['onLanguage:shellscript', 'onLanguage:toml'],
+  activationEvents: ['onLanguage:shellscript', 'onLanguage:toml', 'onFileSystem:trellis-config'],
   settings,
   contributes: {
     languages: [{ id: 'shellscript', extensions: ['.sbatch', '.slurm'] }],
@@ -39,14 +41,37 @@ export default {
     ],
     commands: [
       { command: 'trellis.showNodeGres', title: "Show a Node's GRES", category: 'Trellis' },
+      {
+        command: 'trellis.openClusterConfig',
+        title: "Open Cluster's Configuration Files…",
+        category: 'Trellis',
+      },
+      { command: COMPARE_COMMAND, title: 'Compare with the Cluster', category: 'Trellis' },
+      { command: PLAN_COMMAND, title: 'Plan on the Map', category: 'Trellis', icon: '$(map)' },
       { command: 'trellis.restartLanguageServer', title: 'Restart Language Server', category: 'Trellis' },
     ],
     menus: {
       commandPalette: [
         { command: 'trellis.showNodeGres', when: HAS_GRES },
+        { command: 'trellis.openClusterConfig', when: HAS_SLURM },
+        { command: COMPARE_COMMAND, when: 'false' },
+        { command: PLAN_COMMAND, when: 'false' },
         { command: 'trellis.restartLanguageServer', when: 'trellis.languageServerStarted' },
       ],
-      'editor/context': [{ command: 'trellis.showNodeGres', when: HAS_GRES, group: 'navigation@90' }],
+      'view/title': [
+        {
+          command: 'trellis.openClusterConfig',
+          when: `view == trellis.cluster && ${HAS_SLURM}`,
+          group: '1_show@90',
+        },
+      ],
+      'editor/title': [
+        { command: PLAN_COMMAND, when: 'resourceLangId == topology-conf', group: 'navigation' },
+      ],
+      'editor/context': [
+        { command: 'trellis.showNodeGres', when: HAS_GRES, group: 'navigation@90' },
+        { command: COMPARE_COMMAND, when: 'editorLangId == slurm-conf', group: 'navigation@91' },
+      ],
     },
   },
 } satisfies Contribution;

@@ -19,6 +19,7 @@ import { MAX_SEEN_BYTES } from '../../core/hosts/remote/seen-files';
 import * as sshConfig from '../../core/hosts/ssh/config-file';
 import { MAX_JUMP_HOSTS } from '../../core/hosts/ssh/destination';
 import { LOGIN_TIMEOUT_MS } from '../../core/hosts/ssh/login';
+import { MAX_CONFIG_FILES } from '../../core/language/config-files';
 import { MAX_FILE_BYTES } from '../../server/disk';
 import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
@@ -64,6 +65,7 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
       ['Size of all included files together', mebibytes(slurmConf.MAX_INCLUDED_CHARACTERS)],
       ['Size of topology.yaml', mebibytes(slurmConf.MAX_YAML_CHARACTERS)],
       ['Levels of nesting in topology.yaml', slurmConf.MAX_YAML_DEPTH],
+      ['Files read from a cluster', MAX_CONFIG_FILES],
       ['Names in a hostlist', slurmConf.MAX_NAMES_PER_LIST],
       ['Names in all hostlists together', slurmConf.MAX_NAMES_PER_CONFIG],
     ],

@@ -11,6 +11,7 @@ export class OpenFiles {
   readonly disk = new Disk();
   private readonly uris = new Map<string, string>();
   private readonly documents = new Map<string, Document>();
+  private readonly mounted = new Map<string, { uri: string; document: Document }>();
 
   constructor() {
     this.buffers.onDidOpen(({ document }) => this.uris.set(pathOf(document.uri), document.uri));
@@ -26,20 +27,31 @@ export class OpenFiles {
     const text = buffer.getText();
     const encoding = this.disk.read(path)?.encoding ?? 'utf-8';
     const known = this.documents.get(buffer.uri);
-    if (known?.text === text && known.encoding === encoding) return known;
-    const document = { path, text, encoding, languageId: buffer.languageId };
+    const mount = this.mounted.get(path)?.document.mount;
+    if (known?.text === text && known.encoding === encoding && known.mount === mount) return known;
+    const document = { path, text, encoding, languageId: buffer.languageId, mount };
     this.documents.set(buffer.uri, document);
     return document;
   }
 
   read(path: string): Document | undefined {
     const buffer = this.buffers.get(this.uris.get(path) ?? '');
-    return buffer ? this.documentOf(buffer) : this.disk.read(path);
+    return buffer ? this.documentOf(buffer) : (this.mounted.get(path)?.document ?? this.disk.read(path));
+  }
+
+  /** Takes the files of another machine, in place of those that it had. `root` is the URI of its `/`. */
+  mount(root: string, files: readonly { uri: string; text: string }[]): void {
+    const mount = pathOf(root);
+    for (const [path, { document }] of this.mounted) if (document.mount === mount) this.mounted.delete(path);
+    for (const { uri, text } of files) {
+      const path = pathOf(uri);
+      this.mounted.set(path, { uri, document: { path, text, encoding: 'utf-8', mount } });
+    }
   }
 
   /** Clients spell URIs differently, so an open file keeps the spelling that it came with. */
   uriOf(path: string): string {
-    return this.uris.get(path) ?? URI.file(path).toString();
+    return this.uris.get(path) ?? this.mounted.get(path)?.uri ?? URI.file(path).toString();
   }
 }
 

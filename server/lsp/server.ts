@@ -4,10 +4,10 @@ import { version } from '../../package.json';
 import type { Language } from '../language';
 import { Diagnostics } from './diagnostics';
 import { FEATURE_CAPABILITIES, serveFeatures } from './features';
-import { serveNodeGres } from './node-gres';
 import { OpenFiles, pathOf } from './open-files';
 import { QUICK_FIX_CAPABILITIES, serveQuickFixes } from './quick-fixes';
 import { Session } from './session';
+import { serveSlurmRequests } from './slurm-requests';
 
 const CAPABILITIES: lsp.ServerCapabilities = {
   textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental, save: true },
@@ -27,10 +27,11 @@ export function serve(connection: lsp.Connection, languages: readonly Language[]
     const diagnostics = new Diagnostics(session);
     const refreshAnnotations = annotationRefresher(session);
     followDocuments(session, diagnostics, recheck);
-    followSettings(session, () => files.buffers.keys().forEach(recheck));
+    const recheckAll = () => files.buffers.keys().forEach(recheck);
+    followSettings(session, recheckAll);
     serveFeatures(session);
     serveQuickFixes(session, diagnostics);
-    serveNodeGres(session);
+    serveSlurmRequests(session, recheckAll);
     const documentFormattingProvider = !params.capabilities.textDocument?.formatting?.dynamicRegistration;
     connection.onInitialized(() => register(session, languages));
     return {

@@ -1,3 +1,4 @@
+import { COMPARE_COMMAND, PLAN_COMMAND } from '../../core/language/messages';
 import { nearestRelease } from '../../core/slurm/releases';
 import type { CodeLens, Document, Language } from '../language';
 import type { Workspace } from '../workspace';
@@ -52,6 +53,7 @@ const cgroupConf: Language = {
 const topologyConf: Language = {
   ...language('topology-conf', TOPOLOGY_CONF, checkTopologyConf),
   rules: rulesOf('slurm', 'topology'),
+  codeLenses: () => lens(0, 'Plan on the map', PLAN_COMMAND),
 };
 
 /** The editor goes on treating the file as YAML. */
@@ -78,6 +80,12 @@ const slurmConf: Language = {
     includerOf(document, SLURM_CONF, workspace) !== undefined ||
     isFragmentPath(document.path) ||
     (FRAGMENT_NAME.test(document.path) && SLURM_LINE.test(document.text) && !GRES_LINE.test(document.text)),
+  codeLenses: (document) =>
+    lens(
+      parse(document).find(({ pairs }) => pairs[0]?.id === 'nodename')?.start,
+      'Compare with the cluster',
+      COMPARE_COMMAND,
+    ),
 };
 
 /** slurm.conf comes last, since it takes any fragment that no other file includes. */

@@ -1,4 +1,5 @@
 // Aligns the pairs of neighbouring records. It changes only the white space between pairs, which Slurm skips.
+import { applyEdits } from '../../../core/text/edits';
 import type { Edit } from '../../../core/text/problem';
 import type { Document } from '../../language';
 import { hasBareReturns } from '../checks/form';
@@ -25,7 +26,7 @@ export function format(document: Document, { keys }: Format): Edit[] {
   const edits = runs
     .flatMap((run) => align(run, text))
     .filter(({ span, text: gap }) => text.slice(span.start, span.end) !== gap);
-  return meaningOf({ ...document, text: applied(text, edits) }) === meaningOf(document) ? edits : [];
+  return meaningOf({ ...document, text: applyEdits(text, edits) }) === meaningOf(document) ? edits : [];
 }
 
 /** All that Slurm's parser hands on of a file. */
@@ -85,12 +86,4 @@ function spelling({ start, keyEnd, equalsEnd, end, value }: Pair, text: string):
     text.slice(keyEnd, equalsEnd).trimStart() +
     text.slice(equalsEnd, end).replace(/^[ \t]+/, '')
   );
-}
-
-function applied(text: string, edits: readonly Edit[]): string {
-  const parts = edits.flatMap(({ span, text: inserted }, index) => [
-    text.slice(edits[index - 1]?.span.end, span.start),
-    inserted,
-  ]);
-  return parts.join('') + text.slice(edits.at(-1)?.span.end);
 }

@@ -23,7 +23,7 @@ export function checkTopologyConf(config: Config, workspace: Workspace): Finding
 }
 
 /** What Slurm would say if it read the file, and why it does not. */
-function judge(config: Config, workspace: Workspace): { findings: Finding[]; unread?: string } {
+export function judge(config: Config, workspace: Workspace): { findings: Finding[]; unread?: string } {
   const { release, root } = config;
   const cluster = clusterBeside(config, workspace);
   const topology = topologyOf(config);
@@ -45,7 +45,7 @@ function judge(config: Config, workspace: Workspace): { findings: Finding[]; unr
 }
 
 /** The kind that the plugin of slurm.conf reads. */
-function readerOf(cluster: Cluster | undefined): (typeof KINDS)[number] | undefined {
+export function readerOf(cluster: Cluster | undefined): (typeof KINDS)[number] | undefined {
   const value = cluster?.config.settings.get('topologyplugin')?.value;
   return KINDS.find(({ plugin }) => plugin === value || plugin === `topology/${value ?? ''}`);
 }

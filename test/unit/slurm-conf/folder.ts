@@ -1,6 +1,6 @@
 // A folder of configuration files in memory, and the languages that read them.
 import { positionsIn } from '../../../core/text/lines';
-import type { Edit, Problem } from '../../../core/text/problem';
+import type { Problem } from '../../../core/text/problem';
 import type { Document, Language } from '../../../server/language';
 import { SLURM_LANGUAGES } from '../../../server/slurm-conf/languages';
 import type { Workspace } from '../../../server/workspace';
@@ -57,11 +57,4 @@ export class Folder implements Workspace {
   }
 }
 
-export function applyEdits(text: string, edits: readonly Edit[]): string {
-  return edits
-    .toSorted((a, b) => b.span.start - a.span.start)
-    .reduce(
-      (result, { span, text: inserted }) => result.slice(0, span.start) + inserted + result.slice(span.end),
-      text,
-    );
-}
+export { applyEdits } from '../../../core/text/edits';
