@@ -34,7 +34,7 @@ export async function readConfigFiles(host: Host): Promise<ConfigFile[]> {
   if (!main) {
     throw new UserError(
       `${host.name ?? 'This machine'} has no slurm.conf that you may read. Trellis tried ${[...candidates].join(', ')}.`,
-      'The controller may hand its configuration out over the network. "Show Slurm Configuration" in Slurm Actions shows its settings.',
+      'The controller may hand its configuration out over the network. Slurm Actions can still show its settings.',
     );
   }
   const folder = posix.dirname(main.path);

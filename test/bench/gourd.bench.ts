@@ -1,38 +1,14 @@
 import { loadConfig } from '../../core/gourd/load';
 import { planRuns } from '../../core/gourd/plan';
 import { localSite } from '../../core/hosts/local-site';
-import { CLI, Project } from '../lab/project';
-import { openEditor } from '../unit/server/connection';
-import { medianTime, ms, percentile, time } from './measure';
+import { CLI, type Project } from '../lab/project';
+import { medianTime, ms, percentile } from './measure';
 import type { Row } from './row';
 import { SESSION_EDITS, sessionRow } from './typing';
-
-const HEAD = `output_path = "out"
-metrics_path = "out"
-experiments_folder = "out"
-
-[slurm]
-experiment_name = "bench"
-output_folder = "logs"
-partition = "compute"
-account = "research"
-
-[resource_limits]
-time_limit = "5min"
-cpus = 1
-mem_per_cpu = 512
-
-[program.judge]
-binary = "run.sh"
-afterscript = "run.sh"
-
-`;
-
-const range = (count: number) => Array.from({ length: count }, (_, index) => index);
+import { configOf, editTimes, gourdProject, HEAD, range } from './typing-gourd';
 
 export default async function bench(): Promise<Row[]> {
-  const data = range(100).flatMap((set) => range(10).map((file) => [`data/${set}/${file}.txt`, ''] as const));
-  const project = new Project({ 'run.sh': '#!/bin/sh\n', ...Object.fromEntries(data) });
+  const project = gourdProject();
   try {
     return [...(await editing(project)), ...(await planning(project))];
   } finally {
@@ -41,8 +17,8 @@ export default async function bench(): Promise<Row[]> {
 }
 
 async function editing(project: Project): Promise<Row[]> {
-  const small = await editTimes(project, configOf(200), SESSION_EDITS);
-  const large = await editTimes(project, configOf(2000), 100);
+  const small = await editTimes(project, configOf(200), SESSION_EDITS, { cli: CLI });
+  const large = await editTimes(project, configOf(2000), 100, { cli: CLI });
   const growth = percentile(large, 50) / percentile(small, 50);
   return [
     sessionRow('gourd.toml', small),
@@ -55,58 +31,6 @@ async function editing(project: Project): Promise<Row[]> {
       met: growth <= 10,
     },
   ];
-}
-
-/** Types a mistake and takes it back, over and over, in a server of its own. */
-async function editTimes(project: Project, text: string, edits: number): Promise<number[]> {
-  const path = project.path('gourd.toml');
-  const editor = await openEditor({ cli: CLI });
-  try {
-    await editor.open(path, text, 'gourd');
-    const times: number[] = [];
-    for (const edit of range(edits)) {
-      const isWrong = edit % 2 === 0;
-      const place = { start: { line: 12, character: 0 }, end: { line: 12, character: isWrong ? 0 : 1 } };
-      const typed = isWrong ? (edit % 4 === 0 ? 'x' : '"') : '';
-      let found = 0;
-      times.push(await time(async () => (found = (await editor.edit(path, typed, place)).length)));
-      if (found > 0 !== isWrong) throw new Error(`Edit ${edit} gave ${found} problems.`);
-    }
-    return times;
-  } finally {
-    await editor.dispose();
-  }
-}
-
-/** Twenty lines a block, with all that is checked against the disk. */
-function configOf(lines: number): string {
-  const block = (at: number) => `[program.p${at}]
-binary = "run.sh"
-arguments = ["--mode", "${at}"]
-next = ["judge"]
-
-[input.files${at}]
-glob = "data/${at}/*.txt"
-arguments = ["--size", "param|size${at}"]
-
-[input.one${at}]
-file = "data/${at}/0.txt"
-
-[parameter.size${at}]
-values = ["10", "100", "1000"]
-
-[label.l${at}]
-regex = 'cost=\\d+ in ${at}'
-priority = ${at}
-rerun_by_default = false
-
-`;
-  return (
-    HEAD +
-    range(lines / 20 - 1)
-      .map(block)
-      .join('')
-  );
 }
 
 async function planning(project: Project): Promise<Row[]> {

@@ -27,26 +27,42 @@ export default async function bench(): Promise<Row[]> {
     percentile(large, 50),
     percentile(await warmTimes(cluster(50_000, 100_000), 9), 50),
   ];
+  rows.push(growthRow('ten times that, median', '5,000 lines', base, tenfold));
+  for (const name of ['cgroup.conf', 'topology.conf', 'topology.yaml']) {
+    const median = async (lines: number, edits: number) => percentile(await warmTimes(folder(lines, name), edits, name), 50);
+    rows.push(growthRow(`${name} of 10,000 lines, median`, '1,000 lines', await median(1000, 40), await median(10_000, 9)));
+  }
+  return rows;
+}
+
+function growthRow(what: string, smaller: string, base: number, tenfold: number): Row {
   const ratio = tenfold / base;
-  return [
-    ...rows,
-    {
-      what: 'ten times that, median',
-      figure: ms(tenfold),
-      baseline: `5,000 lines: ${ms(base)}`,
-      ratio,
-      target: 'at most 10 times',
-      met: ratio <= 10,
-    },
-  ];
+  return { what, figure: ms(tenfold), baseline: `${smaller}: ${ms(base)}`, ratio, target: 'at most 10 times', met: ratio <= 10 };
+}
+
+/** A leaf switch for every eight nodes, under one root. cgroup.conf has few keys, so its lines are comments. */
+function folder(lines: number, name: string): Files {
+  const count = name === 'topology.yaml' ? lines / 2 : lines;
+  const each = (line: (index: number, nodes: string) => string) =>
+    Array.from({ length: count }, (_, index) => `${line(index, `n[${8 * index}-${8 * index + 7}]`)}\n`).join('');
+  const root = `s[0-${count - 1}]`;
+  const text = {
+    'cgroup.conf': `${each(() => '# A note.')}ConstrainCores=yes\n`,
+    'topology.conf': `${each((index, nodes) => `SwitchName=s${index} Nodes=${nodes}`)}SwitchName=top Switches=${root}\n`,
+  }[name];
+  const leaves = each((index, nodes) => `      - switch: s${index}\n        nodes: ${nodes}`);
+  return {
+    'slurm.conf': `ClusterName=big\nSlurmctldHost=head\nTopologyPlugin=topology/tree\n${each((_, nodes) => `NodeName=${nodes}`)}`,
+    [name]: text ?? `- topology: net\n  tree:\n    switches:\n${leaves}      - {switch: top, children: "${root}"}\n`,
+  };
 }
 
 function within(what: string, figure: number, limit: number): Row {
   return { what, figure: ms(figure), target: `under ${limit} ms`, met: figure < limit };
 }
 
-async function warmTimes(files: Files, edits: number): Promise<number[]> {
-  return (await editTimes(files, 'gres.conf', WARM_UP_EDITS + edits)).slice(WARM_UP_EDITS);
+async function warmTimes(files: Files, edits: number, name = 'gres.conf'): Promise<number[]> {
+  return (await editTimes(files, name, WARM_UP_EDITS + edits)).slice(WARM_UP_EDITS);
 }
 
 /** Types a wrong character into the last line and takes it out again, checking that the diagnostics follow. */

@@ -14,7 +14,9 @@ const cluster = labCluster();
 const text = readFileSync(cluster.env.SLURM_CONF!, 'utf8');
 
 test("the cluster's own files are found, and have no error", async () => {
-  const files = Object.fromEntries((await readConfigFiles(localHost)).map(({ path, text }) => [basename(path), text]));
+  const files = Object.fromEntries(
+    (await readConfigFiles(localHost)).map(({ path, text }) => [basename(path), text]),
+  );
   expect(Object.keys(files)).toEqual(expect.arrayContaining(['slurm.conf', 'gres.conf']));
   const problems = ['slurm.conf', 'gres.conf'].flatMap((name) => new Folder(files).check(name));
   expect(problems.filter(({ severity }) => severity === 'error')).toEqual([]);
@@ -27,7 +29,9 @@ test('its slurm.conf differs from it only where it is changed', async () => {
     return compareNodes(folder.open('slurm.conf').document, 'lab', nodes, folder);
   };
   expect(compare(text)).toContain('There is no difference.');
-  const report = compare(text.replace('gpu:a100:4', 'gpu:h100:4').replaceAll('cpu02', 'cpu03').replace('cpu[01-02]', 'cpu[01,03]'));
+  const report = compare(
+    text.replace('gpu:a100:4', 'gpu:h100:4').replaceAll('cpu02', 'cpu03').replace('cpu[01-02]', 'cpu[01,03]'),
+  );
   expect(report).toContain('| `gpu01` | GRES | `gpu:h100:4` | `gpu:a100:4` |');
   expect(report).toContain('| `cpu03` | Node | defined | not reported |');
   expect(report).toContain('| `cpu02` | Node | not defined | reported |');
@@ -36,7 +40,10 @@ test('its slurm.conf differs from it only where it is changed', async () => {
 test('the controller reads the formatted file as it read the first', async () => {
   const described = async () => {
     await cluster.run(['scontrol', 'reconfigure']);
-    return Promise.all([cluster.run(['scontrol', 'show', 'partition']), cluster.run(['sinfo', '-N', '-o', '%N %c %m %G'])]);
+    return Promise.all([
+      cluster.run(['scontrol', 'show', 'partition']),
+      cluster.run(['sinfo', '-N', '-o', '%N %c %m %G']),
+    ]);
   };
   const { document, language } = new Folder({ 'slurm.conf': text }).open('slurm.conf');
   const formatted = applyEdits(text, language.format!(document));

@@ -23,6 +23,12 @@ const project = useProject({
 });
 const editor = await useEditor(project);
 
+async function closeSide(): Promise<void> {
+  const groups = editor.page.locator('.editor-group-container');
+  await groups.nth(1).locator('.tab').click({ button: 'middle' });
+  await expect.poll(() => groups.count()).toBe(1);
+}
+
 test('the hover on a wrong Type says which nodes will be drained', async () => {
   await editor.openFile('gres.conf');
   await editor.squiggles().first().waitFor();
@@ -55,7 +61,7 @@ test("the lens shows a node's GRES from the unsaved text", async () => {
 });
 
 test('the planner edits topology.conf step by step, and a step is undone', async () => {
-  await editor.command('View: Close Editors in Other Groups');
+  await closeSide();
   await editor.openFile('topology.conf');
   await editor.codeLens('Plan on the map').click();
   const map = editor.webview();
@@ -78,7 +84,7 @@ test('the planner edits topology.conf step by step, and a step is undone', async
 });
 
 test('a type is renamed in both files, and the records are aligned', async () => {
-  await editor.command('View: Close Editors in Other Groups');
+  await closeSide();
   await editor.openFile('gres.conf');
   await editor.goTo(2, 37);
   await editor.page.keyboard.press('F2');
@@ -93,13 +99,16 @@ test('a type is renamed in both files, and the records are aligned', async () =>
 
 test('slurm.conf is compared with the running cluster', async () => {
   await editor.codeLens('Compare with the cluster').click();
-  await editor.webview().getByRole('row', { name: /gpu01 GRES .*h100.* gpu:a100:4/ }).waitFor();
+  await editor
+    .webview()
+    .getByRole('row', { name: /gpu01 GRES .*h100.* gpu:a100:4/ })
+    .waitFor();
   await editor.screenshot('compared');
 });
 
 test("the cluster's own files open read-only, and know each other", async () => {
-  await editor.command('View: Close Editors in Other Groups');
-  await editor.command("Trellis: Open Cluster's Configuration Files");
+  await closeSide();
+  await editor.command("Trellis: Open Cluster's Configuration Files…");
   await editor.pick('gres.conf');
   await expect.poll(() => editor.editorText()).toContain('v100');
   await editor.page.keyboard.type('x');

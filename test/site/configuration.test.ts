@@ -6,7 +6,8 @@ import { disagreements } from '../unit/sbatch/generated';
 
 const cluster = labCluster();
 
-test('sbatch agrees on generated lines', async () => expect(await disagreements(cluster, '24.11')).toEqual([]));
+test('sbatch agrees on generated lines', async () =>
+  expect(await disagreements(cluster, '24.11')).toEqual([]));
 
 test('the controller takes blocks that split has written', async () => {
   expect((await topologyAfterSplit(cluster, 'topology/block', '24.11')).slice(0, 2)).toEqual([

@@ -18,6 +18,8 @@ export interface EditorOptions {
   readonly languages?: readonly Language[];
   /** The path of a built `cli.js`, to talk to `lsp --stdio` in a process of its own instead. */
   readonly cli?: string;
+  /** Another language server, to compare with. */
+  readonly command?: { readonly program: string; readonly args: readonly string[]; readonly cwd?: string };
 }
 
 const FULL_CAPABILITIES: lsp.ClientCapabilities = {
@@ -30,7 +32,8 @@ const FULL_CAPABILITIES: lsp.ClientCapabilities = {
 
 export async function openEditor(options: EditorOptions = {}): Promise<TestEditor> {
   const { capabilities = FULL_CAPABILITIES, debounceMs = 0, settings = {} } = options;
-  const { connection, stop } = options.cli ? inChild(options.cli) : inProcess(options.languages ?? LANGUAGES);
+  const command = options.cli ? { program: process.execPath, args: [options.cli, 'lsp', '--stdio'] } : options.command;
+  const { connection, stop } = command ? inChild(command) : inProcess(options.languages ?? LANGUAGES);
   const editor = new TestEditor(connection, stop, settings);
   connection.listen();
   await connection.sendRequest(lsp.InitializeRequest.type, {
@@ -179,11 +182,12 @@ function inProcess(languages: readonly Language[]) {
   return { connection: lsp.createProtocolConnection(down, up), stop: () => Promise.resolve() };
 }
 
-function inChild(cli: string) {
-  const child = spawn(process.execPath, [cli, 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
+function inChild({ program, args, cwd }: NonNullable<EditorOptions['command']>) {
+  const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', 'inherit'] });
   const connection = lsp.createProtocolConnection(child.stdout, child.stdin);
   const stop = async () => {
-    await Promise.all([once(child, 'exit'), connection.sendNotification(lsp.ExitNotification.type)]);
+    const exit = connection.sendNotification(lsp.ExitNotification.type).then(() => child.stdin.end());
+    await Promise.all([once(child, 'exit'), exit]);
   };
   return { connection, stop };
 }

@@ -7,7 +7,8 @@ import { tempProject } from '../../lab/fixtures';
 import { applyEdits, Folder } from './folder';
 import { slurmConf } from './marked';
 
-const main = (plugin: string) => slurmConf(`SelectType=select/cons_tres\nTopologyPlugin=topology/${plugin}`, 'NodeName=n[1-8]');
+const main = (plugin: string) =>
+  slurmConf(`SelectType=select/cons_tres\nTopologyPlugin=topology/${plugin}`, 'NodeName=n[1-8]');
 
 function folderWith(text: string, plugin = 'tree', release = '24.11') {
   const folder = new Folder({ 'slurm.conf': main(plugin), 'topology.conf': text }, release);
@@ -19,9 +20,21 @@ function after(text: string, step: PlanStep, plugin?: string, release?: string):
   return applyEdits(text, editsFor(document, step, folder));
 }
 
-const split = (size: number, kind: 'switch' | 'block' = 'switch', nodes = ''): PlanStep => ({ action: 'split', kind, nodes, name: '', size });
-const create = (nodes: string, name = '', kind: 'switch' | 'block' = 'switch'): PlanStep => ({ action: 'create', kind, nodes, name });
-const TREE = '# racks\nSwitchName=a Nodes=n[1-4] LinkSpeed=2 # first\nSwitchName=b Nodes=n[5-8]\nSwitchName=root Switches=a,b';
+const split = (size: number, kind: 'switch' | 'block' = 'switch', nodes = ''): PlanStep => ({
+  action: 'split',
+  kind,
+  nodes,
+  name: '',
+  size,
+});
+const create = (nodes: string, name = '', kind: 'switch' | 'block' = 'switch'): PlanStep => ({
+  action: 'create',
+  kind,
+  nodes,
+  name,
+});
+const TREE =
+  '# racks\nSwitchName=a Nodes=n[1-4] LinkSpeed=2 # first\nSwitchName=b Nodes=n[5-8]\nSwitchName=root Switches=a,b';
 
 describe('a tree', () => {
   it('is split, with a last switch that is not full and a root over all', () =>
@@ -62,31 +75,37 @@ it.each([
   expect(() => after(text, step, plugin, release)).toThrow(reason),
 );
 
-it.each(['switch', 'block'] as const)('any steps leave a sound file, with each node in one %s at most', (kind) => {
-  const plugin = kind === 'switch' ? 'tree' : 'block';
-  const nodes = fc.subarray([1, 2, 3, 4, 5, 6, 7, 8], { minLength: 1 }).map((numbers) => numbers.map((n) => `n${n}`).join());
-  const step = fc.oneof(
-    nodes.map((list) => create(list, '', kind)),
-    fc.tuple(fc.integer({ min: 1, max: 4 }), nodes).map(([size, list]) => split(size, kind, list)),
-    fc.constantFrom('s1', 's2', 'b1', 'b2', 'top').map((name): PlanStep => ({ action: 'remove', name })),
-  );
-  const property = fc.property(fc.array(step, { maxLength: 6 }), (steps) => {
-    let text = '';
-    for (const each of steps) {
-      try {
-        text = after(text, each, plugin);
-      } catch (error) {
-        expect((error as UserError).reason).toMatch(/^The file has no|cannot be split evenly/);
-        continue;
+it.each(['switch', 'block'] as const)(
+  'any steps leave a sound file, with each node in one %s at most',
+  (kind) => {
+    const plugin = kind === 'switch' ? 'tree' : 'block';
+    const nodes = fc
+      .subarray([1, 2, 3, 4, 5, 6, 7, 8], { minLength: 1 })
+      .map((numbers) => numbers.map((n) => `n${n}`).join());
+    const step = fc.oneof(
+      nodes.map((list) => create(list, '', kind)),
+      fc.tuple(fc.integer({ min: 1, max: 4 }), nodes).map(([size, list]) => split(size, kind, list)),
+      fc.constantFrom('s1', 's2', 'b1', 'b2', 'top').map((name): PlanStep => ({ action: 'remove', name })),
+    );
+    const property = fc.property(fc.array(step, { maxLength: 6 }), (steps) => {
+      let text = '';
+      for (const each of steps) {
+        try {
+          text = after(text, each, plugin);
+        } catch (error) {
+          expect((error as UserError).reason).toMatch(/^The file has no|cannot be split evenly/);
+          continue;
+        }
+        const { folder, document } = folderWith(text, plugin);
+        const codes = folder.check('topology.conf').map(({ code }) => code);
+        expect(codes.filter((code) => !/unplaced-node|missing-key|no-root/.test(code))).toEqual([]);
+        if (each.action === 'create')
+          expect(planOf(document, folder).units.map((unit) => unit.nodes.join())).toContain(each.nodes);
       }
-      const { folder, document } = folderWith(text, plugin);
-      const codes = folder.check('topology.conf').map(({ code }) => code);
-      expect(codes.filter((code) => !/unplaced-node|missing-key|no-root/.test(code))).toEqual([]);
-      if (each.action === 'create') expect(planOf(document, folder).units.map((unit) => unit.nodes.join())).toContain(each.nodes);
-    }
-  });
-  fc.assert(property, { seed: 17, numRuns: Number(process.env.TRELLIS_FUZZ_RUNS ?? 100) });
-});
+    });
+    fc.assert(property, { seed: 17, numRuns: Number(process.env.TRELLIS_FUZZ_RUNS ?? 100) });
+  },
+);
 
 it('the command line prints the split, and writes it only when told to', async () => {
   const project = tempProject({ 'etc/slurm.conf': main('block') });
@@ -95,5 +114,8 @@ it('the command line prints the split, and writes it only when told to', async (
   expect(() => project.read('etc/topology.conf')).toThrow();
   await project.trellis(['split', 'etc', '--size', '4', '--write']);
   expect(project.read('etc/topology.conf').trimEnd()).toBe(printed.stdout.trimEnd());
-  expect(await project.trellis(['split', '--size', '4'])).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('No slurm.conf') });
+  expect(await project.trellis(['split', '--size', '4'])).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('No slurm.conf'),
+  });
 });
