@@ -102,10 +102,7 @@ function* checkKnown(
     yield problem('unknown-option', span, message, { severity: 'error' });
   } else if (option.takes === 'value' && !value) {
     yield problem('missing-value', span, `${written} needs a value: --${option.name}=${option.placeholder}.`);
-  } else if (
-    value &&
-    (option.takes === 'nothing' || (option.name === 'requeue' && !isAtLeast(slurmVersion, '25.11')))
-  ) {
+  } else if (value && takesNothing(option, slurmVersion)) {
     const removal = fix('Remove the value', { start: span.end, end: value.span.end }, '');
     yield problem('invalid-value', value.span, `${written} takes no value.`, removal);
   } else if (value?.value.startsWith('=')) {
@@ -113,6 +110,11 @@ function* checkKnown(
   } else if (value && !use.isTemplated) {
     yield* checkValue(option, value, slurmVersion);
   }
+}
+
+function takesNothing({ name, takes }: SbatchOption, release: string): boolean {
+  if (name === 'requeue') return !isAtLeast(release, '25.11');
+  return name === 'get-user-env' ? isAtLeast(release, '25.05') : takes === 'nothing';
 }
 
 /** In `-p=gpu` and `--time = 5` the sign becomes a part of the value. */

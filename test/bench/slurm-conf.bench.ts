@@ -29,22 +29,39 @@ export default async function bench(): Promise<Row[]> {
   ];
   rows.push(growthRow('ten times that, median', '5,000 lines', base, tenfold));
   for (const name of ['cgroup.conf', 'topology.conf', 'topology.yaml']) {
-    const median = async (lines: number, edits: number) => percentile(await warmTimes(folder(lines, name), edits, name), 50);
-    rows.push(growthRow(`${name} of 10,000 lines, median`, '1,000 lines', await median(1000, 40), await median(10_000, 9)));
+    const median = async (lines: number, edits: number) =>
+      percentile(await warmTimes(folder(lines, name), edits, name), 50);
+    rows.push(
+      growthRow(
+        `${name} of 10,000 lines, median`,
+        '1,000 lines',
+        await median(1000, 40),
+        await median(10_000, 9),
+      ),
+    );
   }
   return rows;
 }
 
 function growthRow(what: string, smaller: string, base: number, tenfold: number): Row {
   const ratio = tenfold / base;
-  return { what, figure: ms(tenfold), baseline: `${smaller}: ${ms(base)}`, ratio, target: 'at most 10 times', met: ratio <= 10 };
+  return {
+    what,
+    figure: ms(tenfold),
+    baseline: `${smaller}: ${ms(base)}`,
+    ratio,
+    target: 'at most 10 times',
+    met: ratio <= 10,
+  };
 }
 
 /** A leaf switch for every eight nodes, under one root. cgroup.conf has few keys, so its lines are comments. */
 function folder(lines: number, name: string): Files {
   const count = name === 'topology.yaml' ? lines / 2 : lines;
   const each = (line: (index: number, nodes: string) => string) =>
-    Array.from({ length: count }, (_, index) => `${line(index, `n[${8 * index}-${8 * index + 7}]`)}\n`).join('');
+    Array.from({ length: count }, (_, index) => `${line(index, `n[${8 * index}-${8 * index + 7}]`)}\n`).join(
+      '',
+    );
   const root = `s[0-${count - 1}]`;
   const text = {
     'cgroup.conf': `${each(() => '# A note.')}ConstrainCores=yes\n`,
@@ -53,7 +70,9 @@ function folder(lines: number, name: string): Files {
   const leaves = each((index, nodes) => `      - switch: s${index}\n        nodes: ${nodes}`);
   return {
     'slurm.conf': `ClusterName=big\nSlurmctldHost=head\nTopologyPlugin=topology/tree\n${each((_, nodes) => `NodeName=${nodes}`)}`,
-    [name]: text ?? `- topology: net\n  tree:\n    switches:\n${leaves}      - {switch: top, children: "${root}"}\n`,
+    [name]:
+      text ??
+      `- topology: net\n  tree:\n    switches:\n${leaves}      - {switch: top, children: "${root}"}\n`,
   };
 }
 

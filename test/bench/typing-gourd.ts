@@ -32,7 +32,12 @@ export function gourdProject(): Project {
 }
 
 /** Types a mistake and takes it back, over and over, in a server of its own. */
-export async function editTimes(project: Project, text: string, edits: number, server: EditorOptions): Promise<number[]> {
+export async function editTimes(
+  project: Project,
+  text: string,
+  edits: number,
+  server: EditorOptions,
+): Promise<number[]> {
   const path = project.path('gourd.toml');
   const editor = await openEditor(server);
   try {
@@ -45,7 +50,8 @@ export async function editTimes(project: Project, text: string, edits: number, s
       let found = 0;
       times.push(await time(async () => (found = (await editor.edit(path, typed, place)).length)));
       // To a server without our schema, a misspelt key is no mistake.
-      if (found > 0 !== (server.command ? typed === '"' : isWrong)) throw new Error(`Edit ${edit} gave ${found} problems.`);
+      if (found > 0 !== (server.command ? typed === '"' : isWrong))
+        throw new Error(`Edit ${edit} gave ${found} problems.`);
     }
     return times;
   } finally {
@@ -83,4 +89,3 @@ rerun_by_default = false
       .join('')
   );
 }
-

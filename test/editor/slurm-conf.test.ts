@@ -72,7 +72,7 @@ test('the planner edits topology.conf step by step, and a step is undone', async
   await editor.screenshot('planner-chosen');
   await map.getByText('New Switch').click();
   await box('top').getByRole('region', { name: 's1' }).getByText('gpu03').waitFor();
-  expect(await editor.editorText()).toContain('SwitchName=s1 Nodes=gpu[03-04]');
+  await editor.page.locator('.view-line', { hasText: /SwitchName=s1\sNodes=gpu\[03-04\]/ }).waitFor();
   await map.getByRole('textbox', { name: 'Size' }).fill('1');
   await map.getByText('Split All').click();
   await map.getByRole('button', { name: 'Remove s4' }).click();

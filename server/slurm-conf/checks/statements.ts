@@ -1,7 +1,7 @@
 import { isAtLeast } from '../../../core/slurm/releases';
 import { plural } from '../../../core/text/plural';
 import type { Config } from '../config';
-import { error, removing, replacing, warning, type Finding } from '../findings';
+import { error, harmless, removing, replacing, warning, type Finding } from '../findings';
 import { keyMeant, type Key } from '../keys/table';
 import { MAX_LINE_FAULTS } from '../limits';
 import { memo } from '../../../core/memo';
@@ -28,6 +28,8 @@ export interface Review {
 const GARBLING = /syntax|character|missing-value|extra-pair|misplaced-key/;
 /** These come of where lines and values end, which a template's tags can change. */
 const LAYOUT = /syntax|missing-value|extra-pair|misplaced-key|duplicate-key/;
+/** A template's condition is often a test of the release. */
+const OF_RELEASE = / (needs Slurm \d|(was removed|became \w+) in Slurm)/;
 const reviews = new WeakMap<Config, Review>();
 
 export function review(config: Config): Review {
@@ -71,10 +73,16 @@ function checkStatements(config: Config): Review {
 function literalOf(findings: Finding[], statement: Statement, previous: Statement | undefined): Finding[] {
   const mayContinue = ({ code, at }: Finding) =>
     previous?.isOpen && code === 'slurm/misplaced-key' && at.start === statement.start;
-  return findings.filter(
-    (finding) =>
-      !hasHole(finding.at) && !(statement.isOpen && LAYOUT.test(finding.code)) && !mayContinue(finding),
-  );
+  return findings
+    .filter(
+      (finding) =>
+        !hasHole(finding.at) && !(statement.isOpen && LAYOUT.test(finding.code)) && !mayContinue(finding),
+    )
+    .map((finding) =>
+      statement.isOpen && OF_RELEASE.test(finding.message)
+        ? { ...harmless(finding, 'The template may leave it out for this release.'), severity: 'info' }
+        : finding,
+    );
 }
 
 function checkStatement(

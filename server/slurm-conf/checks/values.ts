@@ -65,7 +65,8 @@ function checkKey(pair: Pair, key: Key, { format, release }: Config): Finding | 
   const since = defunct.since ?? removalOf(pair.id);
   const when = since === undefined ? 'before Slurm 21.08' : `in Slurm ${since}`;
   const status = `${name} ${renamedTo ? `became ${renamedTo}` : 'was removed'} ${when}.`;
-  return defunct.isFatal?.(pair.value)
+  const values = pair.hasPlaceholder ? ['0', '1'] : [pair.value];
+  return values.every((value) => defunct.isFatal?.(value))
     ? error('slurm/defunct-key', keyOf(pair), `${status} ${format.daemon} will not start.`, { fix })
     : warning('slurm/defunct-key', keyOf(pair), `${status} Slurm complains of it in the log.`, { fix });
 }

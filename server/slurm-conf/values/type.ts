@@ -57,7 +57,7 @@ export function isAvailable({ since, until }: Availability, release: Release): b
 export function whyUnavailable({ since, until }: Availability, release: Release): string {
   return since && !isAtLeast(release, since)
     ? `needs Slurm ${since} or later, not ${release}`
-    : `was removed in Slurm ${RELEASES.find((later) => !isAtLeast(until ?? later, later)) ?? release}, so ${release} does not have it`;
+    : `was removed in Slurm ${RELEASES.find((later) => !isAtLeast(until ?? later, later)) ?? release}`;
 }
 
 /** The items of a comma-separated list, without the empty ones. */

@@ -32,7 +32,9 @@ const FULL_CAPABILITIES: lsp.ClientCapabilities = {
 
 export async function openEditor(options: EditorOptions = {}): Promise<TestEditor> {
   const { capabilities = FULL_CAPABILITIES, debounceMs = 0, settings = {} } = options;
-  const command = options.cli ? { program: process.execPath, args: [options.cli, 'lsp', '--stdio'] } : options.command;
+  const command = options.cli
+    ? { program: process.execPath, args: [options.cli, 'lsp', '--stdio'] }
+    : options.command;
   const { connection, stop } = command ? inChild(command) : inProcess(options.languages ?? LANGUAGES);
   const editor = new TestEditor(connection, stop, settings);
   connection.listen();

@@ -41,6 +41,11 @@ describe('a template', () => {
   it.each([
     ['«KillWiat»={{ seconds }}', 'error slurm/unknown-key'],
     ['{% if a %}\nKillWait=«soon»\n{% endif %}', 'error slurm/invalid-value'],
+    [
+      '{% if new %}\n«MetricsType»=metrics/openmetrics\n{% endif %}',
+      'info slurm/wrong-release may leave it out',
+    ],
+    ['«FastSchedule»={{ fast }}', 'warning slurm/defunct-key'],
     ['NodeName={{ names }} RealMemory=«4G»', 'error slurm/invalid-value'],
     ['SchedulerParameters=«bf_contnue»,bf_window={{ minutes }}', 'warning slurm/doubtful-value'],
     ['KillWait={{ seconds }}\nPartitionName=p Nodes=«m1»', 'error slurm/undefined-node'],
