@@ -28,7 +28,7 @@ const machine = new Machine({
   },
   remove: (unit) => take({ action: 'remove', name: unit }),
 });
-const nodes = textField('Nodes', '', onTyping, 'Nodes: click them, or type as node[01-08]');
+const nodes = textField('Nodes', '', onTyping, 'Click nodes, or type n[01-08]');
 const name = textField('Name', '', () => undefined, 'Name (optional)');
 const size = textField('Size', '', () => undefined);
 const count = h('span', { class: 'muted', attributes: { role: 'status' } });
