@@ -7,7 +7,7 @@ import { addHostOptions } from './commands/hosts';
 import { addInitVerb } from './commands/init';
 import { addLanguageVerbs } from './commands/language';
 import { addMapVerb } from './commands/map';
-import { addShellVerb } from './commands/shell';
+import { addDebugVerb, addShellVerb } from './commands/shell';
 import { globalOptions } from './options';
 import { printJson } from './output';
 
@@ -34,6 +34,7 @@ export function createProgram(): Command {
   addInitVerb(program);
   addExperimentVerbs(program);
   addAnalyseVerbs(program);
+  addDebugVerb(program);
   program.commandsGroup('Files:');
   addLanguageVerbs(program);
   program.commandsGroup('Clusters:');

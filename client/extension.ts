@@ -1,5 +1,6 @@
 import type * as vscode from 'vscode';
 import { activateCluster } from './cluster/activate';
+import { activateDebug } from './debug/activate';
 import { activateExperiments } from './experiments/activate';
 import { activateDownloads, activateHosts } from './hosts/activate';
 import { activateLanguage } from './language/activate';
@@ -16,6 +17,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const experiments = activateExperiments(context, hosts, cluster);
   activateLanguage(context, hosts, cluster);
   activateDownloads(context, hosts, experiments);
+  activateDebug(context, cluster);
   activateMap(context, cluster);
   activateShell(context, cluster, experiments);
   activateResults(context, hosts, experiments);

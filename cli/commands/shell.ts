@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
-import type { GlobalOptions } from '../options';
+import type { ExperimentOptions } from '../experiment/options';
+import { wholeNumber, type GlobalOptions } from '../options';
 
 export interface ShellOptions extends GlobalOptions {
   readonly job?: string;
@@ -7,6 +8,23 @@ export interface ShellOptions extends GlobalOptions {
   readonly partition?: string;
   readonly gpus?: string;
   readonly time?: string;
+}
+
+export interface DebugOptions extends ExperimentOptions {
+  readonly run: number;
+  readonly local?: boolean;
+}
+
+export function addDebugVerb(program: Command): void {
+  program
+    .command('debug')
+    .description("be an editor's debug adapter, on stdio, for one run on today's code")
+    .argument('[experiment]', 'its number; the newest by default', wholeNumber)
+    .requiredOption('-i, --run <id>', 'the run', wholeNumber)
+    .option('--local', 'on this machine and outside Slurm, wherever the experiment ran')
+    .action(async (number: number | undefined, _: unknown, command: Command) => {
+      await (await import('../shell/debug')).debug(number, command.optsWithGlobals<DebugOptions>());
+    });
 }
 
 export function addShellVerb(program: Command): void {

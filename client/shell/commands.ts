@@ -118,7 +118,7 @@ async function open(
   if (place.kind === 'allocation') await memory.update(lastKey(name), place.options);
   const where = place.kind === 'job' ? `job ${place.id}` : place.kind === 'allocation' && 'interactive';
   const pty = new ShellTerminal(host, plan, () => {
-    if (plan.allocates && name === monitor.hosts.active) void monitor.refresh();
+    if (plan.allocates && name === monitor.hosts.active) void monitor.refreshAfterAction();
   });
   const iconPath = new vscode.ThemeIcon('server');
   vscode.window.createTerminal({ name: joinParts(name, where), pty, iconPath, isTransient: true }).show();
@@ -161,7 +161,11 @@ function askInEditor({ text, choices, typed }: Question): Promise<Choice> {
       const own = typed?.(value);
       picker.items = own ? [{ ...own, alwaysShow: true }] : choices;
     });
-    picker.onDidAccept(() => picker.selectedItems[0] && resolve(picker.selectedItems[0]));
+    picker.onDidAccept(() => {
+      // Enter may come before the list has caught up with the typing.
+      const choice = typed?.(picker.value) ?? picker.selectedItems[0];
+      if (choice) resolve(choice);
+    });
     picker.onDidHide(() => reject(new CancelledError()));
     picker.show();
   }).finally(() => picker.dispose());

@@ -1,6 +1,7 @@
 // What a runner is told of its runs. Templates are filled here, so runners know nothing of them.
 import { fillCommand } from '../../gourd/command/template';
 import type { ResourceLimits } from '../../gourd/config';
+import type { PlannedInput } from '../../gourd/plan-model';
 import { cpusAskedFor, gpusAskedFor } from '../../gourd/resources';
 import { DEFAULT_GRACE_SECONDS, PlanWriter } from '../../runner/protocol';
 import type { BatchHeader, BatchLine, BatchProgram, RunExtras } from '../../runner/protocol';
@@ -33,7 +34,7 @@ export async function planFiles(
   const plan = new PlanWriter(Math.ceil(ids.length / runsPerTask));
   await yieldingForEach(ids, (id, position) => {
     const info = store.programOf(id);
-    if (!places.has(info)) places.set(info, programs.push(batchProgram(store, id)) - 1);
+    if (!places.has(info)) places.set(info, programs.push(programOf(store, id)) - 1);
     if (info.rules.after.length) {
       const tagOf = (other: number) => (members.has(other) ? tag : (store.index.batchOf[other]?.tag ?? null));
       files.push([`before-${id}`, JSON.stringify(earlierRuns(store, id, tagOf))]);
@@ -59,17 +60,27 @@ export async function planFiles(
   return [...files, ['plan', plan.finish(header)]];
 }
 
-function batchProgram(store: Store, id: number): BatchProgram {
-  const program = store.programOf(id);
+function programOf(store: Store, id: number): BatchProgram {
+  const [program, { slurm, info }] = [store.programOf(id), store.record];
+  const after = info.programs.flatMap(({ name }, index) => (program.rules.after.includes(name) ? index : []));
+  return batchProgram(program, store.run(id).program, slurm?.setup ?? [], after);
+}
+
+/** @param firstSetup Lines to run before the program's own. */
+export function batchProgram(
+  program: ProgramInfo,
+  index: number,
+  firstSetup: readonly string[],
+  after: readonly number[],
+): BatchProgram {
   const { command, rules } = program;
-  const { record } = store;
   const [first, second] = command?.words ?? [];
   return {
-    index: store.run(id).program,
+    index,
     words: command ? [] : [program.binary, ...program.arguments],
     isCommand: command !== null,
     inShell: first?.[0] === 'sh' && second?.[0] === '-c',
-    setup: setupScript([...(record.slurm?.setup ?? []), ...rules.setup]),
+    setup: setupScript([...firstSetup, ...rules.setup]),
     home: program.home,
     workdir: rules.workdir ?? null,
     project: program.project,
@@ -78,14 +89,16 @@ function batchProgram(store: Store, id: number): BatchProgram {
     successCodes: rules.successCodes ?? [0],
     graceSeconds: rules.graceSeconds ?? DEFAULT_GRACE_SECONDS,
     checkpoint: rules.checkpoint ?? null,
-    after: record.info.programs.flatMap(({ name }, index) => (rules.after.includes(name) ? index : [])),
+    after,
   };
 }
 
 function lineOf(store: Store, { tag, enforce }: BatchRequest, id: number, program: number): BatchLine {
   const { parent, repeat } = store.run(id);
   const limits = store.limitsOf(id);
-  const { words, env } = commandOf(store, tag, id);
+  const info = store.programOf(id);
+  const results = info.rules.after.length ? store.layout.batch(tag, `results-${id}.csv`) : undefined;
+  const { words, env } = commandOf(info, store.inputOf(id), { out: store.outputFile(id), repeat, results });
   const awaited = parent !== null && store.cache.outcomes.get(parent)?.state !== 'succeeded';
   const line = [
     id,
@@ -103,20 +116,19 @@ function lineOf(store: Store, { tag, enforce }: BatchRequest, id: number, progra
 }
 
 /** What follows the words that the header has for the program, and the run's own variables. */
-function commandOf(
-  store: Store,
-  tag: string,
-  id: number,
+export function commandOf(
+  { command, rules, arguments: own }: ProgramInfo,
+  input: PlannedInput,
+  { out, repeat, results }: { out: string; repeat: number; results?: string },
 ): { words: readonly string[]; env?: RunExtras['env'] } {
-  const [{ command, rules, arguments: own }, input] = [store.programOf(id), store.inputOf(id)];
   const templates = { words: command?.words ?? [], env: { ...rules.env, ...command?.env } };
   const hasEnv = Object.keys(templates.env).length > 0;
   if (!command && !hasEnv) return { words: input.arguments };
   const { words, env } = fillCommand(templates, {
     input: input.stdin ?? '',
-    out: store.outputFile(id),
-    repeat: String(store.run(id).repeat),
-    results: rules.after.length ? store.layout.batch(tag, `results-${id}.csv`) : undefined,
+    out,
+    repeat: String(repeat),
+    results,
     ...input.parameters,
   });
   return { words: [...words, ...(command ? own : []), ...input.arguments], env: hasEnv ? env : undefined };

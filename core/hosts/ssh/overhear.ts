@@ -5,7 +5,7 @@ const MAX_KEPT_CHARACTERS = 8192;
 
 /** What ssh says of its own progress and failures. Failures are explained once it has ended. */
 const CHATTER =
-  /^(debug\d|Warning: |Authenticated |Transferred: |Bytes per second|ssh(_\w+)?: |kex_\w+: |mux_\w+: |muxclient: |channel \d|Control ?[Ss]ocket|Connection (closed|reset|to|timed)|Received disconnect|Disconnected from|Failed to add the host|Load key|no such identity|X11 forwarding|stdio forwarding|Host key verification|\*\* |@|Killed by signal)|Permission denied/;
+  /^(debug\d|Warning: |Authenticated |Transferred: |Bytes per second|ssh: |[a-z]\w*_\w+: |muxclient: |channel \d|Control ?[Ss]ocket|Connection (closed|reset|to|timed)|Received disconnect|Disconnected from|Failed to add the host|Load key|no such identity|X11 forwarding|stdio forwarding|Host key verification|\*\* |@|Killed by signal)|Permission denied| line \d+: /;
 
 /**
  * Passes on to the login what ssh, or a ProxyCommand, prints while it logs in. Returns a function that gives

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CancelledError } from '../../../core/errors';
@@ -9,7 +9,7 @@ import { LoginError, NeedsOpensshError, RefusedError } from '../../../core/hosts
 import { tempProject } from '../../lab/fixtures';
 import { CLI } from '../../lab/project';
 import { freePort, waitFor } from '../../lab/processes';
-import { keeping, logIn, ScriptedUser, tempNode, tempSession } from '../../lab/ssh';
+import { keeping, logIn, ScriptedUser, tempNode, tempSession, tempWire } from '../../lab/ssh';
 import { CODE, CODE_PROMPT, PASSWORD, type LoginNode } from '../../lab/ssh-node';
 
 /** Returns its socket. */
@@ -200,6 +200,17 @@ describe.each(TRANSPORTS)('logging in by %s', (transport) => {
     node.addHost('proxied', { ProxyCommand: `sh -c '${proxy}'` });
     await logIn(node, { name: 'proxied', transport, prompts: new ScriptedUser([PASSWORD]) });
     expect(node.read('env')).not.toContain('ELECTRON_RUN_AS_NODE');
+  });
+
+  test("takes neither a banner nor ssh's own remarks for something that the user had to do", async () => {
+    const node = await tempNode({ banner: 'Authorised use only.\nSee https://localhost/rules\n' });
+    appendFileSync(node.sshConfig, 'RhostsRSAAuthentication no\n');
+    const wire = await tempWire(node);
+    const session = tempSession(node, { name: 'wired', transport, prompts: new ScriptedUser() });
+    const link = await session.connect({ interactive: true });
+    wire.cut();
+    await link.ended;
+    expect(session.state.kind).toBe('lost');
   });
 
   test('ignores what a config asks of interactive logins', async () => {

@@ -24,7 +24,7 @@ export async function launchPool(
 ): Promise<void> {
   const { layout, record } = store;
   const tag = newTag();
-  const runner = await runnerCommand(store, host, tag);
+  const runner = await runnerCommand(host, (name) => layout.batch(tag, name));
   const wanted = record.local.numThreads ?? (await processorCount(host));
   const { enforceTimeLimit, enforceLimits } = record.local;
   await recountFailures(store, host);
@@ -54,13 +54,14 @@ export async function launchPool(
   );
 }
 
-async function runnerCommand({ layout }: Store, host: Host, tag: string): Promise<Command> {
+/** @param inBatch Gives the path of a file in the batch's folder. */
+export async function runnerCommand(host: Host, inBatch: (name: string) => string): Promise<Command> {
   const python = await findPython(host);
-  if (python !== undefined) return [python, ...PYTHON_FLAGS, layout.batch(tag, RUNNER_FILE)];
+  if (python !== undefined) return [python, ...PYTHON_FLAGS, inBatch(RUNNER_FILE)];
   if (host.name !== null) {
     throw new UserError(`${host.name} has no Python 3.6 or later.`, "Load one in the host's set-up command.");
   }
-  const path = layout.batch(tag, 'runner.cjs');
+  const path = inBatch('runner.cjs');
   await host.write(path, (await import('../../../runner/node-runner?bundle')).default);
   return [process.execPath, path];
 }
