@@ -14,6 +14,9 @@ import { openExperiment, readStatus, withHostOf } from '../experiment/open';
 import type { GlobalOptions } from '../options';
 import { printable, printJson } from '../output';
 
+/** After this long, the user is told what they wait for. */
+const QUIET_MS = 3000;
+
 export interface AnalyseOptions {
   readonly experiment?: number;
   readonly where?: string;
@@ -32,7 +35,11 @@ export async function readResults(number: number | undefined, global: GlobalOpti
   const logs = await Logs.open(experiment);
   try {
     if (status.stale === null && logs.needHost(status))
-      await withHostOf(experiment, global, (host) => logs.read(status, host));
+      await withHostOf(experiment, global, async (host) => {
+        if (await logs.read(status, host, { budgetMs: QUIET_MS })) return;
+        printNotes(['Reading the logs. What has been read is kept, so this takes long only once.']);
+        await logs.read(status, host);
+      });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     printNotes([`warning: the metrics are as last read. ${error.message}`]);

@@ -12,6 +12,7 @@ import signal
 import struct
 import sys
 import time
+from itertools import compress
 from typing import IO, Any, Dict, Iterator, List, Optional, Pattern, Tuple
 
 CHUNK_BYTES = 1 << 20
@@ -28,23 +29,26 @@ class TooSlowError(Exception):
     """Python's patterns can backtrack for ever."""
 
 
-class Grammar:
+class Grammar(Dict[bytes, Optional[Layout]]):
+    """The layout of each shape, which is a line with every digit as 0. None for one that holds nothing."""
+
     def __init__(self, sources: Dict[str, str], limits: Dict[str, int]) -> None:
+        super().__init__()
         self.patterns = {name: re.compile(source.encode()) for name, source in sources.items()}
         self.limits = limits
-        self.layouts: Dict[bytes, Optional[Layout]] = {}
 
-    def learn(self, shape: bytes) -> Optional[Layout]:
-        """The layout of the lines that differ from `shape` only in digits, if they hold anything."""
-        if len(self.layouts) >= self.limits["layouts"]:
-            self.layouts.clear()
+    def __missing__(self, shape: bytes) -> Optional[Layout]:
+        if len(shape) > self.limits["lineBytes"]:
+            return None
+        if len(self) >= self.limits["layouts"]:
+            self.clear()
         found = self.patterns["pair"].finditer(shape) if b"=" in shape or b":" in shape else iter(())
         pairs = [(slice(*pair.span(1)), slice(*pair.span(2))) for pair in found]
         step, epoch, bar = (self.spans(name, shape) for name in ("step", "epoch", "bar"))
         is_json = bool(self.patterns["json"].match(shape))
         layout = (is_json, pairs, step[0] if step else None, epoch[0] if epoch else None, bar)
-        self.layouts[shape] = layout if any(layout) else None
-        return self.layouts[shape]
+        self[shape] = layout if any(layout) else None
+        return self[shape]
 
     def spans(self, name: str, shape: bytes) -> List[slice]:
         found = self.patterns[name].search(shape)
@@ -122,14 +126,12 @@ class Reader:
 
     def read(self, lines: bytes) -> None:
         data = COLOUR.sub(b"", lines) if b"\x1b" in lines else lines
-        layouts, longest = self.grammar.layouts, self.grammar.limits["lineBytes"]
-        for line, shape in zip(data.splitlines(), data.translate(FOLD).splitlines()):
-            if len(line) > longest:
-                continue
-            layout = layouts[shape] if shape in layouts else self.grammar.learn(shape)
+        layouts = list(map(self.grammar.__getitem__, data.translate(FOLD).splitlines()))
+        every = zip(data.splitlines(), layouts)
+        for line, layout in every if self.finders else compress(every, layouts):
             if layout:
                 self.take(line, layout)
-            elif self.finders:
+            elif len(line) <= self.grammar.limits["lineBytes"]:
                 self.find(line, None, self.announced)
         for series in self.series.values():
             series.thin(self.grammar.limits["buckets"])

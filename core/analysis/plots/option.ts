@@ -1,29 +1,11 @@
 // Puts a figure in the plotting library's terms.
-import type {
-  EChartsOption,
-  HeatmapSeriesOption,
-  ScatterSeriesOption,
-  SeriesOption,
-  XAXisComponentOption,
-} from 'echarts';
+import type { EChartsOption, HeatmapSeriesOption, ScatterSeriesOption, SeriesOption } from 'echarts';
 import { oneLine } from '../export';
 import { significant } from '../numbers';
 import { canShow, fractionAlong } from './axes';
-import type { Axis, Figure, Point, Series, Stroke, Tick } from './figure';
-import {
-  COLOUR_BAR,
-  fittingTicks,
-  frameOf,
-  labelsWidth,
-  LEGEND,
-  legendOf,
-  lineHeight,
-  PADDING,
-  shorten,
-  xLabels,
-  type Frame,
-  type Size,
-} from './layout';
+import type { Axis, Figure, Point, Series, Stroke } from './figure';
+import { COLOUR_BAR, frameOf, LEGEND, legendOf, lineHeight, PADDING, type Frame, type Size } from './layout';
+import { across, along, cellAxis, upright, valueAxis } from './option-axes';
 import { colourOf, HEAT, symbolOf, type Look } from './palette';
 import { thin } from './thin';
 
@@ -60,76 +42,6 @@ export function chartOption(figure: Figure, look: Look, size: Size): EChartsOpti
 
 function gridAt(frame: Frame) {
   return { ...frame, outerBoundsMode: 'none' } as const;
-}
-
-/** An axis with what fits along it. */
-interface Placed {
-  readonly axis: Axis;
-  readonly ticks: readonly Tick[];
-  readonly nameGap: number;
-  readonly slanted: boolean;
-}
-
-function across(figure: Figure, look: Look, { width }: Frame): Placed {
-  const { slanted, titleGap } = xLabels(figure, look, width);
-  return { axis: figure.x, ticks: fittingTicks(figure.x, look, width, slanted), nameGap: titleGap, slanted };
-}
-
-function upright(axis: Axis, look: Look, { height }: Frame): Placed {
-  return {
-    axis,
-    ticks: fittingTicks(axis, look, height, true),
-    nameGap: labelsWidth(axis, look),
-    slanted: false,
-  };
-}
-
-function commonAxis({ axis, nameGap, slanted }: Placed, look: Look) {
-  const lineStyle = { color: look.foreground, opacity: 0.7 };
-  return {
-    name: oneLine(axis.title),
-    nameLocation: 'middle',
-    nameGap,
-    nameMoveOverlap: false,
-    nameTextStyle: { color: look.foreground, fontSize: look.fontSize },
-    axisLine: { show: true, onZero: false, lineStyle },
-    axisTick: { show: true, lineStyle },
-    axisLabel: { color: look.foreground, fontSize: look.fontSize - 1, rotate: slanted ? 45 : 0 },
-  } as const;
-}
-
-/** The library places everything from 0 to 1; the scale and its ticks are ours. */
-function valueAxis(placed: Placed, look: Look): XAXisComponentOption {
-  const { axis, ticks } = placed;
-  const common = commonAxis(placed, look);
-  const labels = new Map(ticks.map(({ value, label }) => [along(axis, value), shorten(label)]));
-  const customValues = [...labels.keys()];
-  return {
-    ...common,
-    type: 'value',
-    min: 0,
-    max: 1,
-    axisTick: { ...common.axisTick, customValues },
-    axisLabel: { ...common.axisLabel, customValues, formatter: (value: number) => labels.get(value) ?? '' },
-    splitLine: { lineStyle: { color: look.foreground, opacity: 0.12 } },
-  };
-}
-
-function cellAxis(placed: Placed, look: Look): XAXisComponentOption {
-  const { axis, ticks } = placed;
-  const common = commonAxis(placed, look);
-  const shown = new Set(ticks.map(({ value }) => value));
-  return {
-    ...common,
-    type: 'category',
-    data: axis.ticks?.map(({ label }) => shorten(label)),
-    axisTick: { show: false },
-    axisLabel: { ...common.axisLabel, interval: (index: number) => shown.has(index) },
-  };
-}
-
-function along(axis: Axis, value: number): number {
-  return canShow(axis, value) ? Math.round(fractionAlong(axis, value) * 1e6) / 1e6 : NaN;
 }
 
 function marks(figure: Figure, look: Look, frame: Frame): EChartsOption {
