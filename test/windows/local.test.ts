@@ -54,6 +54,17 @@ describe('the examples', () => {
   });
 });
 
+test('metrics are read from what a command prints and from its files', async () => {
+  const project = windowsProject({
+    'train.py': 'import sys\nprint("loss=" + sys.argv[1])\nprint("acc: 0.5", file=open("scores.txt", "w"))\n',
+    'gourd.toml':
+      '[program.train]\ncommand = "python3 train.py {lr}"\n[parameter]\nlr = [2, 1]\n' +
+      '[metric.loss]\ngoal = "min"\n[metric.acc]\nfile = "scores.txt"\n',
+  });
+  expect((await project.trellis(['run', 'local'])).stdout).toContain('Best: lr=1, with loss 1.');
+  expect(await project.json(['analyse', 'best', '-m', 'acc'])).toMatchObject([{ mean: 0.5 }, { mean: 0.5 }]);
+});
+
 describe('a program', () => {
   const HAND_ON = '@python "%~dp0echo.py" %*\r\n';
 
