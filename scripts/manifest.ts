@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { globSync } from 'tinyglobby';
 import { z } from 'zod';
 import type { Contribution } from '../client/contribution';
+import { PALETTE } from '../client/palette';
 
 /** Experiments lead, so that their view is the first in the sidebar. */
 const LEADING = 'client/experiments/manifest.ts';
@@ -21,12 +22,14 @@ export async function renderManifest(): Promise<string> {
   const properties = Object.fromEntries(
     settings.map(([key, schema]) => [`trellis.${key}`, describe(schema)]),
   );
+  const commands = parts.flatMap((part) => (part.contributes?.commands ?? []) as { command: string }[]);
+  const commandPalette = commands.map(({ command }) => ({ command, when: PALETTE[command] ?? 'false' }));
   const manifest = {
     ...(JSON.parse(readFileSync('package.json', 'utf8')) as object),
     activationEvents: [...new Set(parts.flatMap((part) => part.activationEvents ?? []))],
     contributes: parts
       .map((part) => part.contributes ?? {})
-      .reduce<unknown>(merge, { configuration: { title: 'Trellis', properties } }),
+      .reduce<unknown>(merge, { configuration: { title: 'Trellis', properties }, menus: { commandPalette } }),
   };
   return `${JSON.stringify(manifest, null, 2)}\n`;
 }

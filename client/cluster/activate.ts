@@ -9,6 +9,7 @@ import { JobsView } from './jobs-view';
 import { ClusterMonitor } from './monitor';
 import { noticeEndedJobs } from './notices';
 import { ScriptLenses } from './scripts/lenses';
+import { completeMark } from './scripts/mark';
 import { ScriptMemory } from './scripts/memory';
 import { showJobCount } from './status-bar';
 
@@ -17,7 +18,7 @@ export type { ClusterMonitor };
 /** Slurm is asked nothing until a view is in sight or a command needs it. */
 export function activateCluster(context: vscode.ExtensionContext, hosts: Hosts): ClusterMonitor {
   const monitor = new ClusterMonitor(hosts, context.workspaceState);
-  context.subscriptions.push(monitor);
+  context.subscriptions.push(monitor, completeMark());
   const memory = new ScriptMemory(context.workspaceState);
   const logs = new JobLogs(monitor, memory);
   const lenses = new ScriptLenses(context, monitor, memory);

@@ -1,39 +1,38 @@
 import type { Action } from '../../core/slurm/control/model';
 import { actionId, COMMON_ACTIONS } from '../../core/slurm/control/table';
 import type { Contribution } from '../contribution';
+import { HAS_SLURM } from '../palette';
 import { CLUSTER_VIEW, commandOf, JOBS_VIEW } from './command-ids';
 import { settings } from './settings';
 
-const HAS_SLURM = 'isWorkspaceTrusted && !trellis.slurmMissing';
 const IN_JOBS = `view == ${JOBS_VIEW}`;
 const IN_CLUSTER = `view == ${CLUSTER_VIEW}`;
 const IS_SCRIPT = `${HAS_SLURM} && trellis.isBatchScript`;
 const HAS_SELECTION = 'editorHasSelection && !editorReadonly';
-const NEVER = 'false';
 
-/** Each command with its title, when the palette offers it, and its icon. */
-const COMMANDS: readonly (readonly [name: string, title: string, when: string, icon?: string])[] = [
-  ['refreshCluster', 'Refresh Jobs and Cluster', 'isWorkspaceTrusted', 'refresh'],
-  ['showJobs', 'Show Jobs (squeue)', 'true'],
-  ['showCluster', 'Show Nodes and Free GPUs (sinfo)', 'true'],
-  ['showAllJobs', "Show Everyone's Jobs", `${HAS_SLURM} && !trellis.allJobs`, 'organization'],
-  ['showMyJobs', 'Show Only My Jobs', `${HAS_SLURM} && trellis.allJobs`, 'person'],
-  ['filterJobs', 'Filter Jobs…', HAS_SLURM, 'filter'],
-  ['clearJobFilter', 'Clear Job Filter', 'trellis.jobsFiltered', 'filter-filled'],
-  ['openJobOutput', "Open Job's Output", HAS_SLURM, 'output'],
-  ['openJobErrors', "Open Job's Errors", HAS_SLURM],
-  ['showJobUsage', 'Show What the Job Uses', NEVER, 'pulse'],
-  ['showHistory', 'Show History as a Table', NEVER, 'table'],
-  ['submitAgain', 'Submit Again', NEVER],
-  ['estimateStart', 'When Would This Script Start?', NEVER],
-  ['showPastJob', 'Show Job Details', NEVER],
-  ['showPastScript', 'Show Batch Script', NEVER],
-  ['copySlurmNames', 'Copy ID or Name', NEVER],
-  ['slurmActions', 'Slurm Actions…', HAS_SLURM, 'tools'],
-  ['submitScript', 'Submit This Script', IS_SCRIPT, 'play'],
-  ['submitScriptAfter', 'Submit This Script After Another Job…', IS_SCRIPT],
-  ['expandHostlist', 'Expand Selected Hostlist', HAS_SELECTION],
-  ['compressHostlist', 'Compress Selected Host Names', HAS_SELECTION],
+/** Each command with its title and its icon. */
+const COMMANDS: readonly (readonly [name: string, title: string, icon?: string])[] = [
+  ['refreshCluster', 'Refresh Jobs and Cluster', 'refresh'],
+  ['showJobs', 'Show Jobs (squeue)'],
+  ['showCluster', 'Show Nodes and Free GPUs (sinfo)'],
+  ['showAllJobs', "Show Everyone's Jobs", 'organization'],
+  ['showMyJobs', 'Show Only My Jobs', 'person'],
+  ['filterJobs', 'Filter Jobs…', 'filter'],
+  ['clearJobFilter', 'Clear Job Filter', 'filter-filled'],
+  ['openJobOutput', "Open Job's Output Log", 'output'],
+  ['openJobErrors', "Open Job's Errors"],
+  ['showJobUsage', 'Show What the Job Uses', 'pulse'],
+  ['showHistory', 'Show History as a Table', 'table'],
+  ['submitAgain', 'Submit Again'],
+  ['estimateStart', 'When Would This Script Start?'],
+  ['showPastJob', 'Show Job Details'],
+  ['showPastScript', 'Show Batch Script'],
+  ['copySlurmNames', 'Copy ID or Name'],
+  ['slurmActions', 'Slurm Actions…', 'tools'],
+  ['submitScript', 'Submit Batch Script (sbatch)', 'play'],
+  ['submitScriptAfter', 'Submit After Another Job…'],
+  ['expandHostlist', 'Expand Selected Hostlist'],
+  ['compressHostlist', 'Compress Selected Host Names'],
 ];
 
 const ICONS: Readonly<Record<string, string>> = { jobCancel: 'close', jobRelease: 'debug-continue' };
@@ -49,21 +48,16 @@ export default {
     },
     viewsWelcome: [...welcomes(JOBS_VIEW, 'your jobs'), ...welcomes(CLUSTER_VIEW, 'its nodes and free GPUs')],
     commands: [
-      ...COMMANDS.map(([name, title, , icon]) => declare(`trellis.${name}`, title, icon)),
-      ...COMMON_ACTIONS.map((action) =>
-        declare(commandOf(action), action.title + (action.fields ? '…' : ''), ICONS[actionId(action)]),
-      ),
+      ...COMMANDS.map(([name, title, icon]) => declare(`trellis.${name}`, title, icon)),
+      ...COMMON_ACTIONS.map((action) => declare(commandOf(action), titleOf(action), ICONS[actionId(action)])),
     ],
     menus: {
-      commandPalette: [
-        ...COMMANDS.map(([name, , when]) => ({ command: `trellis.${name}`, when })),
-        ...COMMON_ACTIONS.map((action) => ({ command: commandOf(action), when: whenOffered(action) })),
-      ],
       'view/title': [
         entry('filterJobs', `${IN_JOBS} && ${HAS_SLURM} && !trellis.jobsFiltered`, 'navigation@1'),
         entry('clearJobFilter', `${IN_JOBS} && trellis.jobsFiltered`, 'navigation@1'),
         entry('showAllJobs', `${IN_JOBS} && ${HAS_SLURM} && !trellis.allJobs`, 'navigation@2'),
         entry('showMyJobs', `${IN_JOBS} && ${HAS_SLURM} && trellis.allJobs`, 'navigation@2'),
+        entry('slurmActions', `(${IN_JOBS} || ${IN_CLUSTER}) && ${HAS_SLURM}`, '0_actions'),
         entry('refreshCluster', `(${IN_JOBS} || ${IN_CLUSTER}) && isWorkspaceTrusted`, 'navigation@9'),
         ...COMMON_ACTIONS.filter((action) => action.entity === 'controller' || action.creates).map(
           (action, place) =>
@@ -102,6 +96,13 @@ export default {
     },
   },
 } satisfies Contribution;
+
+/** People look for it in the palette by Slurm's own word. */
+function titleOf(action: Action): string {
+  return actionId(action) === 'jobCancel'
+    ? `${action.title} (scancel)`
+    : action.title + (action.fields ? '…' : '');
+}
 
 function declare(command: string, title: string, icon?: string) {
   return { command, title, category: 'Trellis', ...(icon && { icon: `$(${icon})` }) };

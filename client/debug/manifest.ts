@@ -13,10 +13,6 @@ export default {
       { command: 'trellis.debugRunHere', title: 'Debug This Run on This Machine', ...common },
     ],
     menus: {
-      commandPalette: ['debugRun', 'debugRunHere'].map((name) => ({
-        command: `trellis.${name}`,
-        when: 'false',
-      })),
       'view/item/context': [
         { command: 'trellis.debugRun', when: ON_RUN, group: '1_open@6' },
         {

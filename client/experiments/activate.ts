@@ -63,12 +63,16 @@ export function activateExperiments(
     const { newExperiment } = await import('./commands/new-experiment');
     await newExperiment(cluster, example);
   });
-  registerCommand(context, 'trellis.openWalkthrough', () =>
-    vscode.commands.executeCommand(
-      'workbench.action.openWalkthrough',
-      `${context.extension.id}#${WALKTHROUGH_ID}`,
-    ),
-  );
+  registerCommand(context, 'trellis.openWalkthrough', async () => {
+    // VS Code ignores the request while its Welcome tab shows a step of another tour, as in a new profile.
+    await vscode.commands.executeCommand('welcome.goBack');
+    const welcomes = vscode.window.tabGroups.all
+      .flatMap(({ activeTab }) => activeTab ?? [])
+      .filter(({ input, label }) => input === undefined && /^(Welcome|Walkthrough)/.test(label));
+    await vscode.window.tabGroups.close(welcomes);
+    const tour = `${context.extension.id}#${WALKTHROUGH_ID}`;
+    await vscode.commands.executeCommand('workbench.action.openWalkthrough', tour);
+  });
   return {
     get: async (ref) => (await load()).get(ref),
     resolve: async (argument, placeHolder) => (await load()).resolve(argument, placeHolder),

@@ -3,34 +3,32 @@ import { VIEW_ID } from './names';
 import { settings } from './settings';
 
 const IS_CONFIG = 'resourceFilename =~ /(^|\\.)gourd\\.toml$/ || resourceLangId == gourd';
-/** Until the workspace has been searched, it may have one. */
-const HAS_CONFIG = 'trellis.hasConfig || editorLangId == gourd || !trellis.hasSearched';
 const HAS_EXPERIMENTS = 'trellis.hasExperiments';
 
 /** Who works with batch scripts alone has the side bar for their jobs. */
 const WANTS_VIEW = `!trellis.usesScripts || trellis.hasConfig || ${HAS_EXPERIMENTS} || !trellis.hasSearched`;
 
-/** Each command's name, title, icon, and when the palette offers it. */
+/** Each command's name, title and icon. */
 const COMMANDS = [
-  ['newExperiment', 'New Experiment...', 'add', 'true'],
-  ['runLocally', 'Run Experiment Locally', 'play', HAS_CONFIG],
-  ['runOnSlurm', 'Run Experiment on Slurm', 'server-process', HAS_CONFIG],
-  ['previewExperiment', 'Preview Experiment', 'eye', HAS_CONFIG],
-  ['refreshExperiments', 'Refresh Experiments', 'refresh', `${HAS_CONFIG} || ${HAS_EXPERIMENTS}`],
-  ['continueExperiment', 'Continue Experiment', 'debug-continue', HAS_EXPERIMENTS],
-  ['updateExperiment', 'Update Experiment', 'sync', HAS_EXPERIMENTS],
-  ['cancelRuns', 'Cancel Runs...', 'debug-stop', HAS_EXPERIMENTS],
-  ['rerun', 'Rerun...', 'debug-restart', HAS_EXPERIMENTS],
-  ['setLimits', 'Set Limits of Unscheduled Runs...', 'settings', HAS_EXPERIMENTS],
-  ['deleteExperiment', 'Delete Experiment...', 'trash', HAS_EXPERIMENTS],
-  ['showRunDetails', 'Show Run Details', 'info', HAS_EXPERIMENTS],
-  ['openRunOutput', 'Open Run Output', 'output', HAS_EXPERIMENTS],
-  ['openRunErrors', 'Open Run Errors (stderr)', 'warning', HAS_EXPERIMENTS],
-  ['openRunFailure', 'Show Why the Run Failed', 'error', 'false'],
-  ['openRunFolder', "Show Run's Folder", 'folder-opened', 'false'],
-  ['openRunScript', 'Open Batch Script', 'file-code', 'false'],
-  ['openRunSlurmLog', "Open Slurm's Log", 'output', 'false'],
-  ['openExperimentConfig', 'Open Experiment File', 'go-to-file', 'false'],
+  ['newExperiment', 'New Experiment…', 'add'],
+  ['runLocally', 'Run Experiment Locally', 'play'],
+  ['runOnSlurm', 'Run Experiment on Slurm', 'server-process'],
+  ['previewExperiment', 'Preview Experiment', 'eye'],
+  ['refreshExperiments', 'Refresh Experiments', 'refresh'],
+  ['continueExperiment', 'Continue Experiment', 'debug-continue'],
+  ['updateExperiment', 'Update Experiment', 'sync'],
+  ['cancelRuns', 'Cancel Runs…', 'debug-stop'],
+  ['rerun', 'Rerun…', 'debug-restart'],
+  ['setLimits', 'Set Limits of Unscheduled Runs…', 'settings'],
+  ['deleteExperiment', 'Delete Experiment…', 'trash'],
+  ['showRunDetails', 'Show Run Details', 'info'],
+  ['openRunOutput', "Open Run's Output Log", 'output'],
+  ['openRunErrors', "Open Run's Errors (stderr)", 'warning'],
+  ['openRunFailure', 'Show Why the Run Failed', 'error'],
+  ['openRunFolder', "Show Run's Folder", 'folder-opened'],
+  ['openRunScript', 'Open Batch Script', 'file-code'],
+  ['openRunSlurmLog', "Open Slurm's Log", 'output'],
+  ['openExperimentConfig', 'Open Experiment File', 'go-to-file'],
 ] as const;
 
 /** Each entry's command, group, and the words that a row must have: see `contextOf` in tree/items.ts. */
@@ -109,7 +107,6 @@ export default {
       icon: `$(${icon})`,
     })),
     menus: {
-      commandPalette: COMMANDS.map(([name, , , when]) => ({ command: `trellis.${name}`, when })),
       'editor/title': entries(LAUNCHERS, IS_CONFIG, 'navigation'),
       'explorer/context': entries(LAUNCHERS, IS_CONFIG, '2_trellis'),
       'view/title': [

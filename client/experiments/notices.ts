@@ -26,7 +26,7 @@ export function announceEndings(tracker: Tracker): vscode.Disposable {
       {
         'Show Results': () => execute('showResults', tracked),
         ...(counts.unscheduled > 0 && { Continue: () => execute('continueExperiment', tracked) }),
-        ...(failures.length > 0 && { 'Rerun...': () => execute('rerun', tracked) }),
+        ...(failures.length > 0 && { 'Rerun…': () => execute('rerun', tracked) }),
       },
     );
   });

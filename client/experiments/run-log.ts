@@ -17,7 +17,7 @@ export async function openRunLog(
   const [run, path] = [status.runs[id], pathOfLog(experiment, id, log)];
   if (!run || path === undefined) return;
   const program = info.programs.length > 1 ? `${info.programs[run.program]?.name ?? ''} ` : '';
-  const name = program + nameOf(run, status);
+  const name = program + nameOf(run, status, true);
   const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name;
   const title = `Run ${id} ${log} · ${short} (#${info.number} ${tracked.name})`;
   await hosts.open(info.host, path, { title, origin: originOf(experiment, run) });

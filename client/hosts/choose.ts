@@ -34,6 +34,10 @@ export async function switchCluster(clusters: Clusters): Promise<void> {
     ...(isUp ? [command('debug-disconnect', `Disconnect from ${active}`, 'trellis.disconnect')] : []),
     ...(active !== null && !isUp ? [command('plug', `Connect to ${active}`, 'trellis.connect')] : []),
     command('add', 'Add a cluster…', 'trellis.addCluster'),
+    ...(configuredClusters().size > 0
+      ? [command('remove', 'Remove a cluster…', 'trellis.removeCluster')]
+      : []),
+    command('key', 'Forget saved passwords', 'trellis.forgetPasswords'),
     command('gear', 'Open the settings', 'workbench.action.openSettings', 'trellis.remote'),
   ];
   const choice = await vscode.window.showQuickPick(choices, { placeHolder: 'Where should Trellis work?' });

@@ -18,17 +18,6 @@ export default {
       { command: 'trellis.downloadResults', title: 'Download Results', category, icon: '$(cloud-download)' },
     ],
     menus: {
-      commandPalette: [
-        { command: 'trellis.switchCluster', when: 'trellis.hasClusters' },
-        { command: 'trellis.removeCluster', when: 'trellis.hasClusters' },
-        { command: 'trellis.connect', when: 'trellis.link == down' },
-        { command: 'trellis.disconnect', when: 'trellis.link == up' },
-        { command: 'trellis.forgetPasswords', when: 'trellis.hasPasswords' },
-        {
-          command: 'trellis.downloadResults',
-          when: 'isWorkspaceTrusted && trellis.hasExperiments && trellis.hasClusters',
-        },
-      ],
       'view/title': [{ command: 'trellis.switchCluster', when: IN_VIEW, group: '9_cluster' }],
       'view/item/context': [
         {

@@ -30,9 +30,7 @@ export function showStatusBar(clusters: Clusters): vscode.Disposable {
     const state = name === null ? undefined : clusters.stateOf(name);
     const error = state && 'error' in state ? state.error : undefined;
     const hasClusters = configuredClusters().size > 0;
-    const link = state && (state.kind === 'connected' || state.kind === 'connecting' ? 'up' : 'down');
     void vscode.commands.executeCommand('setContext', 'trellis.hasClusters', hasClusters);
-    void vscode.commands.executeCommand('setContext', 'trellis.link', link);
 
     const look = state && STATES[state.kind];
     item.text = look ? `$(${look.icon}) ${name ?? ''}: ${look.words}` : '$(device-desktop) This machine';

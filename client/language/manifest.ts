@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { COMPARE_COMMAND, PLAN_COMMAND } from '../../core/language/messages';
 import { RELEASES } from '../../core/slurm/releases';
 import type { Contribution } from '../contribution';
+import { HAS_SLURM } from '../palette';
 
-const HAS_SLURM = 'isWorkspaceTrusted && !trellis.slurmMissing';
 const HAS_GRES = 'editorLangId == gres-conf || editorLangId == slurm-conf';
 
 // The language server asks for these itself, as it does in any editor.
@@ -51,13 +51,6 @@ export default {
       { command: 'trellis.restartLanguageServer', title: 'Restart Language Server', category: 'Trellis' },
     ],
     menus: {
-      commandPalette: [
-        { command: 'trellis.showNodeGres', when: HAS_GRES },
-        { command: 'trellis.openClusterConfig', when: HAS_SLURM },
-        { command: COMPARE_COMMAND, when: 'false' },
-        { command: PLAN_COMMAND, when: 'false' },
-        { command: 'trellis.restartLanguageServer', when: 'trellis.languageServerStarted' },
-      ],
       'view/title': [
         {
           command: 'trellis.openClusterConfig',
@@ -66,6 +59,12 @@ export default {
         },
       ],
       'editor/title': [
+        {
+          command: 'trellis.restartLanguageServer',
+          when: 'trellis.languageServerStarted && (trellis.isBatchScript || editorLangId =~ /^(gourd|.+-conf)$/)',
+          group: '9_trellis',
+        },
+
         { command: PLAN_COMMAND, when: 'resourceLangId == topology-conf', group: 'navigation' },
       ],
       'editor/context': [

@@ -8,6 +8,5 @@ export default {
     commands: [
       { command: 'trellis.showResults', title: 'Show Results', category: 'Trellis', icon: '$(graph-line)' },
     ],
-    menus: { commandPalette: [{ command: 'trellis.showResults', when: 'trellis.hasExperiments' }] },
   },
 } satisfies Contribution;

@@ -1,9 +1,9 @@
 import { CLUSTER_VIEW, JOBS_VIEW } from '../cluster/command-ids';
 import type { Contribution } from '../contribution';
+import { HAS_SLURM } from '../palette';
 
 const common = { category: 'Trellis', icon: '$(terminal)' };
-const HAS_CLUSTER = 'isWorkspaceTrusted && !trellis.slurmMissing';
-const IN_JOB = `view == ${JOBS_VIEW} && viewItem =~ /\\bopenJobTerminal\\b/`;
+const IN_JOB = `(view == ${JOBS_VIEW} || view == ${CLUSTER_VIEW}) && viewItem =~ /\\bopenJobTerminal\\b/`;
 
 export default {
   contributes: {
@@ -14,17 +14,10 @@ export default {
       { command: 'trellis.interactiveSession', title: 'Start Interactive Session…', ...common },
     ],
     menus: {
-      commandPalette: [
-        { command: 'trellis.openTerminal', when: HAS_CLUSTER },
-        ...['openJobTerminal', 'openRunTerminal', 'interactiveSession'].map((name) => ({
-          command: `trellis.${name}`,
-          when: 'false',
-        })),
-      ],
       'view/title': [
         {
           command: 'trellis.openTerminal',
-          when: `view == ${CLUSTER_VIEW} && ${HAS_CLUSTER}`,
+          when: `view == ${CLUSTER_VIEW} && ${HAS_SLURM}`,
           group: 'navigation@1',
         },
       ],

@@ -75,7 +75,8 @@ function findHere(written: string, { projects, roots }: Origin, isRemote: boolea
     const found = path.startsWith(root) && !LIBRARY.test(path) && inProject(path.slice(root.length));
     if (found) return found;
   }
-  if (!isRemote && isAbsolute(written) && !written.startsWith('\\\\') && isFile(written)) return written;
+  // On Windows, to look at //server/share would be to log in there.
+  if (!isRemote && isAbsolute(written) && !path.startsWith('//') && isFile(written)) return written;
   if (LIBRARY.test(path)) return undefined;
   // An upload, a clone or a build of the project elsewhere: a file's name alone would be a guess.
   const parts = path.split('/');

@@ -22,8 +22,7 @@ export function complete(document: Document, offset: number, workspace: Workspac
   const { text } = document;
   const { script, components } = parse(document);
   const directive = script.directives.find(({ mark, line }) => offset > mark.end && offset <= line.end);
-  if (!directive) return completeMark(text, offset);
-  if (directive.ignored) return [];
+  if (!directive || directive.ignored) return [];
   const word = directive.words.find(({ span }) => touches(span, offset));
   if (!word && text.slice(directive.words.at(-1)?.span.end ?? directive.mark.end, offset).includes('#'))
     return [];
@@ -54,16 +53,6 @@ export function complete(document: Document, offset: number, workspace: Workspac
         retrigger: Boolean(option.choices ?? topicOf(option)),
       }),
   }));
-}
-
-/** `#SB` at the start of a line. */
-function completeMark(text: string, offset: number): Completion[] {
-  const start = text.lastIndexOf('\n', offset - 1) + 1;
-  const typed = text.slice(start, offset).toUpperCase();
-  if (typed.length < 2 || !'#SBATCH'.startsWith(typed) || /^\w/.test(text.charAt(offset))) return [];
-  return [
-    { label: '#SBATCH', kind: 'key', span: { start, end: offset }, snippet: '#SBATCH --', retrigger: true },
-  ];
 }
 
 export function hover(document: Document, offset: number, workspace: Workspace): Hover | undefined {

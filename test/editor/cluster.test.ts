@@ -87,7 +87,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.answerDialog(`StepId=${id}.0`, "Change Step's Time Limit");
     await expect.poll(steps).toContain(`${id}.0 20:00`);
 
-    await editor.command('Trellis: Cancel Step');
+    await editor.slurmAction('Cancel Step');
     await editor.pick(`${id} steps`);
     await editor.pick(`${id}.0`);
     await editor.answerDialog(`${id}.0`, 'Cancel Step');
@@ -100,9 +100,9 @@ describe('an administrator, with Slurm on this machine', async () => {
   test('expands a selected hostlist, and compresses it again', async () => {
     await editor.openFile('nodes.txt');
     await editor.page.keyboard.press('Control+A');
-    await editor.command('Trellis: Expand Selected Hostlist');
+    await editor.slurmAction('Expand Selected Hostlist');
     await expect.poll(() => editor.editorText()).toBe('gpu08,gpu09,gpu10,cpu1');
-    await editor.command('Trellis: Compress Selected Host Names');
+    await editor.slurmAction('Compress Selected Host Names');
     await expect.poll(() => editor.editorText()).toBe('cpu1,gpu[08-10]');
     await editor.command('File: Revert File');
   });
@@ -116,7 +116,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     expect(await nodeState('gpu02')).toBe('drained fan noise, ticket=42');
     expect(await item('v100: 0 of 2 free').innerText()).toContain('2 unavailable');
 
-    await editor.command('Trellis: Resume Node');
+    await editor.slurmAction('Resume Node');
     await editor.pick('Choose several');
     await editor.quickInput().getByRole('button', { name: 'OK' }).waitFor();
     await editor.pick('cpu02');
@@ -127,7 +127,7 @@ describe('an administrator, with Slurm on this machine', async () => {
   });
 
   test('keeps the answers of a form that Slurm refuses', async () => {
-    await editor.command('Trellis: Create Reservation…');
+    await editor.slurmAction('Create Reservation…');
     await editor.answer('The name of the new reservation', 'course');
     await editor.answer('StartTime:', 'now+1day');
     await editor.answer('Duration:', '2h');
@@ -157,7 +157,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await refresh();
     await editor.notification(`Array ${id} (sweep) has ended: 1 completed, 2 failed.`).waitFor();
 
-    await editor.command('Trellis: Filter Jobs…');
+    await editor.slurmAction('Filter Jobs…');
     await editor.answer('Filter Jobs', `sweep ${id}_`);
     await editor.expand(job('History'));
     await expect
@@ -166,7 +166,10 @@ describe('an administrator, with Slurm on this machine', async () => {
     await editor.expand(editor.treeItems('Jobs', 'sweep').last());
     await expect.poll(() => job(`${id}_2`).innerText()).toContain('failed with exit code 2');
     await editor.expand(job('History'), false);
-    await editor.command('Trellis: Clear Job Filter');
+    await editor.slurmAction('Show History as a Table');
+    await expect.poll(() => editor.editorText()).toMatch(new RegExp(`CPU USED.*${id}_2 +sweep +failed`, 's'));
+    await editor.view('Jobs').locator('.pane-header').hover();
+    await editor.view('Jobs').getByRole('button', { name: 'Clear Job Filter' }).click();
   });
 
   test('submits the open script after another job', async () => {
@@ -174,7 +177,7 @@ describe('an administrator, with Slurm on this machine', async () => {
     await refresh();
     await job(`${first} first`).waitFor();
     await editor.openFile('job.sh');
-    await editor.command('Trellis: Submit This Script After Another Job…');
+    await editor.slurmAction('Submit a Script After Another Job…');
     await editor.pick(`${first} first`);
     await editor.pick('After they succeed');
     await expect.poll(() => job('from-editor').innerText()).toContain('waiting for');
@@ -195,14 +198,22 @@ describe('an administrator, with Slurm on this machine', async () => {
     const row = job(`${id} mine`);
     await row.waitFor();
     expect(await editor.treeItems('Jobs', 'train').count()).toBe(0);
-    expect(await editor.contextMenuEntries(item(/^cpu02/))).toEqual(['Show Node Details', 'Copy ID or Name']);
-    expect(await editor.commands('Trellis: Node')).not.toContain('Trellis: Drain Node…');
+    expect(await editor.contextMenuEntries(item(/^cpu02/))).toEqual([
+      'Start Interactive Session…',
+      'Show Node Details',
+      'Copy ID or Name',
+    ]);
+    await editor.command('Trellis: Slurm Actions…');
+    await editor.quickInput().getByPlaceholder('Choose an action').fill('Node');
+    await editor.quickPickRows().filter({ hasText: 'Show Node Details' }).waitFor();
+    expect(await editor.quickPickRows().filter({ hasText: 'Drain' }).count()).toBe(0);
+    await editor.page.keyboard.press('Escape');
 
     await editor.contextMenu(row, "Change Job's Time Limit");
     await editor.answer('TimeLimit:', '+30');
     await editor.notification('Access/permission denied').waitFor();
 
-    await editor.command("Trellis: Show Everyone's Jobs");
+    await editor.slurmAction("Show Everyone's Jobs");
     await expect.poll(() => job('train').innerText()).toContain('root');
     expect(await editor.contextMenuEntries(job('train'))).toEqual(['Show Job Details', 'Copy ID or Name']);
   });

@@ -77,6 +77,19 @@ test("a failed run shows its error, and a frame in the snapshot opens the worksp
   await editor.activeTab().filter({ hasText: 'Run 0 stderr · lr=0' }).waitFor();
   await expect.poll(text).toContain('ZeroDivisionError');
   await followFrame();
+
+  await editor.command('View: Close All Editors');
+  await editor.command('Trellis: Show Results');
+  await editor
+    .webview()
+    .locator('.failure')
+    .getByRole('button', { name: /model.py", line 4/ })
+    .click();
+  await editor.activeTab().filter({ hasText: 'model.py' }).waitFor();
+  await editor.contextMenu(run(/^0: lr=0/), "Show Run's Folder");
+  await editor.pick('stderr');
+  await expect.poll(text).toContain('ZeroDivisionError');
+  await editor.command('View: Close All Editors');
 });
 
 test('a log opens at its end, with its colours and one line for a progress bar, and follows', async () => {
@@ -88,7 +101,6 @@ test('a log opens at its end, with its colours and one line for a progress bar, 
       .getByText(word, { exact: true })
       .evaluate((span) => getComputedStyle(span).color);
   await expect.poll(() => colourOf('converged')).toBe('rgb(13, 188, 121)');
-  await editor.screenshot('daily-log');
 });
 
 test('offline is said once, and clears by itself, also on an experiment that ended meanwhile', async () => {
@@ -97,7 +109,6 @@ test('offline is said once, and clears by itself, also on an experiment that end
   await job(/Reconnect.*far is offline/).waitFor();
   await run(/^#1 .*last seen/).waitFor();
   expect(await editor.page.locator('.part.sidebar').innerText()).not.toMatch(/Cannot reach|was lost/);
-  await editor.screenshot('daily-offline');
   writeFileSync(join(node.home, 'gate'), '');
   await cluster.waitForEmptyQueue();
   wire.down = false;
@@ -122,7 +133,6 @@ test("a script is estimated, gets its log folder, and runs beside its project's 
   await editor.pick("Beside this project's files");
   await editor.answerDialog('Create logs/?', 'Create and Submit');
   const row = job(new RegExp(`^${await submitted()} job.sbatch.*failed with exit code 1`));
-  await editor.screenshot('daily-script');
   await row.hover();
   await expect.poll(() => hover().innerText()).toMatch(/^ZeroDivisionError/);
   await row.click();
@@ -146,13 +156,18 @@ test('submitted again, it has the mended code, and shows what it uses', async ()
     .poll(text)
     .toMatch(/CPU +\d+% of 1 CPU.*Memory +[\d.]+ MB of 100 MB.*gpu01 +GPU 0 +Stand-in +87% +2 GB of 40 GB/s);
   await editor.setTheme('light');
-  await editor.screenshot('daily-usage');
   await editor.contextMenu(row, 'Show Job Details');
   await expect.poll(text).toMatch(/State +running.*Resources +1 CPU, 100 MB, gpu:a100:1/s);
-  await editor.screenshot('daily-details');
   await editor.codeLens("Show Slurm's Own Text").click();
   await expect.poll(text).toContain(`JobId=${id} JobName=job.sbatch`);
   await cluster.run(['scancel', id]);
+});
+
+test("the palette knows Slurm's words", async () => {
+  for (const word of ['squeue', 'sbatch', 'scancel', 'sinfo', 'gpu'])
+    expect(await editor.commands(word)).toContainEqual(
+      expect.stringMatching(new RegExp(`^Trellis: .*${word}`, 'i')),
+    );
 });
 
 test('a script can run in a folder of the cluster instead, which is named once', async () => {

@@ -67,7 +67,7 @@ describe('in a trusted workspace', async () => {
     await editor.contextMenu(row(/^#1 /), 'Delete Experiment');
     expect(await editor.answerDialog('Delete Experiment 1', 'Go Back')).toContain(project.path('out/1'));
     expect(existsSync(project.path('out/1'))).toBe(true);
-    await editor.command('Trellis: Delete Experiment...');
+    await editor.contextMenu(row(/^#1 /), 'Delete Experiment');
     await editor.answerDialog('Delete Experiment 1', 'Delete');
     await editor.view('Experiments').getByText('Nothing has been run yet').waitFor();
     expect(existsSync(project.path('out/1'))).toBe(false);
@@ -82,11 +82,11 @@ describe('in a trusted workspace', async () => {
     await editor.command('Trellis: Run Experiment Locally');
     await editor.notification('1 succeeded, 1 timeout').waitFor();
     await editor.expand(row(/^p/));
-    await editor.contextMenu(row(/^1: n=1.*timeout/), 'Open Run Errors');
+    await editor.contextMenu(row(/^1: n=1.*timeout/), "Open Run's Errors");
     await expect.poll(() => editor.editorText()).toContain('waiting');
 
     openGate(project);
-    await editor.command('Trellis: Rerun...');
+    await editor.command('Trellis: Rerun…');
     await editor.pick('Failed runs');
     await editor.pick(/Raise their limits.*4s/);
     await row(/^#2 .*2 succeeded/).waitFor();
@@ -138,7 +138,7 @@ describe('in a trusted workspace', async () => {
     useConfig(3, `[ "$1" = 0 ] && kill -9 $PPID\nexit 0`, '[local]\nnum_threads = 1');
     await project.trellis(['run', 'local', '--detach']);
     await row(/^#6 .*2 unscheduled, 1 lost/).waitFor();
-    await editor.command('Trellis: Continue Experiment');
+    await editor.contextMenu(row(/^#6 /), 'Continue Experiment');
     await row(/^#6 .*2 succeeded, 1 lost/).waitFor();
     expect(starts(project)).toEqual(onceEach(3));
   });

@@ -8,8 +8,15 @@ import { labCluster, useEditor, useProject } from '../lab/fixtures';
 
 const cluster = labCluster();
 const project = useProject();
-const editor = await useEditor(project);
+const editor = await useEditor(project, { settings: { 'workbench.startupEditor': 'welcomePage' } });
 const row = (text: string | RegExp) => editor.treeItem('Experiments', text);
+
+test("the tour opens, even over VS Code's own", async () => {
+  await editor.activeTab().waitFor();
+  await editor.command('Trellis: Get Started');
+  await editor.page.getByText('Submit a batch script').first().waitFor();
+  await editor.command('View: Close All Editors');
+});
 
 test('the empty view leads to a new experiment from an example', async () => {
   await editor.openSidebar();

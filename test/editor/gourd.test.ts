@@ -72,7 +72,7 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
 
 test('New Experiment writes a file for the open script, with the flags that are picked', async () => {
   await editor.openFile('solve.py');
-  await editor.command('Trellis: New Experiment');
+  await editor.command('Trellis: New Experiment…');
   await editor.pick('Run solve.py');
   await editor.page.locator('.quick-input-list .monaco-list-row', { hasText: 'default 0.01' }).click();
   await editor.page.locator('.quick-input-widget').getByText('2 Selected').waitFor();

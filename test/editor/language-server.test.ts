@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, test } from 'vitest';
+import { commandLines } from '../lab/editor/activation';
 import { useEditor, useProject } from '../lab/fixtures';
 
 const SCRIPT =
@@ -10,19 +11,24 @@ describe('with a cluster', async () => {
   const problem = (text: string) =>
     editor.page.locator('.markers-panel .monaco-list-row').filter({ hasText: text });
 
-  test('a batch script is checked by itself, then against what the views have read', async () => {
+  test('a batch script is checked by itself, then against the cluster, at the first click in it', async () => {
     await editor.openFile('job.sbatch');
     await editor.problems();
     await problem('Did you mean --output?').waitFor();
     expect(await editor.statusBar().innerText()).toContain('Shell Script');
     expect(await problem('allows at most').count()).toBe(0);
-    await editor.command('Trellis: Refresh Jobs and Cluster');
+    await editor.textEditor().click();
     await problem('This asks for 9h, but partition gpu allows at most 4h.').waitFor();
 
     await editor.goTo(4, 12);
     await editor.command('Trigger Suggest');
     await editor.page.locator('.suggest-widget .monaco-list-row', { hasText: 'research' }).click();
     await expect.poll(() => editor.editorText()).toContain('#SBATCH -A research');
+
+    await editor.page.keyboard.type('\n#SB');
+    await editor.page.locator('.suggest-widget .monaco-list-row', { hasText: '#SBATCH' }).click();
+    await expect.poll(() => editor.editorText()).toContain('research\n#SBATCH --\n');
+    await editor.page.keyboard.press('Escape');
   });
 
   test('gourd.toml is warned of GPUs that no node has, and shows the free ones', async () => {
@@ -49,16 +55,18 @@ describe('in an untrusted workspace', async () => {
   test('a shell script without directives starts no server', async () => {
     await editor.openFile('plain.sh');
     await expect.poll(() => editor.log('remoteexthost.log')).toContain('trellis-slurm');
-    expect(await editor.commands('Trellis: Restart Language')).not.toContain(
-      'Trellis: Restart Language Server',
-    );
+    expect(
+      commandLines().filter(
+        (line) => line.includes('dist/server.js') && line.includes(inject('extensionsFolder')),
+      ),
+    ).toEqual([]);
   });
 
   test('nor does it make Trellis search the workspace, which showing the view does', async () => {
-    expect(await editor.commands('Trellis: Run')).not.toContain('Trellis: Show Run Details');
+    expect(await editor.commands('Trellis: R')).not.toContain('Trellis: Rerun…');
     await editor.openSidebar();
     await editor.treeItem('Experiments', '#1 gpus').waitFor();
-    expect(await editor.commands('Trellis: Run')).toContain('Trellis: Show Run Details');
+    expect(await editor.commands('Trellis: R')).toContain('Trellis: Rerun…');
   });
 
   test("a byte-order mark is found and removed, and a node's GRES is shown", async () => {

@@ -50,7 +50,7 @@ test('offers Update once the project has changed, and asks which a rerun means',
   project.write({ 'model.py': mended, 'gourd.toml': config(5) });
   await editor.codeLens('Update Experiment 1 (2 new, 1 failed, 2 outdated)').waitFor();
   await row(/update: 2 new, 1 failed, 2 outdated/).waitFor();
-  await editor.contextMenu(row(/^#1/), 'Rerun...');
+  await editor.contextMenu(row(/^#1/), 'Rerun…');
   await editor.pick('Failed runs');
   expect(await editor.answerDialog('The project has changed', 'Update Instead')).toContain(
     'model.py and gourd.toml',

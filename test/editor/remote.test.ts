@@ -55,6 +55,10 @@ describe('a cluster over SSH', async () => {
     await row(/^1: n=1/).click();
     await expect.poll(() => editor.editorText()).toContain('1 as labuser from the project, from scratch');
   };
+  const fromClusterMenu = async (entry: RegExp) => {
+    await editor.command('Trellis: Switch Cluster');
+    await editor.pick(entry);
+  };
   beforeEach(() => editor.clearNotifications());
 
   test('is added after its key is accepted and its two prompts are answered', async () => {
@@ -89,14 +93,14 @@ describe('a cluster over SSH', async () => {
     await editor.contextMenu(row(/^0: n=0/), 'Download Results');
     await editor.notification('Downloaded 3 files').waitFor();
     expect(existsSync(project.path('out/1/0/1'))).toBe(false);
-    await editor.command('Trellis: Download Results');
+    await editor.contextMenu(row(/^#1 /), 'Download Results');
     await expect.poll(() => project.read('out/1/0/1/stdout')).toContain('the end');
   });
 
   test('asks only for the code once the password is remembered, and logs neither', async () => {
-    await editor.command('Trellis: Disconnect from Cluster');
+    await fromClusterMenu(/Disconnect from/);
     await status('guarded: disconnected').waitFor();
-    await editor.command('Trellis: Connect to Cluster');
+    await status('Reconnect').click();
     await editor.answer(CODE_PROMPT, CODE);
     await status('guarded: connected').waitFor();
     expect(editor.log()).toContain('Logged in to guarded');
@@ -149,12 +153,12 @@ describe('a cluster over SSH', async () => {
   });
 
   test('is refused once its host key has changed', async () => {
-    await editor.command('Trellis: Disconnect from Cluster');
+    await fromClusterMenu(/Disconnect from/);
     writeFileSync(
       workstation.knownHosts,
       `node-${workstation.port} ${readFileSync(`${authority}.pub`, 'utf8')}`,
     );
-    await editor.command('Trellis: Connect to Cluster');
+    await fromClusterMenu(/Connect to/);
     await editor.notification('has changed').waitFor();
   });
 

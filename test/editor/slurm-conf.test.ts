@@ -108,7 +108,7 @@ test('slurm.conf is compared with the running cluster', async () => {
 
 test("the cluster's own files open read-only, and know each other", async () => {
   await closeSide();
-  await editor.command("Trellis: Open Cluster's Configuration Files…");
+  await editor.slurmAction("Open Cluster's Configuration Files…");
   await editor.pick('gres.conf');
   await expect.poll(() => editor.editorText()).toContain('v100');
   await editor.page.keyboard.type('x');

@@ -15,6 +15,7 @@ import { showDetails } from '../job-files';
 import type { Tools } from '../tools';
 import { oneLine, rowsIn } from '../trees/row';
 import { fillForm } from './form';
+import { otherActions } from './others';
 import { pickOne, type Option } from './pickers';
 import { subjectsOf, suitableNames } from './subjects';
 import { switchSlurmCluster } from './switch';
@@ -66,15 +67,13 @@ export async function offerActions(tools: Tools, args: readonly unknown[]): Prom
   const options = (selection ? [selection.entity] : ENTITIES).flatMap((entity) =>
     actionsOn(entity)
       .filter(isOffered)
-      .map((action): Option<Action> => ({ label: action.title + (action.fields ? '…' : ''), value: action })),
+      .map((action): Option<Action> => ({
+        label: action.title + (action.fields ? '…' : ''),
+        description: selection ? undefined : action.command.split(' {')[0],
+        value: action,
+      })),
   );
-  const others = [
-    {
-      label: 'Open Terminal on Cluster…',
-      value: () => vscode.commands.executeCommand('trellis.openTerminal'),
-    },
-    { label: 'Switch to Another Cluster of This Login…', value: () => switchSlurmCluster(monitor) },
-  ].slice(0, selection ? 0 : snapshot.info.hasAccounting ? 2 : 1);
+  const others = selection ? [] : otherActions(monitor, snapshot);
   const title = selection ? oneLine(selection.names.slice(0, 8).join(', ')) : 'Slurm Actions';
   const placeHolder = options.length > 0 ? 'Choose an action' : 'It has left the queue';
   const chosen = await pickOne<Action | (() => unknown)>(title, placeHolder, [...others, ...options]);

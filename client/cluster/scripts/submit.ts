@@ -1,4 +1,4 @@
-import { dirname, join, posix } from 'node:path';
+import { dirname, join, posix, sep } from 'node:path';
 import * as vscode from 'vscode';
 import { CancelledError, UserError } from '../../../core/errors';
 import type { Host } from '../../../core/hosts/host';
@@ -32,9 +32,9 @@ export async function submitDocument(tools: Tools, uri: unknown, afterAnother = 
   const name = monitor.hosts.active;
   const host = await monitor.connect(name);
   const dependency = afterAnother
-    ? await askDependency('Submit This Script', await monitor.current({ fresh: true }))
+    ? await askDependency('Submit After Another Job', await monitor.current({ fresh: true }))
     : undefined;
-  if (document.isDirty && !(await document.save())) throw new CancelledError();
+  await saveAround(document);
   const { path, scheme } = document.uri;
   const isThere = monitor.hosts.uriOf(name, path).toString() === document.uri.toString();
   if (!isThere && (scheme !== 'file' || name === null))
@@ -74,7 +74,8 @@ export async function submitAgain(tools: Tools, args: readonly unknown[]): Promi
   if (!job) return;
   const { host: name, info } = await monitor.current();
   const own = memory.find([name, info.name], job.parsedId.job);
-  if (own) return submitDocument(tools, vscode.Uri.parse(own.script));
+  const uri = own && vscode.Uri.parse(own.script);
+  if (uri && (uri.scheme !== 'file' || (await localHost.stat(uri.fsPath)))) return submitDocument(tools, uri);
   const host = await monitor.connect(name);
   const { folder, words, stdin, isWhole } = await recallSubmission(host, job, info.hasAccounting);
   const line = await input({
@@ -113,6 +114,15 @@ async function scriptOf(uri: unknown): Promise<vscode.TextDocument> {
         : await pickScript();
   if (document.isUntitled) throw new UserError('The script has no folder to run in.', 'Save it first.');
   return document;
+}
+
+/** The job is to run the code that the user sees. */
+async function saveAround(script: vscode.TextDocument): Promise<void> {
+  const folder = projectOf(script.uri) + sep;
+  for (const document of vscode.workspace.textDocuments) {
+    const isPart = document.uri.scheme === 'file' && document.uri.fsPath.startsWith(folder);
+    if (isPart && document.isDirty && !(await document.save())) throw new CancelledError();
+  }
 }
 
 async function pickScript(): Promise<vscode.TextDocument> {

@@ -1,5 +1,5 @@
 // Where a script of this machine runs on a cluster that is reached over SSH.
-import { dirname, join, posix } from 'node:path';
+import { basename, dirname, join, posix } from 'node:path';
 import * as vscode from 'vscode';
 import { UserError } from '../../../core/errors';
 import type { KnownContents } from '../../../core/hosts/contents';
@@ -66,7 +66,7 @@ export async function chooseWorkplace(
   const choices = [
     {
       label: "Beside this project's files",
-      detail: `Each submission first copies what has changed, and git does not ignore, to a folder of its own on ${name}.`,
+      detail: `Each submission first copies what has changed in ${basename(project)}/ to ${name}, except what git ignores.`,
       uploads: true,
     },
     {

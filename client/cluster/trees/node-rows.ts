@@ -60,8 +60,7 @@ export function nodeRow(source: NodeSource, node: ClusterNode): Row {
   );
   const opens = node.gres.length > 0 || node.usedCpus > 0;
   return {
-    // The editor leaves the arrow on a row that it has seen with one.
-    key: opens ? node.name : `${node.name} bare`,
+    key: node.name,
     label: node.name,
     description: joinParts(drawGpus(gpus), node.reason ? `${state}: ${node.reason}` : state, cpus, memory),
     icon: ICONS[condition],

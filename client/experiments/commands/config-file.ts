@@ -45,7 +45,7 @@ async function chooseConfig(configs: ConfigFiles, argument: unknown): Promise<vs
       ? 'This workspace is too large to search whole. Open your gourd.toml, and try again.'
       : 'There is no gourd.toml in this workspace.';
     notify('info', message, {
-      'New Experiment...': () => vscode.commands.executeCommand('trellis.newExperiment'),
+      'New Experiment…': () => vscode.commands.executeCommand('trellis.newExperiment'),
     });
     throw new CancelledError();
   }

@@ -116,7 +116,7 @@ async function ask({ prompt, suggestion, choices = [], takesMany, check }: Quest
       ...choices.map(({ value, description }) => ({ label: value, description, value })),
       { label: '', kind: vscode.QuickPickItemKind.Separator },
       { label: 'None', value: '' },
-      { label: 'Another...' },
+      { label: 'Another…' },
     ];
     const { value } = await pick(items, { title: TITLE, placeHolder: prompt, ignoreFocusOut: true });
     if (value !== undefined) return value;

@@ -79,7 +79,7 @@ export async function pickRuns(
   const choices: (vscode.QuickPickItem & Partial<Scope>)[] = [...scopes, ...byProgram]
     .filter((scope) => scope.runs.length > 0)
     .map((scope) => ({ ...scope, description: plural(scope.runs.length, 'run') }));
-  if (runs.length <= MAX_PICKED_RUNS) choices.push({ label: 'Choose runs...' });
+  if (runs.length <= MAX_PICKED_RUNS) choices.push({ label: 'Choose runs…' });
   const scope = await pick(choices, { title, placeHolder });
   if (scope.runs) return scope.runs;
   const options = { title, placeHolder, canPickMany: true, matchOnDescription: true } as const;

@@ -99,7 +99,7 @@ async function chooseLimits(tracked: Tracked, runs: readonly RunStatus[]): Promi
     [
       { label: 'Raise their limits', description: describeLimits(raised), change: { raised } },
       { label: 'Keep the same limits', change: {} },
-      { label: 'Set other limits...' },
+      { label: 'Set other limits…' },
     ],
     { title: tracked.title, placeHolder: causes.filter(Boolean).join(' ') },
   );

@@ -119,7 +119,7 @@ export function runItem(node: RunNode, run: RunStatus, status: ExperimentStatus,
   const failedByLabel = run.state === 'succeeded' && isFailure(run, status.info);
   const item = { experiment: node.experiment, program: node.program, run: run.id };
   const first = firstAttempt(status, run.id);
-  const label = `${first === run.id ? '' : `${first} → `}${run.id}: ${nameOf(run, status)}`;
+  const label = `${first === run.id ? '' : `${first} → `}${run.id}: ${nameOf(run, status, true)}`;
   return {
     label,
     description: outcomeOf(run, elapsed),

@@ -50,7 +50,7 @@ function describeRecord(record: Fields): string {
     Resources: list(
       cpus && plural(Number(cpus), 'CPU'),
       memory !== null && formatMemory(memory),
-      formatGres(gresOfTres(tres)),
+      get('JOB_GRES') ?? formatGres(gresOfTres(tres)),
     ),
     Nodes: get('NodeList'),
     Partition: get('Partition'),

@@ -36,6 +36,8 @@ export interface ModeSpec<Item> {
   readonly spots: (item: Item) => readonly Spot[];
   /** Whether it takes a letter and shows on the grid without being selected. */
   readonly occupies: (item: Item) => boolean;
+  /** Whether it leaves a node that they share to the others, however large those are. */
+  readonly givesWay?: (item: Item) => boolean;
   readonly number?: (item: Item) => number;
   readonly columns: readonly Column<Item>[];
 }
@@ -116,6 +118,7 @@ export const RESERVATIONS: ModeSpec<WithSpots<Reservation>> = {
   name: ({ name }) => name,
   spots: ({ spots }) => spots,
   occupies: () => true,
+  givesWay: ({ state }) => state !== 'ACTIVE',
   columns: [
     { title: 'Reservation', text: ({ name }) => name },
     { title: 'State', spare: 4, text: ({ state }) => state },

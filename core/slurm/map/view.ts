@@ -106,12 +106,13 @@ function findOwners<Item>(items: readonly Item[], spec: ModeSpec<Item>, nodeCoun
   items.forEach((item, row) => {
     if (!spec.occupies(item)) return;
     const spots = spec.spots(item);
+    const size = spots.length + (spec.givesWay?.(item) ? nodeCount : 0);
     for (const { index } of spots) {
       const count = counts[index] ?? 0;
       counts[index] = count + 1;
-      if (count > 0 && (sizes[index] ?? 0) <= spots.length) continue;
+      if (count > 0 && (sizes[index] ?? 0) <= size) continue;
       owners[index] = row;
-      sizes[index] = spots.length;
+      sizes[index] = size;
     }
   });
   return { owners, counts };

@@ -14,6 +14,16 @@ export abstract class Workbench {
     await this.search(`>${title}`, row.first());
   }
 
+  /** Chooses from Slurm Actions, which has what the palette leaves out. */
+  async slurmAction(title: string): Promise<void> {
+    await this.command('Trellis: Slurm Actions…');
+    await this.quickInput().getByPlaceholder('Choose an action').fill(title);
+    await this.quickPickRows()
+      .filter({ has: this.page.getByText(title, { exact: true }) })
+      .first()
+      .click();
+  }
+
   /** The titles that the palette offers for a search. */
   async commands(search: string): Promise<string[]> {
     await this.openQuickInput(`>${search}`);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { clusterRows } from '../../../client/cluster/trees/cluster-rows';
 import { jobRows } from '../../../client/cluster/trees/job-rows';
+import { nodeRow } from '../../../client/cluster/trees/node-rows';
 import type { Row, Rows } from '../../../client/cluster/trees/row';
 import type { Job } from '../../../core/slurm/cluster/model';
 import { parsePartitions } from '../../../core/slurm/cluster/partitions';
@@ -112,4 +113,27 @@ test('what was read on request says so once a poll has overtaken it', async () =
   };
   expect(await footerAfter(NOW + 1)).toEqual([]);
   expect(await footerAfter(NOW - 300_000)).toEqual(['Read again | last read 5m ago']);
+});
+
+test('only the latest jobs that have ended stay in sight, and a failure leads to its error', async () => {
+  const ended = [1, 2, 3, 4, 5, 6, 7].map((id) => ({
+    ...{ JobArrayID: String(id), State: 'FAILED', NodeList: 'n1', EndTime: String(id) },
+    ...{ exit_code: String(124 * 256), BatchFlag: '1' },
+  }));
+  const jobs = await jobsOf(...ended);
+  const rows = jobRows({ snapshot: snapshotOf({ jobs }), isFiltered: false }, jobs);
+  expect(all(rows).map(({ key }) => key)).toEqual(['7', '6', '5', '4']);
+  expect(rows.footer?.map((row) => text(row))).toEqual(['Ended earlier | 3 failed']);
+  expect(text(all(rows)[0]!)).toContain('timed out');
+  expect(all(rows)[0]).toMatchObject({
+    click: 'openJobFailure',
+    commands: expect.arrayContaining(['submitAgain']),
+  });
+});
+
+test("a draining node has its jobs under it, and a way to other people's", async () => {
+  const jobs = await jobsOf({ JobArrayID: '1', NodeList: 'n[1-2]' }, { JobArrayID: '2', NodeList: 'n10' });
+  const node = nodeOf('n1', '', '', { state: 'MIXED+DRAIN', usedCpus: 8 });
+  const under = await nodeRow({ snapshot: snapshotOf({ jobs }), holdersOf: nothing }, node).children?.();
+  expect([...all(under), ...(under?.footer ?? [])].map(({ key }) => key)).toEqual(['1', 'others']);
 });

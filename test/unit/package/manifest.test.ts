@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { describe, expect, test } from 'vitest';
+import { PALETTE } from '../../../client/palette';
 import { loadContributions } from '../../../scripts/manifest';
 import { ROOT } from '../../lab/project';
 
@@ -45,6 +46,41 @@ describe('commands', () => {
     const hidden = menus.commandPalette?.filter(({ when }) => when === 'false').map(({ command }) => command);
     const titles = commands.filter(({ command }) => !hidden?.includes(command)).map(({ title }) => title);
     expect(titles.filter((title, place) => titles.indexOf(title) !== place)).toEqual([]);
+  });
+
+  const shown = commands.filter(({ command }) =>
+    menus.commandPalette?.every((entry) => entry.command !== command || entry.when !== 'false'),
+  );
+
+  test('in the palette are at most 25 for anybody, with those that focus a view', () => {
+    expect(shown.map(({ command }) => command).sort()).toEqual(Object.keys(PALETTE).sort());
+    expect(shown.length + Object.values(views).flat().length).toBeLessThanOrEqual(25);
+    expect(commands.filter(({ title }) => title.includes('...'))).toEqual([]);
+  });
+
+  test.each([
+    ['squeue', ['showJobs']],
+    ['sbatch', ['submitScript']],
+    ['scancel', ['jobCancel']],
+    ['sinfo', ['showCluster']],
+    ['gpu', ['showCluster']],
+    ['log', ['openJobOutput', 'openRunOutput']],
+  ])('are found in the palette by %s', (word, names) => {
+    const found = shown.filter(({ title }) => title.toLowerCase().includes(word));
+    expect(found.map(({ command }) => command.replace('trellis.', '')).sort()).toEqual(names);
+  });
+
+  test('that the palette leaves out are in a menu, or behind a row, a lens or a list of choices', () => {
+    const inMenus = Object.entries(menus).flatMap(([menu, list]) => (menu === 'commandPalette' ? [] : list));
+    const lost = ids.filter((id) => !(id in PALETTE) && !inMenus.some(({ command }) => command === id));
+    expect(lost.map((id) => id.replace('trellis.', '')).sort()).toEqual([
+      'connect',
+      'disconnect',
+      'forgetPasswords',
+      'openRunFailure',
+      'planTopology',
+      'removeCluster',
+    ]);
   });
 
   test('that menus, welcome views and the walkthrough name are declared', () => {
