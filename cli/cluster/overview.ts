@@ -1,3 +1,4 @@
+import type { Host } from '../../core/hosts/host';
 import { describeOutcome } from '../../core/slurm/cluster/endings';
 import { byPlace } from '../../core/slurm/cluster/families';
 import { gpuPools, type GpuPool } from '../../core/slurm/cluster/free-gpus';
@@ -12,7 +13,8 @@ import { readCluster } from '../../core/slurm/cluster/reader';
 import { nearMaintenance } from '../../core/slurm/cluster/reservations';
 import { phaseOf } from '../../core/slurm/cluster/states';
 import { formatMemory, groupBy } from '../../core/slurm/cluster/values';
-import { clustersMeant, onCluster } from '../../core/slurm/clusters';
+import { clusterOf, clustersMeant, onCluster } from '../../core/slurm/clusters';
+import { SlurmError } from '../../core/slurm/commands';
 import { formatCount, formatGres, gresLabel } from '../../core/slurm/gres';
 import { compressHostlist, sortHosts } from '../../core/slurm/hostlist';
 import { explainReason } from '../../core/slurm/reasons';
@@ -28,9 +30,11 @@ export interface ClusterOptions extends GlobalOptions {
 export async function printCluster(options: ClusterOptions): Promise<void> {
   const snapshots = await withHost(options.host ?? null, options, async (host) => {
     const names = await clustersMeant(host, options.clusters);
-    const hosts = names.length === 0 ? [host] : names.map((name) => onCluster(host, name));
-    return Promise.all(hosts.map((each) => readCluster(each, options)));
+    if (names.length <= 1) return [await readCluster(onCluster(host, names[0]), options)];
+    const read = await Promise.all(names.map((name) => readOneOfSeveral(onCluster(host, name), options)));
+    return read.flat();
   });
+  if (snapshots.length === 0) return;
   if (options.json) {
     const [first, ...others] = snapshots.map((snapshot) => toJson(snapshot, poolsOf(inSight(snapshot))));
     printJson({ ...first, others });
@@ -41,6 +45,18 @@ export async function printCluster(options: ClusterOptions): Promise<void> {
         .map((snapshot) => toText(snapshot, poolsOf(snapshot)))
         .join('\n\n\n'),
     );
+}
+
+/** One cluster that is down must not hide the others. */
+async function readOneOfSeveral(host: Host, options: ClusterOptions): Promise<ClusterSnapshot[]> {
+  try {
+    return [await readCluster(host, options)];
+  } catch (error) {
+    if (!(error instanceof SlurmError)) throw error;
+    console.error(printable(`error: cluster ${clusterOf(host) ?? ''}: ${error.message}`));
+    process.exitCode = 1;
+    return [];
+  }
 }
 
 function inSight(snapshot: ClusterSnapshot): ClusterSnapshot {

@@ -42,7 +42,11 @@ test('the overview, the map, the checks and the actions go to the cluster that i
   });
   expect(await cluster.run(['squeue', '-h', '-Mlab2'])).toBe('');
   expect((await project.trellis(['map', '-Mlab,lab2'])).stderr).toContain('one at a time');
-  expect((await project.trellis(['cluster', '-Mnone'])).stderr).toContain('Slurm knows no cluster "none"');
+  expect(await project.trellis(['cluster', '-Mnone,lab2'])).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining('Cluster lab2'),
+    stderr: expect.stringContaining('Slurm knows no cluster "none"'),
+  });
 });
 
 test('an experiment stays on its cluster, whatever is set later', async () => {

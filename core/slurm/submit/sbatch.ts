@@ -12,7 +12,7 @@ export interface Submitted {
 }
 
 const NO_ROOM =
-  /Submit\w*Limit|MaxSubmit|GrpSubmit|MaxJobCount|job queue full|temporarily unable to accept|Job creation temporarily disabled|Resource temporarily unavailable/i;
+  /Submit\w*Limit|MaxSubmit|GrpSubmit|MaxJobCount|job queue full|temporarily unable to accept|Job creation temporarily disabled|submission failed: Resource temporarily unavailable/i;
 
 /**
  * Starts sbatch outside the job that we may be in, and ends it when it begins its two minutes of retries.
