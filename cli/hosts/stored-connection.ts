@@ -34,7 +34,7 @@ export async function storedConnection(
       ...(setup === undefined ? [] : ['--setup', setup]),
     ]),
   );
-  const reason = `Experiment ${number} was not launched by you on this machine, and it asks to connect with ${flags}.`;
+  const reason = `Experiment ${number} may come from someone else, and it asks to connect with ${flags}.`;
   const risk = 'Whoever made it can then run commands as you.';
   if (!canPrompt(options)) {
     throw new UserError(

@@ -49,7 +49,7 @@ test("a stored connection serves the user's own copy, and nobody else's", async 
 
   const gift = copyOf(project);
   rmSync(project.path('out'), { recursive: true });
-  expect((await download(gift, 'colleague')).stderr).toContain('was not launched by you');
+  expect((await download(gift, 'colleague')).stderr).toContain('may come from someone else');
   expect(await download(gift, 'colleague', flags)).toMatchObject({ exitCode: 0 });
   expect(await download(gift, 'colleague')).toMatchObject({ exitCode: 0 });
 });
@@ -65,5 +65,5 @@ test('an experiment whose connection was never noted is known by the age of its 
   project.write({
     [RECORD]: JSON.stringify({ ...record, info: { ...record.info, createdAt: '2020-01-01T00:00:00Z' } }),
   });
-  expect((await download(project, 'cloned to the same path')).stderr).toContain('was not launched by you');
+  expect((await download(project, 'cloned to the same path')).stderr).toContain('may come from someone else');
 });
