@@ -18,6 +18,8 @@ export interface Project {
 
 /** What Trellis and Gourd make in the folders that a config names, which may hold the user's files too. */
 const OWN_ENTRY = /^(\d+(\.lock|-trellis)?|\.trellis-.*|trellis-\d+-.*\.out)$/;
+/** A plot under the name that `analyse plot` gives it. Drawing it again must not outdate the runs that it shows. */
+const OWN_PLOT = /^(cactus|scatter|parameter|heatmap|distribution|curves)-\d+\.(png|svg|pdf)$/;
 const OWN_PATTERNS = [
   ...[1, 2, 3, 4].map((digits) => `/${'[0-9]'.repeat(digits)}/`),
   ...['/*.trellis/', '/*-trellis/', '/.trellis-*', '/trellis-*.out', '/.gitignore'],
@@ -70,7 +72,12 @@ export async function readProject(config: Config): Promise<Project> {
   const listed = await listProject(
     root,
     (name) =>
-      named.has(name) || isConfig(name) || isOwn(name) || isLinked(name) || (hasRefusals && isRefused(name)),
+      named.has(name) ||
+      isConfig(name) ||
+      OWN_PLOT.test(name) ||
+      isOwn(name) ||
+      isLinked(name) ||
+      (hasRefusals && isRefused(name)),
   );
   const files = [...listed, ...[...named.values()].filter(({ name }) => !isLinked(name))];
   return { named: [...named.values()], files: files.sort((a, b) => (a.name < b.name ? -1 : 1)), warnings };

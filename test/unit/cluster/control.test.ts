@@ -101,7 +101,7 @@ describe('a request', () => {
     ['step cancel 1', 'is a whole job'],
     ['job update 1', 'nothing to change'],
     ['job update 1 TimeLimt=5', 'Did you mean TimeLimit?'],
-    ['job update 1 TimeLimit=2x', '"2h" is not valid for TimeLimit'],
+    ['job update 1 TimeLimit=2x', '"2x" is not valid for TimeLimit'],
     ['job update 7_[1-3] TimeLimit=+5', 'Give the whole new limit'],
     ['job update 8+1 TimeLimit-=5', 'Give the whole new limit'],
     ['job update 1 Partition=', 'Partition cannot be empty'],

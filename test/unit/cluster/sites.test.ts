@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { jobsOf as ownRows, type SubmittedBatch } from '../../../core/experiment/executors/slurm/tasks';
 import type { RunStatus } from '../../../core/experiment/model';
 import { findBadNode } from '../../../core/experiment/status/bad-node';
-import { findJobFile } from '../../../core/slurm/cluster/job-files';
+import { findJobFiles } from '../../../core/slurm/cluster/job-files';
 import { givesWholeNodes } from '../../../core/slurm/cluster/partitions';
 import { ClusterReader, readCluster } from '../../../core/slurm/cluster/reader';
 import { parseRecords } from '../../../core/slurm/cluster/scontrol';
@@ -126,7 +126,7 @@ describe('a later release', () => {
       stat: async () => ({ isFolder: false, size: 1, modifiedMs: 0, executable: false }),
     };
     const job = { id: '7', parsedId: { job: 7 }, rawId: 7, name: 'j', nodes: '' };
-    expect(await findJobFile(found, '25.11', job, 'output')).toBe('/w/r-7-01-sAB.out');
+    expect(JSON.stringify((await findJobFiles(found, '25.11', job)).output)).toContain('"/w/r-7-01-sAB.out"');
   });
 });
 

@@ -56,11 +56,14 @@ test.each([
   [['list_size_0', 'list_size_1'], { size: '5' }, null, 'size=5'],
   [['a_size_0', 'b_size_0'], { size: '5' }, null, 'a size=5'],
   [['a_x_0_y_0', 'a_x_1_y_1'], { 'x.first': '1', y: '2' }, null, 'x.first=1 y=2'],
-  [['map_glob_0_k_0', 'map_glob_1_k_0'], { k: '3' }, '/maps/lake.txt', 'lake.txt k=3'],
+  [['map_glob_0_k_0', 'map_glob_1_k_0'], { k: '3' }, '/maps/lake', 'lake0.txt k=3'],
   [['small', 'large'], {}, '/data/1.in', 'small'],
 ])('a run among the inputs %j is named by what tells it apart', (names, parameters, stdin, expected) => {
   const status = statusOf(
-    names.map((name) => ({ repeat: 0, input: { name, parameters, stdin, arguments: [], group: null } })),
+    names.map((name, at) => ({
+      repeat: 0,
+      input: { name, parameters, stdin: stdin && `${stdin}${at}.txt`, arguments: [], group: null },
+    })),
   );
   expect(nameOf(status.runs[0]!, status)).toBe(expected);
 });

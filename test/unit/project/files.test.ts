@@ -9,6 +9,7 @@ import type { Files, Project } from '../../lab/project';
 const PROGRAM = '[program.p]\ncommand = "cat train.py"\n';
 const CLUTTER: Files = {
   'train.py': '',
+  'curves-3.png': '',
   'conf/a.json': '',
   '.env': 'secret',
   'conf/key.pem': 'secret',

@@ -47,7 +47,10 @@ export async function hashDraft(draft: Draft, task: Task = {}): Promise<HashedDr
     const kind = config.programs.find(({ name }) => name === program.name)?.source.kind;
     const own = kind === 'binary' ? [program.binary] : [];
     // With an interpreter as `binary`, the script is among the arguments.
-    const given = kind === 'command' ? [] : program.arguments.filter(isHere ? isAbsolute : posix.isAbsolute);
+    const given =
+      kind === 'command'
+        ? []
+        : program.arguments.filter((word) => (isHere ? isAbsolute(word) : posix.isAbsolute(word)));
     const lying = [...own, ...given].filter((path) => isHere || nameOf(path) === path);
     const files = await filesAt(
       draft,
