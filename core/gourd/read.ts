@@ -91,6 +91,7 @@ export function schemaInputName(index: number): string {
 }
 
 export function readLimits(node: TomlNode | undefined): ResourceLimits {
+  if (!node) return {};
   const limits = {
     timeLimitSeconds: parseDuration(stringAt(node, 'time_limit') ?? ''),
     cpus: numberAt(node, 'cpus') ?? numberAt(node, 'cpu_limit'),

@@ -159,7 +159,7 @@ experiment removes only folders that carry its own id.
 ## Not tried
 
 - macOS. The code for it is there, but has only run on Linux.
-- Slurm other than 22.05 as a live cluster. Other releases rest on their documented keys, and on captured output of 25.11.
+- Slurm other than 22.05 and 24.11 as a live cluster. Other releases rest on Slurm's source, and on captured output of 25.11 and 26.05.
 - Real GPUs, and memory limits enforced by cgroups. The test cluster has stand-in devices and no cgroups.
 - Kerberos and security keys, which go through the system's \`ssh\`.
 - Remote-SSH itself. The extension host of code-server is a remote one too.

@@ -8,6 +8,8 @@ export const MAX_WATCHED_PATHS = 500;
 /** The paths that each open document's answers depend on, watched for changes on disk. */
 export class Dependencies {
   private readonly stamps = new Map<string, Map<string, string>>();
+  /** The stamps from before an edit. They spare a look at the disk, and the next poll finds what has changed since. */
+  private readonly former = new Map<string, Map<string, string>>();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly onChange: (uri: string) => void) {}
@@ -15,12 +17,21 @@ export class Dependencies {
   add(uri: string, path: string): void {
     const stamps = this.stamps.get(uri) ?? new Map<string, string>();
     this.stamps.set(uri, stamps);
-    if (!stamps.has(path) && stamps.size < MAX_WATCHED_PATHS) stamps.set(path, stampOf(path));
+    if (!stamps.has(path) && stamps.size < MAX_WATCHED_PATHS)
+      stamps.set(path, this.former.get(uri)?.get(path) ?? stampOf(path));
     this.pollLater();
+  }
+
+  /** After an edit, the paths are learnt anew. */
+  renew(uri: string): void {
+    const stamps = this.stamps.get(uri);
+    if (stamps) this.former.set(uri, stamps);
+    this.stamps.delete(uri);
   }
 
   clear(uri: string): void {
     this.stamps.delete(uri);
+    this.former.delete(uri);
   }
 
   dependentsOf(path: string): string[] {

@@ -61,7 +61,7 @@ function followDocuments(session: Session, diagnostics: Diagnostics, recheck: (u
   const justOpened = new Set<string>();
   files.buffers.onDidOpen(({ document }) => justOpened.add(document.uri));
   files.buffers.onDidChangeContent(({ document: { uri } }) => {
-    dependencies.clear(uri);
+    dependencies.renew(uri);
     diagnostics.schedule(uri, justOpened.delete(uri) ? 0 : undefined);
     recheckDependents(uri);
   });

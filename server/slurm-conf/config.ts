@@ -182,8 +182,8 @@ function include(
   const document =
     (suffix ? findIncluded(reading, path + suffix, at.document, workspace) : undefined) ??
     findIncluded(reading, path, at.document, workspace);
-  if (!document && (suffix || isTemplate(reading.root))) {
-    // What a template or a copy includes is put beside it only when it is installed.
+  if (!document && (suffix || reading.root.mount || isTemplate(reading.root))) {
+    // What a template or a copy includes comes when it is installed, and a cluster's daemons may read more than we.
     reading.isOpen = true;
     return { code: 'slurm/include', severity: 'info', at, message: notHere(path) };
   }

@@ -1,8 +1,9 @@
 // The configuration tools against a running Slurm.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { localHost } from '../../core/hosts/local';
+import { Session } from '../../core/hosts/remote/session';
 import { readConfigFiles } from '../../core/language/config-files';
 import { readCluster } from '../../core/slurm/cluster/reader';
 import { compareNodes } from '../../server/slurm-conf/slurm/compare';
@@ -20,6 +21,15 @@ test("the cluster's own files are found, and have no error", async () => {
   expect(Object.keys(files)).toEqual(expect.arrayContaining(['slurm.conf', 'gres.conf']));
   const problems = ['slurm.conf', 'gres.conf'].flatMap((name) => new Folder(files).check(name));
   expect(problems.filter(({ severity }) => severity === 'error')).toEqual([]);
+});
+
+test('over SSH the same files are found, but for those that the user may not read', async () => {
+  const session = new Session({ name: 'lab', sshConfig: cluster.sshConfig });
+  onTestFinished(() => session.close());
+  const files = await readConfigFiles(session.host);
+  expect(files[0]).toEqual({ path: cluster.env.SLURM_CONF, text });
+  expect(files.map(({ path }) => basename(path))).toContain('gres.conf');
+  expect(files.map(({ path }) => basename(path))).not.toContain('slurmdbd.conf');
 });
 
 test('its slurm.conf differs from it only where it is changed', async () => {

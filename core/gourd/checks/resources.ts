@@ -73,9 +73,11 @@ function* checkPrograms({ document, config }: Subject): Generator<Problem> {
   const { root } = document;
   const tables = declared(root, 'program');
   const hasOtherGpus = config.slurm.additionalArgs.some((option) => /^(--g(pus|res)|-G)/.test(option));
+  const shared = mergeLimits(config.limits, {});
   for (const { name, rules } of config.programs) {
     const table = tables.get(name);
-    const limits = mergeLimits(config.limits, readLimits(nodeAt(table, 'resource_limits')));
+    const own = nodeAt(table, 'resource_limits');
+    const limits = own ? mergeLimits(config.limits, readLimits(own)) : shared;
     const written = (key: string) =>
       nodeAt(table, 'resource_limits', key) ?? nodeAt(root, 'resource_limits', key);
     const hasGpus = limits.gpus !== undefined || gpusInGres(limits.gres) || hasOtherGpus;

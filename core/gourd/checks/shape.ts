@@ -1,4 +1,6 @@
 import type * as z from 'zod/mini';
+import { memo } from '../../memo';
+import { TextCache } from '../../text/cache';
 import type { Problem } from '../../text/problem';
 import { fieldOf, type Shape, shapeAt, walk } from '../format/shape';
 import { problem } from '../rules';
@@ -16,6 +18,9 @@ import { addPairs, dottedKey, fixOf, headerOf, replacement } from '../toml/write
 import { quoted, type Subject } from './subject';
 import { isMisplacedTopKey, isMisspelledIn, unknownKey } from './unknown-key';
 
+const verdicts = new WeakMap<Shape['schema'], TextCache<boolean>>();
+const CACHED_CHARACTERS = 1_000_000;
+
 /** What zod finds wrong, each at its token and in our own words. */
 export function* checkShape(subject: Subject): Generator<Problem> {
   const { document, format } = subject;
@@ -30,7 +35,7 @@ export function* checkShape(subject: Subject): Generator<Problem> {
   for (const [node, shape] of collections) {
     for (const member of node.items ?? childrenOf(node)) {
       if (isMisplacedTopKey(member)) yield unknownKey(subject, member);
-      else yield* checkNode(subject, member, shape);
+      else if (!isAccepted(member, shape)) yield* checkNode(subject, member, shape);
     }
   }
 }
@@ -75,6 +80,23 @@ function* checkNode(subject: Subject, checked: TomlNode, { schema }: Shape): Gen
       yield refusedValue(subject, node, shape);
     }
   }
+}
+
+/** An edit changes one table, and zod need not see the others again. */
+function isAccepted(node: TomlNode, { schema }: Shape): boolean {
+  const known = memo(verdicts, schema, () => new TextCache<boolean>(CACHED_CHARACTERS, () => 0));
+  const fingerprint = fingerprintOf(node);
+  return known.get(fingerprint) ?? known.add(fingerprint, () => schema.safeParse(plainValueOf(node)).success);
+}
+
+/** Equal for nodes of equal content. Lengths keep a string from passing for structure. */
+function fingerprintOf({ children, items, value }: TomlNode): string {
+  if (!children && !items)
+    return typeof value === 'string' ? `${value.length}"${value}` : `${typeof value} ${String(value)}`;
+  let text = items ? '[' : '{';
+  for (const child of children?.values() ?? items ?? [])
+    text += `${String(child.name).length}:${child.name}${fingerprintOf(child)},`;
+  return `${text})`;
 }
 
 /** Of a union's complaints, those of the branch whose form the value has. */

@@ -14,9 +14,10 @@ import { isMisplacedTopKey, isMisspelledIn } from './unknown-key';
 export function checkSpelling({ document, format }: Subject): Problem[] {
   const problems: Problem[] = [];
   walk(document.root, format, (table, shape) => {
-    for (const [name, { alias }] of shape.fields ?? []) {
-      const node = alias === undefined ? undefined : nodeAt(table, alias);
-      if (!node) continue;
+    if (!shape.fields) return;
+    for (const node of childrenOf(table)) {
+      const name = fieldOf(shape, String(node.name))?.name;
+      if (name === undefined || name === node.name) continue;
       const twice = definedTwice(nodeAt(table, name), node);
       for (const one of twice) problems.push(one);
       const edits = node.keySpans.map((span) => ({ span, text: name }));

@@ -30,8 +30,12 @@ const WHITESPACE = /\s*/y;
 const UNTIL_COMMENT = /[^#\r\n]*/y;
 const BARE_KEY = /[^\s.=:#,"'[\]{}]*/y;
 const BARE_ITEM = /[^#\r\n,"[\]{}]*/y;
+/** The usual string: closed on its line, and without escapes. */
+const ONE_LINE_STRING = /"[^"\\\r\n]*"|'[^'\r\n]*'/y;
 const CURLY_STRING = /[“”„][^“”"\r\n]*[“”"]?|[‘’][^‘’'\r\n]*[‘’']?/y;
 const PLAIN_STRING = /^"[ !#-[\]-~]*"$/;
+const PLAIN_LITERAL = /^'[ -&(-~]*'$/;
+const SMALL_INTEGER = /^(0|[1-9]\d{0,8})$/;
 /** No list holds a line that looks like this, so the list before it was left open. */
 const NEXT_STATEMENT = /[\w.-]{1,200}[ \t]*=|\[\[?[ \t]*(?!(?:true|false|inf|nan)\b)[A-Za-z_]/y;
 const NEXT_WORD = /[A-Za-z_[]|[\w.-]{1,200}[ \t]*=/y;
@@ -51,7 +55,7 @@ class Scanner {
       const statement = this.peek() === '[' ? this.header() : this.pair(0);
       // Whatever else is on the line belongs to the statement, and makes it wrong.
       const restStart = this.at;
-      const rest = this.take(UNTIL_COMMENT).replace(/(?<![ \t])[ \t]+$/, '');
+      const rest = this.peek() === '\n' ? '' : this.take(UNTIL_COMMENT).replace(/(?<![ \t])[ \t]+$/, '');
       const end = rest === '' ? statement.span.end : restStart + rest.length;
       statements.push(rest === '' ? statement : { ...statement, span: { start: statement.span.start, end } });
       this.skipBlank();
@@ -159,6 +163,9 @@ class Scanner {
     const quote = this.peek();
     if (quote !== '"' && quote !== "'") return undefined;
     const closer = text.startsWith(quote.repeat(3), start) ? quote.repeat(3) : quote;
+    ONE_LINE_STRING.lastIndex = start;
+    if (closer === quote && ONE_LINE_STRING.test(text))
+      return text.slice(start, (this.at = ONE_LINE_STRING.lastIndex));
     const endsLine = (at: number) => closer === quote && (text[at] === '\n' || text[at] === '\r');
     let at = start + closer.length;
     while (at < text.length && !text.startsWith(closer, at) && !endsLine(at)) {
@@ -172,6 +179,9 @@ class Scanner {
 
   private decode(raw: string): ScalarValue | undefined {
     if (raw.length < 1000 && PLAIN_STRING.test(raw)) return raw.slice(1, -1);
+    if (SMALL_INTEGER.test(raw)) return Number(raw);
+    if (raw === 'true' || raw === 'false') return raw === 'true';
+    if (raw.length < 1000 && PLAIN_LITERAL.test(raw)) return raw.slice(1, -1);
     if (this.failures > MAX_FAILED_VALUES) return undefined;
     try {
       // A file's line ends must not change the value of a multi-line string.
