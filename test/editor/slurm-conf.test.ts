@@ -12,6 +12,7 @@ const project = useProject({
     'PartitionName=gpu Nodes=ALL Default=YES MaxTime=2-00:00:00',
   ].join('\n'),
   'topology.conf': 'SwitchName=old Nodes=gpu[01-03]\n',
+  'next/topology.yaml': '- topology: net\n  flat: true\n  cluster_defualt: true\n',
   'gres.conf': [
     '# Two GPUs on each socket',
     'NodeName=gpu[01-04] Name=gpu Type=a100 File=/dev/nvidia[0-1] Cores=0-15',
@@ -113,8 +114,15 @@ test("the cluster's own files open read-only, and know each other", async () => 
   await expect.poll(() => editor.editorText()).toContain('v100');
   await editor.page.keyboard.type('x');
   await editor.page.getByText('Cannot edit in read-only editor').first().waitFor();
+  await editor.page.keyboard.press('Escape');
   await editor.codeLens("Show a node's GRES").click();
   await editor.pick('gpu02');
   await editor.webview().getByText('It must have').waitFor();
   await editor.screenshot('cluster-files');
+});
+
+test('topology.yaml is checked, though it stays YAML', async () => {
+  await closeSide();
+  await editor.openFile('next/topology.yaml');
+  await editor.squiggles('warning').first().waitFor();
 });
