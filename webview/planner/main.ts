@@ -30,7 +30,7 @@ const machine = new Machine({
 });
 const nodes = textField('Nodes', '', onTyping, 'Click nodes, or type n[01-08]');
 const name = textField('Name', '', () => undefined, 'Name (optional)');
-const size = textField('Size', '', () => undefined);
+const size = textField('Size', '', () => undefined, '');
 const count = h('span', { class: 'muted', attributes: { role: 'status' } });
 const [creating, splitting, other] = [h('span'), h('span'), h('span', { class: 'field' })];
 const notice = h('div', { class: 'notice', attributes: { role: 'alert', hidden: '' } });
@@ -43,7 +43,7 @@ document.body.append(
     'div',
     { class: 'toolbar' },
     h('span', { class: 'field' }, name, creating),
-    h('span', { class: 'field' }, size, splitting),
+    h('span', { class: 'field' }, h('span', { class: 'muted' }, 'Size'), size, splitting),
   ),
   notice,
   machine.element,

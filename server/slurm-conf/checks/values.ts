@@ -20,7 +20,8 @@ export function checkPair(pair: Pair, key: Key, keys: KeyTable, config: Config):
   const faults = pair.lacksValue ? NOTHING : faultsOf(pair, key, config);
   const status = checkKey(pair, key, config);
   // Slurm reads a defunct key's value before it ignores it.
-  const isUnreadable = pair.lacksValue || (key.type.isParsedFirst && !pair.hasPlaceholder && faults.some(isFatal));
+  const isUnreadable =
+    pair.lacksValue || (key.type.isParsedFirst && !pair.hasPlaceholder && faults.some(isFatal));
   if (status && (status.severity === 'error' || !isUnreadable)) return [status];
   const slip =
     checkPresence(pair, key, config) ??

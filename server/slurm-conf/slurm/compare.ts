@@ -76,7 +76,8 @@ function differences(
   node: LiveNode,
 ): Difference[] {
   if (!line.isLiteral) return [['Node', 'left to a template', 'not compared']];
-  const list = (names: readonly string[]) => (names.length > 0 ? code(names.toSorted().join(',')) : 'none');
+  const list = (names: readonly string[]) =>
+    names.length > 0 ? names.toSorted().map(code).join(' ') : 'none';
   const memory = (megabytes: number) => `${formatCount(megabytes)} MB`;
   // The cluster may know a type that the file leaves open: a shard takes its GPU's.
   const untyped = new Set(line.gres.flatMap(({ name, type }) => (type === undefined ? name : [])));
