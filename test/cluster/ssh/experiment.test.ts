@@ -12,6 +12,7 @@ import { CLI, type Files } from '../../lab/project';
 import { tempNode, tempWire } from '../../lab/ssh';
 import { CODE, CODE_PROMPT, PASSWORD, type NodeOptions } from '../../lab/ssh-node';
 
+const { isSite } = labCluster().address;
 const AWKWARD = `a b 'c' "d" $(touch x) é\n%z`;
 const COUNTING = '#!/bin/sh\necho "p $1" >>"$HOME/starts"\n';
 const AT_GATE = 'while [ -d "$HOME" ] && [ ! -e "$HOME/gate" ]; do sleep 0.05; done\n';
@@ -71,7 +72,8 @@ test("a copied project leaves the original's files on the cluster unless told, a
   });
 });
 
-describe.each(TRANSPORTS)('an experiment over %s', (transport) => {
+// The transports differ in nothing that depends on Slurm's release.
+describe.each(isSite ? TRANSPORTS.slice(0, 1) : TRANSPORTS)('an experiment over %s', (transport) => {
   test('lives its whole life on a tcsh login node, with awkward names', async () => {
     const config = `${FOLDERS}${slurmTables()}
 [program.first]
@@ -280,7 +282,10 @@ test('an edit and a second upload leave a queued experiment as it was', async ()
 test('the command line refuses an unknown host key without a terminal, and diagnoses it', async () => {
   const { node, project, flags } = await setUp('ssh2', {});
   const healthy = await project.trellis([...flags, 'diagnose']);
-  expect(healthy.stdout).toMatch(/^wired\n.*Connected.*\n +ok +Slurm +Slurm \d\d\.\d\d, with 2 partitions/m);
+  const slurm = isSite ? '24.11, with 7' : '\\d\\d\\.\\d\\d, with 2';
+  expect(healthy.stdout).toMatch(
+    new RegExp(`^wired\\n.*Connected.*\\n +ok +Slurm +Slurm ${slurm} partitions`, 'm'),
+  );
   rmSync(node.knownHosts);
   const { stdout: fingerprint } = await execa('ssh-keygen', ['-lf', node.path('host_key.pub')]);
   for (const verb of [['run', 'slurm'], ['diagnose']]) {
