@@ -152,6 +152,8 @@ experiment removes only folders that carry its own id.
 - **Desktop VS Code.** The editor tests drive code-server, which is VS Code on plain Node. Its extension host, the language
   server and Trellis's helpers are told that they run on Electron, and \`process.execPath\` is a program that is Node only
   when \`ELECTRON_RUN_AS_NODE\` is set. No real Electron has run Trellis.
+- **BoringSSL and device codes.** ssh2 is tested with what Electron's cryptography lacks taken out of Node's. A login's
+  instructions come from a stand-in server, since the lab's sshd is too old to send them in a round of their own.
 - **Windows.** The command line and the language server are tested on Windows builds of Node and Python, under Wine. A batch
   file stands in for the \`py\` launcher. Wine cannot show that a percent sign reaches a batch file, or that a cancelled
   run's children end, and it has no \`ssh.exe\` and no Git for Windows. The editor itself has not run there.
@@ -161,6 +163,7 @@ experiment removes only folders that carry its own id.
 - macOS. The code for it is there, but has only run on Linux.
 - Slurm other than 22.05 and 24.11 as a live cluster. Other releases rest on Slurm's source, and on captured output of 25.11 and 26.05.
 - Real GPUs, and memory limits enforced by cgroups. The test cluster has stand-in devices and no cgroups.
+- gdb 14 and 15 as a debugger; the tests have 16. Debugging inside a container.
 - Kerberos and security keys, which go through the system's \`ssh\`.
 - Remote-SSH itself. The extension host of code-server is a remote one too.
 `;
