@@ -178,7 +178,7 @@ async function announce(
   const text = [
     `Submitted job ${id}${cluster === undefined ? '' : ` to cluster ${cluster}`}.`,
     where,
-    warning,
+    warning && `Slurm says: ${warning}`,
   ];
   notify('info', text.filter(Boolean).join(' '), {
     ...(job && { 'Open Output': () => logs.open(jobNow() ?? job, 'output', name) }),

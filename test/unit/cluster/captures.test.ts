@@ -1,11 +1,12 @@
-// Real output of two releases for the same jobs, when it lies beside the project.
+// Real output of three releases, when it lies beside the project.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseInfo } from '../../../core/slurm/cluster/contact';
+import { parseInfo, parseSwitches } from '../../../core/slurm/cluster/contact';
 import { devicesOn } from '../../../core/slurm/cluster/gpu-holders';
 import { parseHistory } from '../../../core/slurm/cluster/history';
 import { parseJobs } from '../../../core/slurm/cluster/jobs';
+import { parseDetails } from '../../../core/slurm/cluster/node-details';
 import { parseNodes } from '../../../core/slurm/cluster/nodes';
 import { outputCandidates } from '../../../core/slurm/cluster/output-paths';
 import { parsePartitions } from '../../../core/slurm/cluster/partitions';
@@ -14,7 +15,7 @@ import { parseConfig } from '../../../core/slurm/cluster/scontrol';
 import { splitRecords } from '../../../core/slurm/delimited';
 import { formatGres } from '../../../core/slurm/gres';
 import { ROOT } from '../../lab/project';
-import { snapshotOf } from './samples';
+import { nodeOf, snapshotOf } from './samples';
 
 const CAPTURES = join(ROOT, '../shared/captures');
 const TOKEN = '~k3~';
@@ -105,5 +106,29 @@ describe.runIf(existsSync(CAPTURES)).each(['22.05', '25.11'])('Slurm %s', (relea
         flags: expect.arrayContaining(['MAINT']),
       },
     ]);
+  });
+});
+
+const NEWEST = join(ROOT, '../shared/findings/slurm-26.05');
+
+describe.runIf(existsSync(NEWEST))('Slurm 26.05', () => {
+  const read = (name: string) => readFileSync(join(NEWEST, `${name}.txt`), 'utf8');
+
+  test('partitions that give whole nodes', () => {
+    const partitions = parsePartitions(read('exclusive-partition'), snapshotOf().user);
+    expect(partitions.filter(({ givesWholeNodes }) => givesWholeNodes).map(({ name }) => name)).toEqual([
+      'whole',
+    ]);
+  });
+
+  test('switches from a topology.yaml', () => {
+    expect(parseSwitches(read('topology-yaml')).map(({ name }) => name)).toEqual(['top', 's1', 's2']);
+  });
+
+  test.each([
+    ['free-gpu-corespec', 'spec01', { keptCpus: 2, keptMemoryMb: 1000 }],
+    ['free-gpu-exclusive-user', 'gpu01', { owner: 'root' }],
+  ])('what sinfo leaves out in %s', (capture, name, details) => {
+    expect(parseDetails(read(capture), [nodeOf(name)], 'labuser').get(name)).toEqual(details);
   });
 });
