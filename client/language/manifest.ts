@@ -64,7 +64,6 @@ export default {
           when: 'trellis.languageServerStarted && (trellis.isBatchScript || editorLangId =~ /^(gourd|.+-conf)$/)',
           group: '9_trellis',
         },
-
         { command: PLAN_COMMAND, when: 'resourceLangId == topology-conf', group: 'navigation' },
       ],
       'editor/context': [

@@ -78,7 +78,6 @@ describe('commands', () => {
       'disconnect',
       'forgetPasswords',
       'openRunFailure',
-      'planTopology',
       'removeCluster',
     ]);
   });
