@@ -40,8 +40,11 @@ export function complete(document: Document, offset: number, workspace: Workspac
   const typed = word ? text.slice(word.span.start, word.span.end) : '';
   const [name = ''] = typed.split('=', 1);
   const start = word?.span.start ?? offset;
-  const hasRecent = isAtLeast(workspace.settings.slurmVersion, '23.02');
-  return OPTIONS.filter(({ isRecent }) => hasRecent || !isRecent).map((option) => ({
+  const release = workspace.settings.slurmVersion;
+  const offered = OPTIONS.filter(
+    ({ since = release, until = release }) => isAtLeast(release, since) && isAtLeast(until, release),
+  );
+  return offered.map((option) => ({
     label: `--${option.name}`,
     kind: 'key',
     span: { start, end: start + name.length },

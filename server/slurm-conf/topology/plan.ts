@@ -137,7 +137,8 @@ function blockSizes(
   const counts = blocks.map(({ nodes }) => nodes.length).filter((count) => count > 0);
   const least = counts.reduce((a, b) => Math.min(a, b), Infinity);
   const written = settings.get('blocksizes');
-  const base = written ? parseInt(written.value) : (counts[0] ?? 0);
+  // Without sizes the first block sets the base, and any block may end up first.
+  const base = written ? parseInt(written.value) : counts.reduce((a, b) => Math.max(a, b), 0);
   const fits = isSplit ? written && base === least : base <= least || isAtLeast(release, '25.05');
   if (fits || !isAtLeast(release, '24.05')) return undefined;
   const levels = Math.min(MOST_SIZES, Math.floor(Math.log2(counts.length)) + 1);
