@@ -25,7 +25,7 @@ export default async function bench(): Promise<Row[]> {
     const [ours, theirs]: [number[], number[]] = [[], []];
     for (let round = 0; round < ROUNDS; round++) {
       ours.push(percentile(await editTimes(project, configOf(200), EDITS, { cli: CLI }), 95));
-      const command = { program: tombi, args: ['lsp', '--offline'], cwd: project.folder };
+      const command = { program: tombi, args: ['lsp', '--offline'], cwd: project.folder, isQuiet: true };
       theirs.push(percentile(await editTimes(project, configOf(200), EDITS, { command }), 95));
     }
     const [figure, baseline] = [percentile(ours, 50), percentile(theirs, 50)];

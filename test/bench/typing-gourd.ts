@@ -1,4 +1,5 @@
 // A gourd.toml, and the edits that the benchmarks type into it.
+import type { Diagnostic } from 'vscode-languageserver';
 import { Project } from '../lab/project';
 import { openEditor, type EditorOptions } from '../unit/server/connection';
 import { time } from './measure';
@@ -42,16 +43,24 @@ export async function editTimes(
   const editor = await openEditor(server);
   try {
     await editor.open(path, text, server.command ? 'toml' : 'gourd');
-    const times: number[] = [];
+    const [times, lines]: [number[], string[]] = [[], text.split('\n')];
     for (const edit of range(edits)) {
       const isWrong = edit % 2 === 0;
       const place = { start: { line: 12, character: 0 }, end: { line: 12, character: isWrong ? 0 : 1 } };
       const typed = isWrong ? (edit % 4 === 0 ? 'x' : '"') : '';
-      let found = 0;
-      times.push(await time(async () => (found = (await editor.edit(path, typed, place)).length)));
-      // To a server without our schema, a misspelt key is no mistake.
-      if (found > 0 !== (server.command ? typed === '"' : isWrong))
-        throw new Error(`Edit ${edit} gave ${found} problems.`);
+      // Tombi takes only whole texts.
+      const whole = lines.with(12, typed + lines[12]!).join('\n');
+      let found: Diagnostic[] = [];
+      times.push(
+        await time(
+          async () =>
+            (found = await (server.command ? editor.edit(path, whole) : editor.edit(path, typed, place))),
+        ),
+      );
+      // Without our schema a misspelt key is no mistake, and the order of the tables gets warnings.
+      const count = server.command ? found.filter(({ severity }) => severity === 1).length : found.length;
+      if (count > 0 !== (server.command ? typed === '"' : isWrong))
+        throw new Error(`Edit ${edit} gave ${count} problems.`);
     }
     return times;
   } finally {

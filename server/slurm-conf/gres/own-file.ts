@@ -9,7 +9,7 @@ const COMMENT = /^([ \t]*#[ \t]*trellis:[ \t]*nodes?[ \t]+)(\S+)/m;
 
 /** The hostlist of `# trellis: node gpu01`, which says that no other node reads the file. */
 export function readersOf(document: Document): Pair | undefined {
-  const match = COMMENT.exec(document.text);
+  const match = document.text.includes('trellis:') && COMMENT.exec(document.text);
   if (!match) return undefined;
   const { index, 1: lead = '', 2: value = '' } = match;
   const start = index + lead.length;

@@ -47,6 +47,8 @@ export function touchesBlock({ blocks }: Template, { start, end }: Span): boolea
 }
 
 function readTemplate(text: string): Template | null {
+  // Far quicker than the search for tags, which most files are spared.
+  if (!['{', '<%', '$', '@'].some((mark) => text.includes(mark))) return null;
   const parts: string[] = [];
   const blocks: { start: number; end: number }[] = [];
   let [done, depth, hasLogic, isLineBlank, isContinued] = [0, 0, false, true, false];

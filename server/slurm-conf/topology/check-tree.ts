@@ -42,6 +42,7 @@ export function checkTree(
 
   const children = new Set([...below.values()].flat());
   const tops = switches.filter((unit) => !children.has(unit));
+  if (tops.length < 2) return [];
   const nodesOf = (from: Iterable<Unit>) =>
     new Set([...from].flatMap((unit) => members.get(unit) ?? [])).size;
   const total = nodesOf(switches);

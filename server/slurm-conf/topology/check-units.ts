@@ -1,10 +1,11 @@
 // The rules of one topology, whichever file it is written in.
+import { memo } from '../../../core/memo';
 import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import { plural } from '../../../core/text/plural';
 import type { Expander } from '../expansion';
 import { error, listed, quoted, warning, type Finding } from '../findings';
 import { MAX_LINE_FAULTS } from '../limits';
-import type { Cluster } from '../slurm/cluster';
+import type { Cluster, NodeLine } from '../slurm/cluster';
 import { STOPS } from '../slurm/conflicts';
 import { valueOf, type Location } from '../syntax/parse';
 import { checkTree } from './check-tree';
@@ -19,6 +20,8 @@ export interface Setting {
 /** Each unit's nodes, and what is wrong with the topology. */
 export interface Checked {
   readonly members: ReadonlyMap<Unit, readonly string[] | undefined>;
+  /** The first unit of each node. */
+  readonly owners: ReadonlyMap<string, Unit>;
   readonly findings: readonly Finding[];
 }
 
@@ -28,15 +31,16 @@ const MOST_DOUBLINGS = 15;
 export function checkUnits(topology: Topology, setting: Setting): Checked {
   const { units } = topology;
   const members = new Map(units.map((unit) => [unit, unit.nodes ? setting.expander.expand(unit.nodes) : []]));
+  const owners = new Map<string, Unit>();
   const findings = [
     ...checkNames(units),
     ...units.flatMap((unit) => checkContent(unit, members.get(unit), setting)),
-    ...checkSharing(members),
+    ...checkSharing(members, owners),
     ...checkTree(topology, members, setting.expander, setting.release),
     ...checkSizes(topology),
     ...checkBlocks(topology, members, setting),
   ];
-  return { members, findings: findings.slice(0, MAX_LINE_FAULTS) };
+  return { members, owners, findings: findings.slice(0, MAX_LINE_FAULTS) };
 }
 
 /** The nodes of slurm.conf that are in none of the units. */
@@ -44,10 +48,11 @@ export function checkCoverage(checked: readonly Checked[], at: Location, cluster
   const entries = checked.flatMap(({ members }) => [...members]);
   const kind = entries[0]?.[0].kind;
   if (!kind || entries.some(([, names]) => !names)) return [];
-  const placed = new Set(entries.flatMap(([, names]) => names ?? []));
-  const left = [...cluster.nodes].filter(
-    ([name, { fields }]) => !placed.has(name) && !fields.has('topology'),
-  );
+  const left: [string, NodeLine][] = [];
+  cluster.nodes.forEach((line, name) => {
+    if (!checked.some(({ owners }) => owners.has(name)) && !line.fields.has('topology'))
+      left.push([name, line]);
+  });
   const [first] = left;
   if (!first) return [];
   const where =
@@ -104,10 +109,10 @@ function checkContent(
   return findings;
 }
 
-function checkSharing(members: Checked['members']): Finding[] {
-  const owners = new Map<string, Unit>();
+/** Fills `owners` as it goes. */
+function checkSharing(members: Checked['members'], owners: Map<string, Unit>): Finding[] {
   return [...members].flatMap(([unit, names = []]) => {
-    const repeated = names.filter((name) => (owners.get(name) ?? owners.set(name, unit).get(name)) !== unit);
+    const repeated = names.filter((name) => memo(owners, name, () => unit) !== unit);
     const owner = owners.get(repeated[0] ?? '');
     if (!owner || !unit.nodes) return [];
     const message = `${listed(repeated)} is also in the ${owner.kind} ${quoted(owner.name.value)}.`;

@@ -19,7 +19,12 @@ export interface EditorOptions {
   /** The path of a built `cli.js`, to talk to `lsp --stdio` in a process of its own instead. */
   readonly cli?: string;
   /** Another language server, to compare with. */
-  readonly command?: { readonly program: string; readonly args: readonly string[]; readonly cwd?: string };
+  readonly command?: {
+    readonly program: string;
+    readonly args: readonly string[];
+    readonly cwd?: string;
+    readonly isQuiet?: boolean;
+  };
 }
 
 const FULL_CAPABILITIES: lsp.ClientCapabilities = {
@@ -184,8 +189,8 @@ function inProcess(languages: readonly Language[]) {
   return { connection: lsp.createProtocolConnection(down, up), stop: () => Promise.resolve() };
 }
 
-function inChild({ program, args, cwd }: NonNullable<EditorOptions['command']>) {
-  const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', 'inherit'] });
+function inChild({ program, args, cwd, isQuiet }: NonNullable<EditorOptions['command']>) {
+  const child = spawn(program, args, { cwd, stdio: ['pipe', 'pipe', isQuiet ? 'ignore' : 'inherit'] });
   const connection = lsp.createProtocolConnection(child.stdout, child.stdin);
   const stop = async () => {
     const exit = connection.sendNotification(lsp.ExitNotification.type).then(() => child.stdin.end());
