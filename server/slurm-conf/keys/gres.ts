@@ -1,3 +1,4 @@
+import { isAtLeast, type Release } from '../../../core/slurm/releases';
 import { quoted } from '../findings';
 import { hostlist, text } from '../values/common';
 import { gresCount } from '../values/numbers';
@@ -124,11 +125,13 @@ function checkLinks(value: string): Fault | undefined {
   return { outcome: 'logged', message: 'Links needs exactly one -1, at the place of the device itself.' };
 }
 
-function checkCores(value: string): Fault | undefined {
+function checkCores(value: string, release: Release): Fault | undefined {
+  // From 24.11 what Slurm makes of such a value seldom fits a socket, and then it does complain.
+  const outcome = isAtLeast(release, '24.11') ? 'unsure' : 'silent';
   for (const item of itemsOf(value.replace(/^\[(.*)\]$/, '0$1'))) {
     const [, low, high = low] = /^(\d+)(?:-(\d+)(?::\d+)?)?$/.exec(item.text) ?? [];
     if (low === undefined)
-      return { outcome: 'silent', message: `${quoted(value)} is not a list of cores, such as 0-7,16-23.` };
+      return { outcome, message: `${quoted(value)} is not a list of cores, such as 0-7,16-23.` };
     if (Number(low) > Number(high))
       return { outcome: 'silent', message: 'A range of cores runs backwards, so it holds none.' };
   }
