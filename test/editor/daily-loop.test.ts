@@ -180,4 +180,8 @@ test('a script can run in a folder of the cluster instead, which is named once',
   await editor.answerDialog('Create logs/?', 'Create and Submit');
   await editor.answerNotification('Submitted job', 'Open Output');
   await expect.poll(text).toContain('from the clone');
+  await editor
+    .view('Jobs')
+    .getByText(/as of \d+s ago/)
+    .waitFor();
 });

@@ -80,7 +80,9 @@ test('it runs on Slurm, and a click opens the output of a run', async () => {
   await row(/#2 sorting.*36 succeeded · Slurm/).waitFor();
   await editor.expand(row(/^merge/));
   await row(/^12: /).click();
-  await editor.activeTab().filter({ hasText: 'stdout' }).waitFor();
+  await editor.activeTab().filter({ hasText: 'Run 12 stdout · merge' }).waitFor();
+  await expect.poll(() => editor.editorText()).toMatch(/\n499\n$/);
+  await editor.goTo(1);
   await expect.poll(() => editor.editorText()).toMatch(/^merge sort of 500 numbers took \d+ comparisons/);
 
   await editor.contextMenu(row(/^12: /), 'Show Run Details');

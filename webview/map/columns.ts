@@ -21,7 +21,7 @@ const SAMPLE_SIZE = 60;
 const PADDING = 18;
 const MAX_WIDTH = 170;
 /** A growing column asks for up to the first of these, and makes do with the second. */
-const GROWING_WIDTH = { wanted: 150, least: 50 };
+const GROWING_WIDTH = { wanted: 110, least: 50 };
 
 /** The table's columns, each as wide as its text. */
 export function columnsOf(view: MapView, sort: Sort | undefined): ListedColumn[] {

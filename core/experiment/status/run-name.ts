@@ -26,7 +26,7 @@ const known = new WeakMap<PlannedInput, Inputs>();
 /**
  * What tells a run from its program's others. A generated name such as `map_glob_2_size_0` hides that, so this
  * gives the file and the values, and for a `next` run the program that began its pipeline:
- * `valley.txt size=500 from two-opt`. A brief name leaves out the parameters that are the same for all.
+ * `valley.txt size=500 from two-opt`. A brief name leaves out the parameters that are the same for all, and the word `repeat`.
  */
 export function nameOf(run: Named, { info, runs }: Among, isBrief = false): string {
   const { input, repeat } = run;
@@ -43,7 +43,7 @@ export function nameOf(run: Named, { info, runs }: Among, isBrief = false): stri
     ...(values.length > 0 && haveOneSource ? [] : source),
     ...values,
     ...(origin === undefined ? [] : [`from ${origin}`]),
-    ...(repeat > 0 ? [`(repeat ${repeat})`] : []),
+    ...(repeat > 0 ? [`(${isBrief ? '' : 'repeat '}${repeat})`] : []),
   ].join(' ');
 }
 
