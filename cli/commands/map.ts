@@ -36,9 +36,10 @@ export function addMapVerb(program: Command): void {
     });
 }
 
-/** smap's `-c` takes no value, while ours names a file. */
+/** smap's `-c` takes no value, while ours names a file. Its `-h` by itself asks for help, as after every verb. */
 export function withSmapSpellings(words: readonly string[]): string[] {
   const verb = words.indexOf('map');
+  if (verb >= 0 && words.slice(verb + 1).join() === '-h') return words.with(-1, '--help');
   const isBare = (at: number) => verb >= 0 && at > verb && (words[at + 1] ?? '-').startsWith('-');
   return words.map((word, at) =>
     word === '-c' && isBare(at) && !words.includes('--') ? '--commandline' : word,

@@ -3,7 +3,7 @@ import { plural } from '../text/plural';
 import type { ProjectFile } from './list';
 
 /** Above either, counting what no earlier snapshot has held, the user is asked first. */
-const LARGE_PROJECT = { bytes: 200_000_000, files: 10_000 } as const;
+export const LARGE_PROJECT = { bytes: 200_000_000, files: 10_000 } as const;
 
 const PARTS_NAMED = 4;
 

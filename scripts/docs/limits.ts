@@ -20,6 +20,7 @@ import * as sshConfig from '../../core/hosts/ssh/config-file';
 import { MAX_JUMP_HOSTS } from '../../core/hosts/ssh/destination';
 import { LOGIN_TIMEOUT_MS } from '../../core/hosts/ssh/login';
 import { MAX_CONFIG_FILES } from '../../core/language/config-files';
+import { LARGE_PROJECT } from '../../core/project/size';
 import { MAX_FILE_BYTES } from '../../server/disk';
 import { MAX_WATCHED_PATHS } from '../../server/lsp/dependencies';
 import { MAX_PUBLISHED_PROBLEMS } from '../../server/lsp/diagnostics';
@@ -86,6 +87,15 @@ const SECTIONS: readonly { title: string; past: string; limits: readonly Limit[]
     limits: [
       ['Experiment files', CONFIG_SEARCH_LIMITS.files],
       ['Time', `${CONFIG_SEARCH_LIMITS.milliseconds / 1000} s`],
+    ],
+  },
+  {
+    title: 'Projects',
+    past: 'Past one of the first two, counting what no earlier snapshot has held, Trellis names the largest parts and asks. Past the last it refuses.',
+    limits: [
+      ['Size of a snapshot', `${LARGE_PROJECT.bytes / 1e6} MB`],
+      ['Files in a snapshot', LARGE_PROJECT.files],
+      ['Files in a project', MAX_UPLOAD_FILES],
     ],
   },
   {

@@ -43,7 +43,6 @@ export function sharingOf(store: Store, configFiles: readonly string[]): Sharing
     : null;
 }
 
-/** Such as "lab:/home/me/out/1 also belongs to the project in /work/a". */
 export function describeSharing({ original, folders }: Sharing, host: string | null): string {
   const names = folders.map((folder) => (host === null ? folder : `${host}:${folder}`)).join(', ');
   return `The experiment was started in ${original}, which shares its files in ${names}.`;

@@ -23,6 +23,7 @@ it.each([
   ['analyse table -g program input -f exit-code', 'n_2'],
   ['analyse 1 -o a.csv table', 'a.csv'],
   ['analyse --output=b.csv table', 'b.csv'],
+  ['map -h', 'Usage: trellis map'],
   ['init -l', 'grid-search'],
   ['init -d --example fibonacci-comparison fib', 'sort.py'],
 ])('%s', async (line, printed) => {
