@@ -36,7 +36,13 @@ describe('an experiment on Slurm', () => {
       },
       { name: `it's "my" projé [1] #2 $HOME` },
     );
-    const env = { SBATCH_PARTITION: 'gpu', SLURM_GPUS: '8', SLURM_MEM_PER_NODE: '9', SQUEUE_STATES: 'F' };
+    const env = {
+      SBATCH_PARTITION: 'gpu',
+      SLURM_JOB_ID: '99999',
+      SLURM_GPUS: '8',
+      SLURM_MEM_PER_NODE: '9',
+      SQUEUE_STATES: 'F',
+    };
     expect(await project.trellis(WAIT, { env })).toMatchObject({ exitCode: 0 });
     const [run] = await runsOf(project);
     expect(run).toMatchObject({
