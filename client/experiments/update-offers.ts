@@ -11,6 +11,8 @@ import type { Tracker } from './tracking/tracker';
 const QUIET_MS = 600;
 /** The pause after a comparison is at least this many times as long as that took. */
 const IDLE_FACTOR = 10;
+/** Planning a larger experiment again takes long enough to feel, so that waits until a file changes. */
+const COMPARED_UNPROMPTED = 20_000;
 const NOT_THE_USERS = /(\.git|\.trellis)([/\\]|$)|[/\\]\d+[/\\]\d+[/\\]\d+([/\\]|$)|\.trellis-/;
 
 interface Entry {
@@ -49,10 +51,14 @@ export class UpdateOffers implements vscode.CodeLensProvider, vscode.Disposable 
     this.owned = vscode.Disposable.from(
       ...[this.changed, this.lensesChanged, watcher],
       ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event) => event(touched)),
+      // An experiment that has just been opened is asked about by its lens.
+      tracker.onDidChange((listing) => {
+        if (!this.entries.has(listing) && listing.runCount <= COMPARED_UNPROMPTED) this.lensesChanged.fire();
+      }),
       vscode.workspace.onDidSaveTextDocument(({ uri }) => touched(uri)),
       tracker.onDidChange((listing) => {
         // Runs that end change the counts of an offer, and never make one.
-        if (this.entries.get(listing)?.offer !== null) this.doubt(listing);
+        if (this.entries.get(listing)?.offer) this.doubt(listing);
       }),
       vscode.languages.registerCodeLensProvider({ scheme: 'file', pattern: '**/*.toml' }, this),
     );
@@ -61,7 +67,7 @@ export class UpdateOffers implements vscode.CodeLensProvider, vscode.Disposable 
   /** Such as "6 new, 2 failed, 12 outdated", as last worked out. Null when the project has not changed. */
   offerFor(listing: Listing): string | null {
     const entry = this.entries.get(listing);
-    if (entry?.isStale !== false) this.schedule(listing);
+    if (entry ? entry.isStale : listing.runCount <= COMPARED_UNPROMPTED) this.schedule(listing);
     return this.isNewest(listing) ? (entry?.offer ?? null) : null;
   }
 
@@ -84,8 +90,7 @@ export class UpdateOffers implements vscode.CodeLensProvider, vscode.Disposable 
   }
 
   private doubt(listing: Listing): void {
-    const entry = this.entries.get(listing);
-    if (entry) entry.isStale = true;
+    this.entryOf(listing).isStale = true;
     const file = this.tracker.all.get(listing)?.info.configFile;
     const isShown = vscode.window.visibleTextEditors.some(({ document }) => document.uri.fsPath === file);
     if (isShown || this.isViewVisible()) this.schedule(listing);
@@ -100,8 +105,7 @@ export class UpdateOffers implements vscode.CodeLensProvider, vscode.Disposable 
     const tracked = this.tracker.all.get(listing);
     if (!tracked || this.timers.has(listing) || !this.isNewest(listing) || !vscode.workspace.isTrusted)
       return;
-    const entry = this.entries.get(listing) ?? { offer: null, isStale: true, notBefore: 0 };
-    this.entries.set(listing, entry);
+    const entry = this.entryOf(listing);
     const compare = async () => {
       const start = Date.now();
       entry.isStale = false;
@@ -119,6 +123,12 @@ export class UpdateOffers implements vscode.CodeLensProvider, vscode.Disposable 
       listing,
       setTimeout(() => void compare(), Math.max(QUIET_MS, entry.notBefore - Date.now())),
     );
+  }
+
+  private entryOf(listing: Listing): Entry {
+    const entry = this.entries.get(listing) ?? { offer: null, isStale: true, notBefore: 0 };
+    this.entries.set(listing, entry);
+    return entry;
   }
 
   private isNewest(listing: Listing): boolean {

@@ -44,8 +44,13 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
 
   const suggestion = (text: string) =>
     editor.page.locator('.suggest-widget .monaco-list-row.focused', { hasText: text });
+  // Keys that come faster than anybody types would get between a request's position and its text.
+  const offered = (text: string) =>
+    editor.page.locator('.suggest-widget.visible', { hasText: text }).waitFor();
   await editor.goTo(2, 49);
-  await keyboard.type(' {inp');
+  await keyboard.type(' {');
+  await offered('input');
+  await keyboard.type('inp');
   await suggestion('input').waitFor();
   await keyboard.press('Enter');
   await shows('{seed} {input}"');
@@ -54,6 +59,7 @@ test('a gourd.toml is highlighted, counted, mended, completed and renamed', asyn
   await keyboard.type('afters');
   await suggestion('afterscript').waitFor();
   await keyboard.press('Enter');
+  await offered('judge.sh');
   await keyboard.type('jud');
   await suggestion('judge.sh').waitFor();
   await keyboard.press('Enter');

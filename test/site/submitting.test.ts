@@ -113,8 +113,8 @@ test('a preempted run is pending, and then runs to its end', async () => {
   const [run] = await runsOf(project);
   expect(run?.state).toBe('pending');
   await cluster.run(['scancel', urgent]);
-  // Slurm would have it wait two minutes.
-  await cluster.run(['scontrol', 'update', `JobId=${run!.slurmId!}`, 'StartTime=now']);
+  // Slurm would have it wait two minutes, and slurmd refuses a job in the very second that it killed it.
+  await cluster.run(['scontrol', 'update', `JobId=${run!.slurmId!}`, 'StartTime=now+2']);
   await project.trellis(['continue', ...WAITING]);
   expect(await statesOf(project)).toEqual(['succeeded']);
 });

@@ -50,21 +50,31 @@ export function nameOf(run: Named, { info, runs }: Among, isBrief = false): stri
 function inputsOf(runs: readonly Named[], first: PlannedInput): Inputs {
   let inputs = known.get(first);
   if (inputs?.runCount === runs.length) return inputs;
-  const parts = [...new Set(runs.map(({ input }) => input))].map((input) => ({ input, ...partsOf(input) }));
-  const swept = parts.filter(({ input }) => Object.keys(input.parameters).length > 0);
-  const firsts = new Map<string, string>();
-  const varied = new Set<string>();
-  for (const { input } of swept) {
-    for (const [name, value] of Object.entries(input.parameters)) {
-      if (!firsts.has(name)) firsts.set(name, value);
-      else if (firsts.get(name) !== value) varied.add(name);
+  const [firsts, varied] = [new Map<string, string | undefined>(), new Set<string>()];
+  const [matched, sources] = [new Set<string>(), new Set<string>()];
+  // One pass that makes little garbage, since a row is drawn only once this has seen every run.
+  let last: { prefix: string; stdin: string | null } | undefined;
+  for (const { input } of runs) {
+    let isSwept = false;
+    for (const name in input.parameters) {
+      isSwept = true;
+      if (!firsts.has(name)) firsts.set(name, input.parameters[name]);
+      else if (firsts.get(name) !== input.parameters[name]) varied.add(name);
     }
+    if (last?.stdin === input.stdin && input.name.startsWith(last.prefix)) continue;
+    const { declared, files, isMatch } = partsOf(input);
+    if (isMatch) for (const file of files) matched.add(file);
+    if (!isSwept) continue;
+    sources.add(declared + files.join());
+    // The name as far as its first parameter's position.
+    const rest = /^(?:_glob_\d+)?_.*?_(?=\d)/.exec(input.name.slice(declared.length))?.[0];
+    last = rest === undefined ? undefined : { prefix: declared + rest, stdin: input.stdin };
   }
   inputs = {
     varied,
     runCount: runs.length,
-    endings: shortestEndings(parts.flatMap(({ files, isMatch }) => (isMatch ? files : []))),
-    haveOneSource: new Set(swept.map(({ declared, files }) => declared + files.join())).size === 1,
+    endings: shortestEndings(matched),
+    haveOneSource: sources.size === 1,
   };
   known.set(first, inputs);
   return inputs;
