@@ -37,6 +37,11 @@ export async function update(options: ExperimentOptions, number?: number): Promi
     await confirmCost(foreseen.cost, draft.mode, options);
     const done = await withTask(options, (task) => experiment.update(host, today, { ...task, ...rules }));
     if (!options.json) console.log(describe(done, 'is'));
+    const { active, counts, notices } = experiment.status();
+    if (!done.isRevised && !active && counts.unscheduled === 0) {
+      if (options.json) printJson({ experiment: experiment.info.number, ...jsonOf(done), counts, notices });
+      return;
+    }
     await conclude(experiment, host, options, jsonOf(done), done.unasked);
   });
 }

@@ -37,8 +37,10 @@ export async function hashFiles(
     known.set(path, { ...contents, stamp: modifiedMs < settledBefore ? stamp : '' });
     return contents;
   };
-  const recall = ({ path, stamp }: LocalFile) =>
-    known.get(path)?.stamp === stamp ? known.get(path) : undefined;
+  const recall = ({ path, stamp }: LocalFile) => {
+    const contents = known.get(path);
+    return contents?.stamp === stamp ? contents : undefined;
+  };
   const large = new Map<LocalFile, Contents>();
   for (const file of files) {
     if (file.size > SMALL_FILE_BYTES && !recall(file))

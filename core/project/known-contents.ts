@@ -6,6 +6,9 @@ import { writeAtomically } from '../hosts/files';
 
 const FILE = '.trellis-hashes';
 
+/** Each cache's entries as they were read, to tell whether it has learnt anything. */
+const asRead = new WeakMap<KnownContents, unknown[]>();
+
 /** It is only a cache: what cannot be read is hashed again. */
 export async function readKnownContents(folder: string): Promise<KnownContents> {
   const known: KnownContents = new Map();
@@ -14,15 +17,16 @@ export async function readKnownContents(folder: string): Promise<KnownContents> 
       /^([\da-f]{64}) (\d+) (x?)\t(.*?)\t(.+)$/s.exec(line) ?? [];
     if (sha256) known.set(path, { sha256, size: Number(size), executable: executable === 'x', stamp });
   }
+  asRead.set(known, [...known.values()]);
   return known;
 }
 
 export async function writeKnownContents(folder: string, known: KnownContents): Promise<void> {
+  const before = asRead.get(known) ?? [];
+  if ([...known.values()].every((entry, index) => entry === before[index])) return;
   const lines = [...known].map(
     ([path, { sha256, size, executable, stamp }]) =>
       `${sha256} ${size} ${executable ? 'x' : ''}\t${stamp}\t${path}\0`,
   );
-  const text = lines.join('');
-  if (text === (await readFile(join(folder, FILE), 'utf8').catch(() => ''))) return;
-  await writeAtomically(join(folder, FILE), text).catch(() => undefined);
+  await writeAtomically(join(folder, FILE), lines.join('')).catch(() => undefined);
 }

@@ -55,7 +55,8 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
   const { config, site, mode } = request;
   const plan = await planRuns(config, site);
   const outputPath = request.folders?.outputPath ?? site.resolve(config.outputPath, 'folder');
-  const project = await readProject(config);
+  const experimentsFolder = resolveLocalPath(dirname(config.file), config.experimentsFolder);
+  const [project, known] = await Promise.all([readProject(config), readKnownContents(experimentsFolder)]);
   if (config.programs.some(({ source }) => source.kind !== 'command'))
     site.include(project.named.map(({ path }) => path));
   const onHost = (written: string) => site.resolve(written, 'folder');
@@ -75,8 +76,6 @@ export async function draftExperiment(request: DraftRequest): Promise<Draft> {
     links,
     files: [],
   }));
-  const experimentsFolder = resolveLocalPath(dirname(config.file), config.experimentsFolder);
-  const known = await readKnownContents(experimentsFolder);
   const slurm = mode === 'slurm' ? config.slurm : undefined;
   const placed = slurm && (await place(site.host, slurm, unplaced, plan.runs, request.clusters));
   const programs = placed?.programs ?? unplaced;

@@ -11,7 +11,7 @@ import { writeKnownContents } from '../../../project/known-contents';
 import { GITIGNORE, isOutside, nameIn } from '../../../project/project';
 import { holdSnapshot } from '../../../project/snapshots';
 import type { Task } from '../../../task';
-import type { ProgramInfo } from '../../model';
+import type { ProgramInfo, Provenance } from '../../model';
 import { FORMAT, type ExperimentRecord } from '../../store/format';
 import type { Draft } from './draft';
 import { buildFromGit, repositoryOf } from './git-build';
@@ -24,9 +24,14 @@ export type Provided = Omit<ExperimentRecord, 'info' | 'connection' | 'inputCoun
 };
 
 /** Uploads, downloads and builds, for the experiment with this id. */
-export async function provide(draft: HashedDraft, id: string, task: Task): Promise<Provided> {
+export async function provide(
+  draft: HashedDraft,
+  id: string,
+  task: Task,
+  asked?: Provenance,
+): Promise<Provided> {
   const { config, site, plan, experimentsFolder, outputPath, metricsPath } = draft;
-  const provenance = await provenanceOf(draft);
+  const provenance = asked ?? (await provenanceOf(draft));
   await site.upload(task, draft.known);
   const snapshot = snapshotOf(draft);
   if (snapshot !== undefined) await holdSnapshot(site, snapshot, draft.snapshotFiles, id, task);

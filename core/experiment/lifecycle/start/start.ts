@@ -11,6 +11,8 @@ import type { ExperimentRecord } from '../../store/format';
 import { storeFolder, writeRevision } from '../../store/files';
 import type { Draft } from './draft';
 import { inputsOf, provide, snapshotOf, tidyUp } from './provide';
+import { provenanceOf } from './provenance';
+import type { Provenance } from '../../model';
 import { hashDraft, type HashedDraft } from './sources';
 
 /** The launch stopped part-way. The experiment exists, and can be continued. */
@@ -56,10 +58,11 @@ export async function createExperiment(draft: Draft, options: StartOptions = {})
       'Give it a program and an input, and check what its globs match.',
     );
   }
-  const hashed = await hashDraft(draft, options);
+  // Git looks at the project's files while we do.
+  const [provenance, hashed] = await Promise.all([provenanceOf(draft), hashDraft(draft, options)]);
   const id = randomUUID();
   try {
-    return await store(hashed, id, options);
+    return await store(hashed, id, provenance, options);
   } catch (error) {
     const shared = snapshotOf(hashed);
     if (shared !== undefined) await releaseSnapshot(site.host, shared, id).catch(() => undefined);
@@ -68,12 +71,17 @@ export async function createExperiment(draft: Draft, options: StartOptions = {})
   }
 }
 
-async function store(draft: HashedDraft, id: string, options: StartOptions): Promise<Experiment> {
+async function store(
+  draft: HashedDraft,
+  id: string,
+  provenance: Provenance,
+  options: StartOptions,
+): Promise<Experiment> {
   const {
     experimentsFolder,
     site: { host },
   } = draft;
-  const provided = await provide(draft, id, options);
+  const provided = await provide(draft, id, options, provenance);
   const number = await claimNumber(draft, host, id);
   const plan = { runs: draft.plan.runs, inputs: inputsOf(draft) };
   const record: ExperimentRecord = {
