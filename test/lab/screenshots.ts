@@ -66,7 +66,10 @@ async function editing(): Promise<void> {
   await editor.page.keyboard.press('Delete');
   await editor.squiggles().first().waitFor();
   await editor.command('Show or Focus Hover');
-  await editor.page.locator('.monaco-hover').getByText('Quick Fix').waitFor();
+  await editor.page
+    .locator('.monaco-hover')
+    .getByText(/^Quick Fix/)
+    .waitFor();
   await take('editing');
   await editor.command('File: Revert File');
 }
