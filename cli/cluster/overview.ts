@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/group-by';
 import type { Host } from '../../core/hosts/host';
 import { describeOutcome } from '../../core/slurm/cluster/endings';
 import { byPlace } from '../../core/slurm/cluster/families';
@@ -12,7 +13,7 @@ import type {
 import { readCluster } from '../../core/slurm/cluster/reader';
 import { nearMaintenance } from '../../core/slurm/cluster/reservations';
 import { phaseOf } from '../../core/slurm/cluster/states';
-import { formatMemory, groupBy } from '../../core/slurm/cluster/values';
+import { formatMemory } from '../../core/slurm/cluster/values';
 import { clusterOf, clustersMeant, onCluster } from '../../core/slurm/clusters';
 import { SlurmError } from '../../core/slurm/commands';
 import { formatCount, formatGres, gresLabel } from '../../core/slurm/gres';

@@ -1,4 +1,5 @@
 // Inputs by programs: where each wins, and what always choosing the winner would give.
+import { groupBy } from '../group-by';
 import { shortestEndings } from '../text/endings';
 import { boundOfAll, orNull, type Cell } from './columns';
 import { Outcome, parseCaseKey } from './fields';
@@ -124,14 +125,7 @@ export function totalsTable(results: Results, { metric, higherIsBetter, programs
 }
 
 function partsOf(results: Results, rows: readonly Row[]): { title: string; parts: Map<string, Row[]> } {
-  const by = (nameOf: (run: number) => string) => {
-    const parts = new Map<string, Row[]>();
-    for (const row of rows) {
-      const name = nameOf(row.runs[0]);
-      if (!parts.get(name)?.push(row)) parts.set(name, [row]);
-    }
-    return parts;
-  };
+  const by = (nameOf: (run: number) => string) => groupBy(rows, (row) => nameOf(row.runs[0]));
   const groups = by((run) => String(results.column('group').value(run) ?? 'No group'));
   if (groups.size > 1) return { title: 'Group', parts: groups };
   const folders = by(

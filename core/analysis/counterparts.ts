@@ -1,6 +1,7 @@
 // Which case of one experiment is which of another. Names count files and values by position, and folders differ
 // from host to host, so cases are matched by what the program is given, with each file under its path's ending.
 import { isAbsolutePath } from '../gourd/input-parts';
+import { groupBy } from '../group-by';
 import { endingsOf, shortestEndings } from '../text/endings';
 import { parseCaseKey } from './fields';
 import { valuesOf } from './inputs';
@@ -60,14 +61,9 @@ function pathsIn(cases: readonly Given[]): string[] {
 }
 
 function byContent(cases: readonly Given[], identify: (path: string) => string): Map<string, Given[]> {
-  const groups = new Map<string, Given[]>();
-  for (const given of cases) {
-    const content = given.words
-      .map(({ text, path }) => (path === null ? text : text + identify(path)))
-      .join('\n');
-    if (!groups.get(content)?.push(given)) groups.set(content, [given]);
-  }
-  return groups;
+  return groupBy(cases, ({ words }) =>
+    words.map(({ text, path }) => (path === null ? text : text + identify(path))).join('\n'),
+  );
 }
 
 function givenIn(results: Results): Given[] {

@@ -1,4 +1,5 @@
 // How much each parameter of a sweep matters.
+import { groupBy } from '../group-by';
 import type { Ranking, Setting } from './best';
 import type { Column } from './columns';
 import { sortByKey } from './order';
@@ -60,13 +61,4 @@ function effectOf(
   const [best = null] = sortByKey(byMean, ({ flawed, settings }) => flawed / settings.length);
   const [least, greatest] = extent(measured.map((level) => level.mean));
   return { parameter, levels, best, range: best ? greatest - least : NaN, balanced: shared.size > 0 };
-}
-
-function groupBy(settings: readonly Setting[], keyOf: (setting: Setting) => string): Map<string, Setting[]> {
-  const groups = new Map<string, Setting[]>();
-  for (const setting of settings) {
-    const key = keyOf(setting);
-    if (!groups.get(key)?.push(setting)) groups.set(key, [setting]);
-  }
-  return groups;
 }

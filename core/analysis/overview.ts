@@ -1,4 +1,5 @@
 import { RUN_STATES, type RunState } from '../experiment/model';
+import { groupBy } from '../group-by';
 import { Outcome } from './fields';
 import { splitByName, type Group } from './order';
 import type { Results, Runs } from './results';
@@ -49,11 +50,7 @@ export function progressOf(results: Results): Progress[] {
 export function failuresOf(results: Results): Failure[] {
   const failed = results.runs.filter((run) => results.outcome(run) === Outcome.failed);
   const failures = byContender(results, failed).flatMap(([program, runs]) => {
-    const byCause = new Map<string, [number, ...number[]]>();
-    for (const run of runs) {
-      const cause = causeOf(results, run);
-      if (!byCause.get(cause)?.push(run)) byCause.set(cause, [run]);
-    }
+    const byCause = groupBy(runs, (run) => causeOf(results, run));
     return [...byCause].map(([cause, own]) => ({ program, cause, runs: own }));
   });
   return failures.sort((a, b) => b.runs.length - a.runs.length);

@@ -4,6 +4,7 @@ import { declared } from '../gourd/read';
 import { parseToml, type TomlDocument } from '../gourd/toml/document';
 import { childrenOf, nodeAt, pathOf, type TomlNode } from '../gourd/toml/tree';
 import { addPairs, addSection, dottedKey, tomlString } from '../gourd/toml/write';
+import { applyEdits } from '../text/edits';
 import type { Edit } from '../text/problem';
 import { LIMIT_KEYS, type LimitChange } from './advice';
 
@@ -14,7 +15,7 @@ export function writeLimits(text: string, changes: readonly LimitChange[]): stri
   if (!parses(text))
     throw new UserError('The config has a syntax error.', 'Mend it, and apply the advice again.');
   return changes.reduce((before, change) => {
-    const candidates = editsFor(parseToml(before), change).map((edit) => edited(before, edit));
+    const candidates = editsFor(parseToml(before), change).map((edit) => applyEdits(before, [edit]));
     const after = candidates.find(parses);
     if (after !== undefined) return after;
     throw new UserError(
@@ -61,10 +62,6 @@ function additions(document: TomlDocument, table: TomlNode, pair: string): Edit[
   const edit = addPairs(document, table, [pair]);
   if (edit) return [edit];
   return table.parent ? additions(document, table.parent, `${dottedKey([table.name])}.${pair}`) : [];
-}
-
-function edited(text: string, edit: Edit): string {
-  return text.slice(0, edit.span.start) + edit.text + text.slice(edit.span.end);
 }
 
 function parses(text: string): boolean {

@@ -1,7 +1,7 @@
 // What the language server is told of a cluster: small enough to send after every poll, whatever its size.
+import { groupBy } from '../group-by';
 import { gpuPools } from '../slurm/cluster/free-gpus';
 import type { Account, ClusterNode, ClusterSnapshot, Partition, Qos } from '../slurm/cluster/model';
-import { groupBy } from '../slurm/cluster/values';
 import { formatGres, type GresCount } from '../slurm/gres';
 import { yieldingForEach, yieldingMap } from '../yielding';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../core/slurm/cluster/values';
+import { groupBy } from '../../core/group-by';
 import type { Rule } from '../../core/text/problem';
 import { GENERAL_RULES } from '../../server/check';
 import { LANGUAGES } from '../../server/languages';

@@ -1,8 +1,9 @@
+import { groupBy } from '../../../core/group-by';
 import { gpuPools, type GpuPool } from '../../../core/slurm/cluster/free-gpus';
 import type { ClusterNode, ClusterSnapshot, Partition, Reservation } from '../../../core/slurm/cluster/model';
 import { nearMaintenance } from '../../../core/slurm/cluster/reservations';
 import { conditionOf } from '../../../core/slurm/cluster/states';
-import { formatMemory, groupBy } from '../../../core/slurm/cluster/values';
+import { formatMemory } from '../../../core/slurm/cluster/values';
 import { mayTake } from '../../../core/slurm/control/offers';
 import { actionId, actionsOn, COMMON_ACTIONS } from '../../../core/slurm/control/table';
 import { compressHostlist, sortHosts } from '../../../core/slurm/hostlist';

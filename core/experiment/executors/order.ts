@@ -1,5 +1,6 @@
 // In which order runs go. It has no bearing on their ids.
 import type { PlannedRun } from '../../gourd/plan-model';
+import { groupBy } from '../../group-by';
 import type { ProgramInfo } from '../model';
 import { RunSet } from '../store/run-set';
 
@@ -11,11 +12,7 @@ type ProgramOf = (id: number) => Pick<ProgramInfo, 'name' | 'rules'> | undefined
  */
 export function inTurns(runs: readonly PlannedRun[], ids: readonly number[]): number[] {
   const repeatOf = (id: number) => runs[id]?.repeat ?? 0;
-  const byProgram = new Map<number, number[]>();
-  for (const id of ids) {
-    const program = runs[id]?.program ?? 0;
-    if (byProgram.get(program)?.push(id) === undefined) byProgram.set(program, [id]);
-  }
+  const byProgram = groupBy(ids, (id) => runs[id]?.program ?? 0);
   const queues = [...byProgram.values()].map((own) => ({
     ids: own.sort((a, b) => repeatOf(a) - repeatOf(b)),
     taken: 0,

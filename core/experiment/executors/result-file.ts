@@ -106,7 +106,8 @@ export async function findStarted(store: Store, host: Host, ids: readonly number
   return started;
 }
 
-async function forEachFile(
+/** Visits the files that exist, in few round trips. */
+export async function forEachFile(
   host: Host,
   ids: readonly number[],
   pathOf: (id: number) => string,

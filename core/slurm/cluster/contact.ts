@@ -1,11 +1,12 @@
 // What is read once, on first contact with a cluster.
+import { groupBy } from '../../group-by';
 import type { Command, Host } from '../../hosts/host';
 import { configOf, QUERY_OPTIONS } from '../commands';
 import { isAtLeast, NEWEST_RELEASE, parseRelease } from '../releases';
 import { parseJobLimits, parseQos, QOS_FIELDS } from './limits';
 import type { Account, ClusterInfo, ClusterUser, Role, Switch } from './model';
 import { parseConfig, parseRecords, type Fields } from './scontrol';
-import { commaList, groupBy, optional } from './values';
+import { commaList, optional } from './values';
 
 /** The accounting daemon can hang while the controller is well; the views must not wait long for it. */
 const ACCOUNTS_TIMEOUT_MS = 8000;

@@ -1,5 +1,5 @@
+import { groupBy } from '../../group-by';
 import type { JobId } from '../job-id';
-import { groupBy } from './values';
 
 interface Member {
   readonly parsedId: JobId;

@@ -27,7 +27,9 @@ export async function findJobFiles(host: Host, release: string, job: KnownJob): 
     for (const path of candidates) if (await host.stat(path)) return { path, exists: true };
     return { path: candidates[0] ?? reported.workDir, exists: false };
   };
-  const [output, error] = await Promise.all([find(reported.output), find(reported.error ?? reported.output)]);
+  const found = find(reported.output);
+  const isApart = (reported.error ?? reported.output) !== reported.output;
+  const [output, error] = await Promise.all([found, isApart ? find(reported.error) : found]);
   return { output, error, workDir: reported.workDir };
 }
 

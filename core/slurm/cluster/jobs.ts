@@ -1,11 +1,13 @@
+import { groupBy } from '../../group-by';
 import type { Command } from '../../hosts/host';
+import { memo } from '../../memo';
 import { yieldingMap } from '../../yielding';
 import { formatOption } from '../delimited';
 import { gresOfTres, parseGresList, type GresCount } from '../gres';
 import { countIndices, parseJobId } from '../job-id';
 import { parseLimit, parseMoment } from '../time';
 import type { Job } from './model';
-import { groupBy, leadingCount, memoize, memoryOfTres, optional } from './values';
+import { leadingCount, memoryOfTres, optional } from './values';
 
 /** Every release from 21.08 on has these. */
 export const JOB_FIELDS = [
@@ -75,7 +77,7 @@ function parseJob(record: JobRecord, cache: Map<string, Resources>): Job {
   const id = record.JobArrayID ?? '';
   const rawId = Number(record.JobID);
   const parsedId = parseJobId(id) ?? { job: rawId };
-  const { gres, memoryMb } = memoize(() => resourcesOf(record), resourceKey(record), cache);
+  const { gres, memoryMb } = memo(cache, resourceKey(record), () => resourcesOf(record));
   return {
     id,
     parsedId,

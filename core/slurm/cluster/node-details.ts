@@ -1,11 +1,12 @@
 // What sinfo does not tell of a node: what it keeps for itself, and who has it to themselves.
+import { groupBy } from '../../group-by';
 import type { Command } from '../../hosts/host';
 import { formatGres, gpusOf } from '../gres';
 import { compressHostlist } from '../hostlist';
 import type { ClusterNode } from './model';
 import { parseRecords } from './scontrol';
 import { conditionOf } from './states';
-import { groupBy, leadingCount, optional } from './values';
+import { leadingCount, optional } from './values';
 
 type Details = Pick<ClusterNode, 'keptCpus' | 'keptMemoryMb' | 'owner'>;
 

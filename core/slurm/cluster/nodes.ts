@@ -1,10 +1,12 @@
+import { groupBy } from '../../group-by';
 import type { Command } from '../../hosts/host';
+import { memo } from '../../memo';
 import { yieldingMap } from '../../yielding';
 import { formatOption } from '../delimited';
 import { parseNodeGres, type NodeGres } from '../gres';
 import { sortHosts } from '../hostlist';
 import type { ClusterNode } from './model';
-import { commaList, groupBy, leadingCount, memoize, optional } from './values';
+import { commaList, leadingCount, optional } from './values';
 
 /** A row for each node in each of its partitions. The last fields keep the partitions current too. */
 export const NODE_FIELDS = [
@@ -68,6 +70,6 @@ function parseNode(name: string, rows: readonly NodeRecord[], cache: Map<string,
     memoryMb: leadingCount(row.Memory),
     usedMemoryMb: leadingCount(row.AllocMem),
     features: commaList(row.Features),
-    gres: memoize(() => parseNodeGres(Gres, GresUsed), `${Gres} ${GresUsed}`, cache),
+    gres: memo(cache, `${Gres} ${GresUsed}`, () => parseNodeGres(Gres, GresUsed)),
   };
 }

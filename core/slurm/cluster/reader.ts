@@ -143,18 +143,15 @@ async function poll(
   if (partitionText !== undefined) partitions = parsePartitions(partitionText, user);
   else if (!withheld.has('nodes')) partitions = updatePartitions(partitions, records, nodes);
   const snapshot = {
-    ...{
-      host: host.name,
-
-      polledAt,
-      stale: null,
-      info,
-      user,
-      allUsers,
-      jobs,
-      nodes,
-      partitions,
-    },
+    host: host.name,
+    polledAt,
+    stale: null,
+    info,
+    user,
+    allUsers,
+    jobs,
+    nodes,
+    partitions,
     reservations:
       reservationText === undefined ? (last?.reservations ?? []) : parseReservations(reservationText),
     switches: last?.switches ?? parseSwitches(answerOn('topology')?.stdout ?? ''),

@@ -29,22 +29,3 @@ export function formatMemory(megabytes: number): string {
   const [amount, unit] = megabytes < 1024 ** 2 ? [megabytes / 1024, 'GB'] : [megabytes / 1024 ** 2, 'TB'];
   return `${Number(amount.toFixed(amount < 100 ? 1 : 0))} ${unit}`;
 }
-
-/** Remembers answers, for the few distinct values that thousands of rows share. */
-export function memoize<T>(compute: () => T, key: string, cache: Map<string, T>): T {
-  let value = cache.get(key);
-  if (value === undefined) cache.set(key, (value = compute()));
-  return value;
-}
-
-/** The items by key, in the order in which the keys first appear. */
-export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, [T, ...T[]]> {
-  const groups = new Map<Key, [T, ...T[]]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

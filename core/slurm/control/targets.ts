@@ -1,8 +1,8 @@
 // From the items that a user chose to the words that Slurm understands.
 import { UserError } from '../../errors';
+import { groupBy } from '../../group-by';
 import type { Job } from '../cluster/model';
 import { phaseOf } from '../cluster/states';
-import { groupBy } from '../cluster/values';
 import { parseHostlist } from '../hostlist';
 import { eachIndex, parseJobId, type IndexRange, type JobId } from '../job-id';
 import type { Action } from './model';

@@ -1,7 +1,7 @@
+import { memo } from '../../memo';
 import { obstacleOf } from '../cluster/free-gpus';
 import type { ClusterNode } from '../cluster/model';
 import { conditionOf, phaseOf, type JobPhase, type NodeCondition } from '../cluster/states';
-import { memoize } from '../cluster/values';
 import { gpusOf, type Gpu, type NodeGres } from '../gres';
 import { firstHosts, HostlistError, tryParseHostlist } from '../hostlist';
 import type { MapData, MapJob } from './data';
@@ -56,7 +56,7 @@ export class Atlas {
     const spots = data.nodes.map((node, index) => {
       const gpus = gpuLists.get(node.gres) ?? gpusOf(node.gres);
       gpuLists.set(node.gres, gpus);
-      const condition = memoize(() => conditionOf(node), node.state, conditions);
+      const condition = memo(conditions, node.state, () => conditionOf(node));
       const obstacle = gpus.some(({ use }) => use === 'free') ? obstacleOf(node, data.partitions) : undefined;
       const jobs: PlacedJob[] = [];
       return {
@@ -79,7 +79,7 @@ export class Atlas {
         job,
         phase,
         spots: this.spotsOf(phase === 'pending' ? '' : job.nodes),
-        hidden: memoize(() => allHidden(job.partition.split(',')), job.partition, hiddenLists),
+        hidden: memo(hiddenLists, job.partition, () => allHidden(job.partition.split(','))),
       };
       for (const { index } of placed.spots) {
         const spot = spots[index];
@@ -96,7 +96,7 @@ export class Atlas {
 
   /** The known nodes of a hostlist that Slurm printed. */
   spotsOf(hostlist: string): readonly Spot[] {
-    return memoize(() => this.expand(hostlist), hostlist, this.byHostlist);
+    return memo(this.byHostlist, hostlist, () => this.expand(hostlist));
   }
 
   private expand(hostlist: string): readonly Spot[] {

@@ -1,4 +1,4 @@
-import { groupBy } from '../cluster/values';
+import { groupBy } from '../../group-by';
 import type { Atlas, Spot } from './atlas';
 import { applyFilters, membership, type Filtered, type Filters } from './filters';
 import { compareNaturally } from './groups';

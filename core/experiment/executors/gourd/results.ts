@@ -2,17 +2,22 @@
 import { constants } from 'node:os';
 import { dirname } from 'node:path';
 import type { Host } from '../../../hosts/host';
-import { yieldingForEach } from '../../../yielding';
 import { figuresOf, inferredOutcome, recordedOutcome, type Outcome } from '../../store/outcome';
 import type { Store } from '../../store/store';
 import { LOG_TAIL } from '../observation';
-import { parseResult } from '../result-file';
+import { forEachFile, parseResult } from '../result-file';
 import { slurmEnding } from '../slurm/endings';
 
 /** What Gourd records after any signal. Any other `exit_code` is the raw status of `wait`. */
 const KILLED = -33;
-const READS_AT_ONCE = 5000;
 const RESULT_BYTES = 4096;
+const MISSING: Outcome = {
+  ...inferredOutcome(
+    'lost',
+    'Its result file is missing. If the project was copied, copy its output and metrics folders too.',
+  ),
+  provisionalSince: null,
+};
 
 /** For a run without a result, what it is if nothing of the experiment is going any more. */
 export async function readGourdResults(
@@ -20,14 +25,11 @@ export async function readGourdResults(
   host: Host,
   ids: readonly number[],
 ): Promise<Map<number, Outcome>> {
-  const outcomes = new Map<number, Outcome>();
-  for (let start = 0; start < ids.length; start += READS_AT_ONCE) {
-    const part = ids.slice(start, start + READS_AT_ONCE);
-    const files = await host.read(
-      part.map((id) => ({ path: store.paths(id).metrics, maxBytes: RESULT_BYTES })),
-    );
-    await yieldingForEach(part, (id, index) => outcomes.set(id, outcomeOf(files[index]?.data.toString())));
-  }
+  const outcomes = new Map(ids.map((id) => [id, MISSING]));
+  const pathOf = (id: number) => store.paths(id).metrics;
+  await forEachFile(host, ids, pathOf, RESULT_BYTES, (id, data) =>
+    outcomes.set(id, outcomeOf(data.toString())),
+  );
   const logged = ids.flatMap((id) => (outcomes.get(id)?.metrics ? [] : { id, path: gourdLog(store, id) }));
   const asked = logged.flatMap(({ id, path }) => (path === null ? [] : { id, path, ...LOG_TAIL }));
   const logs = await host.read(asked);
@@ -46,12 +48,7 @@ export function gourdLog({ index, layout }: Store, id: number): string | null {
     : null;
 }
 
-function outcomeOf(text: string | undefined): Outcome {
-  if (text === undefined) {
-    const reason =
-      'Its result file is missing. If the project was copied, copy its output and metrics folders too.';
-    return { ...inferredOutcome('lost', reason), provisionalSince: null };
-  }
+function outcomeOf(text: string): Outcome {
   if (text.trim() === '') return inferredOutcome('unscheduled', 'Gourd has not started it.');
   const result = parseResult(text);
   if (!result) return inferredOutcome('lost', 'It started, and Gourd has recorded no result.');

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../group-by';
 import { eachIndex } from '../../../slurm/job-id';
 import type { QueuedJob } from '../../../slurm/submit/queue';
 import { JOB_COMMENT_PREFIX } from '../../model';
@@ -5,15 +6,11 @@ import type { Batch } from '../../store/format';
 
 /** Slurm's word on array tasks, by job and index. */
 export class TaskTable {
-  private readonly byJob = new Map<number, QueuedJob[]>();
+  private readonly byJob: ReadonlyMap<number, readonly QueuedJob[]>;
   private readonly expanded = new Map<number, Map<number, QueuedJob>>();
 
   constructor(jobs: readonly QueuedJob[]) {
-    for (const job of jobs) {
-      const rows = this.byJob.get(job.id.job) ?? [];
-      rows.push(job);
-      this.byJob.set(job.id.job, rows);
-    }
+    this.byJob = groupBy(jobs, (job) => job.id.job);
   }
 
   get(jobId: number, index: number): QueuedJob | undefined {
@@ -53,14 +50,7 @@ export function byTask(
   ids: readonly number[],
   taskOf: (id: number) => number | undefined,
 ): Map<number, number[]> {
-  const tasks = new Map<number, number[]>();
-  for (const id of ids) {
-    const task = taskOf(id) ?? 0;
-    const members = tasks.get(task);
-    if (members) members.push(id);
-    else tasks.set(task, [id]);
-  }
-  return tasks;
+  return groupBy(ids, (id) => taskOf(id) ?? 0);
 }
 
 export type SubmittedBatch = Batch & { readonly jobId: number; readonly launchedAt: number };
