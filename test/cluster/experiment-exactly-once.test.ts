@@ -27,6 +27,19 @@ async function expectOnceEach(project: Project, count: number): Promise<void> {
   expect(starts(project)).toEqual(onceEach(count));
 }
 
+it('cancelling reaches a job that has lost its tag', async () => {
+  const project = countingProject(2, '', slurmTables());
+  const options = intercept(
+    project,
+    'sbatch',
+    `[ "$1" = --version ] && { real "$@"; exit; }\nreal "$1" --hold --comment=billed <"$2"`,
+  );
+  await project.trellis(['run', 'slurm'], options);
+  expect(await statesOf(project)).toEqual(all(2, 'pending'));
+  expect((await project.trellis(['cancel'])).exitCode).toBe(0);
+  expect(await cluster.run(['squeue', '-h'])).toBe('');
+});
+
 describe('each run starts exactly once', () => {
   it.each([
     [['user', 'root'], 'MaxSubmitJobs', 'MaxSubmitJobs of the account research is 4'],

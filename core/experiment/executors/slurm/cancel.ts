@@ -3,7 +3,7 @@ import { outputOf, QUERY_OPTIONS } from '../../../slurm/commands';
 import { hasEnded, readQueue } from '../../../slurm/submit/queue';
 import type { Store } from '../../store/store';
 import { toRanges } from '../../store/ranges';
-import { byTask, isSubmitted, TaskTable } from './tasks';
+import { byTask, isSubmitted, jobsOf, TaskTable } from './tasks';
 import { readTraces } from './traces';
 
 /** Well inside the length of a command line. */
@@ -20,9 +20,8 @@ export async function cancelTasks(
   const idle: string[] = [];
   for (const [batch, members] of store.index.members) {
     if (!isSubmitted(batch) || !members.some(unwanted)) continue;
-    // The tag keeps us from a job that got the same id after the controller lost its state.
-    const live = jobs.filter((job) => job.id.job === batch.jobId && !hasEnded(job.state));
-    const table = new TaskTable(live.filter((job) => `${job.command} ${job.comment}`.includes(batch.tag)));
+    const own = jobsOf([batch], jobs, store.record.slurm?.experimentName);
+    const table = new TaskTable(own.filter((job) => !hasEnded(job.state)));
     const isSpent = (id: number) => unwanted(id) || store.cache.outcomes.has(id);
     const tasks = [...byTask(members, (id) => store.index.taskOf[id])].filter(([index]) =>
       table.get(batch.jobId, index),
