@@ -19,19 +19,23 @@ export function describeWaiting({ runs, counts }: ExperimentStatus): string {
 }
 
 /** Such as "5min, 2 CPUs, 512 MB a CPU, gpu:1". */
-export function describeLimits({
-  timeLimitSeconds,
-  cpus,
-  memPerCpuMb,
-  gres,
-  exclude,
-}: ResourceLimits): string {
+export function describeLimits(limits: ResourceLimits): string {
+  const { timeLimitSeconds, cpus, memPerCpuMb, memoryMb, memPerGpuMb, cpusPerGpu, nodes, tasks } = limits;
   const parts = [
     timeLimitSeconds === undefined ? '' : formatDuration(timeLimitSeconds),
     cpus === undefined ? '' : plural(cpus, 'CPU'),
     memPerCpuMb === undefined ? '' : `${memPerCpuMb} MB a CPU`,
-    gres,
-    exclude && `not on ${exclude}`,
+    memoryMb === 0 ? "all of a node's memory" : memoryMb && `${memoryMb} MB a node`,
+    memPerGpuMb && `${memPerGpuMb} MB a GPU`,
+    cpusPerGpu && `${plural(cpusPerGpu, 'CPU')} a GPU`,
+    limits.gpus && `gpus ${limits.gpus}`,
+    limits.gres,
+    nodes && plural(nodes, 'node'),
+    tasks && plural(tasks, 'task'),
+    limits.partition && `partition ${limits.partition}`,
+    limits.qos && `QOS ${limits.qos}`,
+    limits.constraint && `constraint ${limits.constraint}`,
+    limits.exclude && `not on ${limits.exclude}`,
   ];
   return parts.filter(Boolean).join(', ') || 'none';
 }

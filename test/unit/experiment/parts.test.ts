@@ -8,6 +8,7 @@ import { parseResult } from '../../../core/experiment/executors/result-file';
 import { slurmEnding } from '../../../core/experiment/executors/slurm/endings';
 import { destinationOf } from '../../../core/experiment/executors/slurm/options';
 import { batchScript } from '../../../core/experiment/executors/slurm/script';
+import { describeLimits } from '../../../core/experiment/status/describe';
 import { Cache } from '../../../core/experiment/store/cache';
 import { lock, tryLock } from '../../../core/experiment/store/lock';
 import { fromRanges, toRanges } from '../../../core/experiment/store/ranges';
@@ -15,6 +16,19 @@ import type { ResourceLimits, SlurmConfig } from '../../../core/gourd/config';
 import { quoteCommand } from '../../../core/hosts/quote';
 import { eachIndex, parseJobId } from '../../../core/slurm/job-id';
 import { tempProject } from '../../lab/fixtures';
+
+it.each<[ResourceLimits, string]>([
+  [{}, 'none'],
+  [{ memoryMb: 8192 }, '8192 MB a node'],
+  [{ memoryMb: 0 }, "all of a node's memory"],
+  [{ gpus: 'a100:2', memPerGpuMb: 512, cpusPerGpu: 4 }, '512 MB a GPU, 4 CPUs a GPU, gpus a100:2'],
+  [
+    { nodes: 2, tasks: 8, partition: 'p', qos: 'q', constraint: 'c' },
+    '2 nodes, 8 tasks, partition p, QOS q, constraint c',
+  ],
+])('the limits %j are put in words', (limits, words) => {
+  expect(describeLimits(limits)).toBe(words);
+});
 
 describe('ranges of runs', () => {
   it('give back any set, in order', () => {
