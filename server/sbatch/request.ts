@@ -34,6 +34,7 @@ export function requestOf(component: Component): JobRequest | undefined {
     namesAccount: has(component, 'account') && !account,
     namesQos: has(component, 'qos'),
     qos: valueOf(component, 'qos'),
+    constraint: valueOf(component, 'constraint'),
     seconds: read(has(component, 'time-min') ? 'time-min' : 'time', parseTime),
     nodes: larger(nodes, implied),
     perNode: {

@@ -65,6 +65,7 @@ describe('a batch script', () => {
       'No node of the default partition compute has gpu. It has bandwidth. Name another partition.',
     ],
     ['-p gpu --gres=gpu:a10:2', 2, 'No node of partition gpu has gpu:a10. Did you mean a100?'],
+    ['--constraint=fsat', 2, expect.stringContaining('has the feature "fsat"')],
     ['-A reserach', 2, 'You have no account "reserach" on cluster made-up. Did you mean research?'],
   ])('%s is explained', async (directive, severity, message) => {
     expect(await problemsOn(LAB, SCRIPT, scriptWith(directive))).toMatchObject([{ severity, message }]);
