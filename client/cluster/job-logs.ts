@@ -17,7 +17,9 @@ export class JobLogs {
   constructor(
     private readonly monitor: ClusterMonitor,
     private readonly memory: ScriptMemory,
-  ) {}
+  ) {
+    monitor.onWillRefresh(() => this.lastLines.clear());
+  }
 
   /** `failure` is the errors, or the output if there are none. A job that has not started is waited for. */
   async open(job: KnownJob, wanted: Stream | 'failure', name = this.monitor.hosts.active): Promise<void> {

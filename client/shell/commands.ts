@@ -5,8 +5,10 @@ import { chooseAllocation, type Choice, type Question } from '../../core/shell/c
 import { planShell, type ShellPlace } from '../../core/shell/shell';
 import { onCluster } from '../../core/slurm/clusters';
 import { ownJobs } from '../../core/slurm/cluster/states';
+import { splitWords } from '../../core/slurm/control/resubmit';
 import { formatGres } from '../../core/slurm/gres';
 import { literal, pickOne, type Option } from '../cluster/actions/pickers';
+import { problemOf } from '../cluster/actions/prompts';
 import type { ClusterMonitor } from '../cluster/activate';
 import { joinParts, rowsIn } from '../cluster/trees/row';
 import type { ExperimentTracker } from '../experiments/api';
@@ -129,10 +131,6 @@ function lastKey(name: string | null): string {
 }
 
 async function typeOptions(last: readonly string[] = ['--time=1:00:00']): Promise<string[]> {
-  const wordsOf = (text: string) =>
-    (text.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? []).map((word) =>
-      word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'),
-    );
   const value = `${quoteCommand(['srun', ...last]).slice('srun '.length)} `;
   const text = await vscode.window.showInputBox({
     title: TITLE,
@@ -141,10 +139,11 @@ async function typeOptions(last: readonly string[] = ['--time=1:00:00']): Promis
     value,
     valueSelection: [value.length, value.length],
     ignoreFocusOut: true,
-    validateInput: (typed) => (/^\s*(-|$)/.test(typed) ? undefined : 'Give only the options, without srun.'),
+    validateInput: (typed) =>
+      /^\s*(-|$)/.test(typed) ? problemOf(() => splitWords(typed)) : 'Give only the options, without srun.',
   });
   if (text === undefined) throw new CancelledError();
-  return wordsOf(text);
+  return splitWords(text);
 }
 
 function askInEditor({ text, choices, typed }: Question): Promise<Choice> {

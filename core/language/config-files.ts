@@ -2,7 +2,8 @@
 import { posix } from 'node:path';
 import { UserError } from '../errors';
 import type { Host } from '../hosts/host';
-import { outputOf, QUERY_OPTIONS } from '../slurm/commands';
+import { parseConfig } from '../slurm/cluster/scontrol';
+import { configOf, QUERY_OPTIONS } from '../slurm/commands';
 
 export interface ConfigFile {
   readonly path: string;
@@ -23,8 +24,8 @@ export async function readConfigFiles(host: Host): Promise<ConfigFile[]> {
     ],
     QUERY_OPTIONS,
   );
-  const settings = shown ? outputOf(host, 'scontrol', shown) : '';
-  const setting = (name: string) => new RegExp(`^${name}\\s*= (.*)$`, 'm').exec(settings)?.[1]?.trim() ?? '';
+  const settings = parseConfig(shown ? configOf(host, shown) : '');
+  const setting = (name: string) => settings.get(name) ?? '';
   const candidates = new Set(
     [setting('SLURM_CONF'), variable?.stdout.trim() ?? '', ...USUAL_PATHS].filter((path) =>
       posix.isAbsolute(path),
